@@ -1,0 +1,66 @@
+#!/usr/bin/env bash
+# Builds FFmpeg with our patches, unless the cache has that build, and links it as artifacts/native.
+#   native/build.sh          the libraries that ship
+#   native/build.sh --asan   the same under AddressSanitizer, linked as artifacts/native-asan
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+. "$(dirname "$0")/../scripts/common.sh"
+
+read -r -a flags <<<"$(grep -v '^#' "$root/native/configure.flags" | tr '\n' ' ')"
+link=$root/artifacts/native
+case "${1:-}" in
+  "") ;;
+  --asan)
+    flags+=(--toolchain=gcc-asan --enable-debug --disable-stripping --disable-asm --optflags=-O1)
+    link+=-asan
+    ;;
+  *) fail "usage: native/build.sh [--asan]" ;;
+esac
+
+patches=()
+while read -r name; do patches+=("$root/native/patches/$name"); done <"$root/native/patches/series"
+
+compile() {
+  local work=$1 file
+  tar -xf "$tarball" -C "$work" --strip-components=1 --no-same-owner
+  for file in "${patches[@]}"; do patch -d "$work" -p1 <"$file"; done
+  (cd "$work" && ./configure --prefix=/ "${flags[@]}")
+  make -C "$work" -j"$(nproc)"
+  make -C "$work" DESTDIR="$work/installed" install-libs
+}
+
+# One flat folder that works anywhere: FFmpeg, and the two libraries that a system may lack.
+bundle() {
+  local work=$1 folder=$1/bundle library
+  mkdir "$folder"
+  for library in "$work"/installed/lib/lib*.so.*; do
+    if [[ $library =~ \.so\.[0-9]+$ ]]; then cp -L "$library" "$folder/"; fi
+  done
+  LD_LIBRARY_PATH=$folder ldd "$folder"/libavformat.so.* | awk '/libx264|libsrt/ { print $3 }' | xargs cp -L -t "$folder"
+  # shellcheck disable=SC2016 # the loader expands it
+  patchelf --set-rpath '$ORIGIN' "$folder"/libav*.so.* "$folder"/libsw*.so.*
+  mv "$folder" "$target"
+}
+
+tarball=$("$root/native/fetch-source.sh")
+key=$({ uname -m && echo "${flags[*]}" && cat "$tarball" "${patches[@]}"; } | sha256sum | cut -c1-16)
+target=$cache/ffmpeg-$key
+
+mkdir -p "$cache"
+exec 9>"$target.lock"
+flock 9
+if [ ! -d "$target" ]; then
+  need_packages gcc libc6-dev make nasm patch patchelf pkg-config xz-utils libx264-dev libsrt-openssl-dev libssl-dev zlib1g-dev
+  say "Building FFmpeg with our patches into $target (a few minutes, once)"
+  work=$cache/build-$key
+  rm -rf "$work"
+  mkdir "$work"
+  trap 'tail -n 30 "$work.log" >&2; fail "the FFmpeg build failed; the whole log is $work.log"' EXIT
+  compile "$work" >"$work.log" 2>&1
+  bundle "$work" >>"$work.log" 2>&1
+  trap - EXIT
+  rm -rf "$work" "$work.log"
+fi
+
+mkdir -p "$root/artifacts"
+ln -sfn "$target" "$link"

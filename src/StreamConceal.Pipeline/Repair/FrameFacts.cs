@@ -1,0 +1,33 @@
+namespace StreamConceal.Pipeline.Repair;
+
+/// <summary>What is known about a frame besides its samples.</summary>
+internal readonly record struct FrameFacts
+{
+    /// <summary>Presentation time in 90 kHz ticks. It rises strictly from frame to frame.</summary>
+    public long Timestamp { get; init; }
+
+    /// <summary>The best estimate of the interval between frames, in the same ticks.</summary>
+    public long Duration { get; init; }
+
+    /// <summary>Which access unit it came from, counting those pushed from zero; -1 if none of it arrived.</summary>
+    public long UnitIndex { get; init; }
+
+    /// <summary>'I', 'P' or 'B'; '?' if no slice header arrived.</summary>
+    public char Type { get; init; }
+
+    public bool IsIdr { get; init; }
+
+    public int PacketsLost { get; init; }
+
+    public int Macroblocks { get; init; }
+
+    public int MacroblocksConcealed { get; init; }
+
+    /// <summary>The share of the picture, 0 to 1, that was concealed or is predicted from concealed blocks.</summary>
+    public double TaintedShare { get; init; }
+
+    /// <summary>When its last packet arrived, on the source's clock.</summary>
+    public TimeSpan ArrivedAt { get; init; }
+
+    public TimeSpan ConcealmentTime { get; init; }
+}

@@ -1,0 +1,25 @@
+using StreamConceal.Concealment;
+using StreamConceal.Concealment.Paper;
+
+namespace StreamConceal.Pipeline.Repair;
+
+/// <summary>The settings of a <see cref="StreamRepairer"/>.</summary>
+internal sealed record RepairSettings
+{
+    public const int MaxLookAhead = 8;
+
+    public RepairMethod Method { get; init; } = RepairMethod.Adaptive;
+
+    public ConcealmentPreset Preset { get; init; } = ConcealmentPreset.Balanced;
+
+    public PaperParameters Paper { get; init; } = new();
+
+    /// <summary>How many later frames a damaged one may wait for before it is shown.</summary>
+    public int LookAhead { get; init; }
+
+    /// <summary>Show pictures at once after joining, without waiting for a recovery point.</summary>
+    public bool JoinAtOnce { get; init; }
+
+    /// <summary>Threads that may share a large hole; zero for one a core. The output does not depend on it.</summary>
+    public int Threads { get; init; }
+}

@@ -1,0 +1,18 @@
+namespace StreamConceal.Transport.H264;
+
+/// <summary>The first byte of a NAL unit (H.264 §7.3.1).</summary>
+internal readonly record struct NalHeader(byte Value)
+{
+    /// <summary>The F bit, which marks a unit as cut short.</summary>
+    public const byte CutBit = 0x80;
+
+    public NalUnitType Type => (NalUnitType)(Value & 0x1F);
+
+    public bool IsCut => (Value & CutBit) != 0;
+
+    public bool IsReference => (Value & 0x60) != 0;
+
+    public bool IsSlice => Type is NalUnitType.Slice or NalUnitType.IdrSlice;
+
+    public bool IsParameterSet => Type is NalUnitType.SequenceParameterSet or NalUnitType.PictureParameterSet;
+}

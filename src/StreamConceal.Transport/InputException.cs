@@ -1,0 +1,4 @@
+namespace StreamConceal.Transport;
+
+/// <summary>An input cannot be used. The message is one line for the user, with the cause and the place.</summary>
+internal sealed class InputException(string message, Exception? inner = null) : Exception(message, inner);

@@ -1,0 +1,32 @@
+namespace StreamConceal.Transport.Media;
+
+/// <summary>The time of an access unit, and the losses in and before it.</summary>
+internal readonly record struct AccessUnitInfo
+{
+    /// <summary>
+    /// Presentation time, unwrapped, on a line that the stream's audio shares. It starts near zero and keeps rising
+    /// across restarts of the sender. Null where the input has no time, as in bare Annex B.
+    /// </summary>
+    public long? Timestamp { get; init; }
+
+    /// <summary>When its last packet arrived, on the source's clock.</summary>
+    public TimeSpan ArrivedAt { get; init; }
+
+    /// <summary>Packets lost since the previous unit's last packet that arrived, up to this one's last.</summary>
+    public int PacketsLost { get; init; }
+
+    /// <summary>
+    /// How many pictures may have vanished whole just before this one: the packets missing there, less those known
+    /// to be the previous unit's tail or this one's head.
+    /// </summary>
+    public int MaxPicturesLostBefore { get; init; }
+
+    /// <summary>The header byte of a slice whose start was lost, as its later fragments repeat it; else zero.</summary>
+    public byte HeadlessSliceHeader { get; init; }
+
+    /// <summary>The input has no counters, so only the decoder can find damage.</summary>
+    public bool LossIsInvisible { get; init; }
+
+    /// <summary>The sender restarted or its counters jumped: nothing is known about what lies before this unit.</summary>
+    public bool FollowsRestart { get; init; }
+}
