@@ -1,0 +1,72 @@
+using System.Collections.Concurrent;
+
+namespace StreamConceal.Testing;
+
+/// <summary>A tiny H.264 clip of panning texture, made by the system's <c>ffmpeg</c> once in a test run. Never change its files.</summary>
+public sealed record TestClip(Sender Sender = Sender.Camera)
+{
+    public const int FrameRate = 30;
+
+    private static readonly ConcurrentDictionary<(TestClip Clip, string Extension), Lazy<string>> Files = [];
+    private static readonly TempFolder Folder = new();
+
+    static TestClip() => AppDomain.CurrentDomain.ProcessExit += (_, _) => Folder.Dispose();
+
+    public int Width { get; init; } = 176;
+
+    public int Height { get; init; } = 144;
+
+    public int Frames { get; init; } = 45;
+
+    /// <summary>Frames from one IDR, or one start of intra refresh, to the next.</summary>
+    public int KeyInterval { get; init; } = 15;
+
+    /// <summary>Adds an AAC tone.</summary>
+    public bool HasAudio { get; init; }
+
+    /// <summary>More for <c>-x264-params</c>, such as <c>cabac=0:slices=2</c>. These win over the sender's.</summary>
+    public string X264 { get; init; } = string.Empty;
+
+    public string Mp4 => As("mp4");
+
+    public string AnnexB => As("h264");
+
+    /// <summary>What the system's FFmpeg decodes from the clip.</summary>
+    public Y4mVideo Decoded => Y4mVideo.Read(As("y4m"));
+
+    /// <summary>The clip's path in another container (<c>mkv</c>, <c>ts</c>, <c>h264</c>), or decoded (<c>y4m</c>).</summary>
+    public string As(string extension) => Files.GetOrAdd((this, extension), _ => new(() => Make(extension))).Value;
+
+    private string Make(string extension)
+    {
+        string path = Folder[$"{Sender}-{Guid.NewGuid():N}.{extension}"];
+        Programs.Ffmpeg(extension switch
+        {
+            "mp4" => [.. Sources(), .. Encoding(), path],
+            "y4m" => ["-i", Mp4, "-fps_mode", "passthrough", path],
+            _ => ["-i", Mp4, "-c", "copy", path],
+        });
+        return path;
+    }
+
+    private object[] Sources()
+    {
+        string pan = $"testsrc2=size={Width + 64}x{Height + 64}:rate={FrameRate},noise=alls=24," +
+            $"crop={Width}:{Height}:32+30*sin(n/12):32+30*cos(n/17),trim=end_frame={Frames}";
+        object[] tone = ["-f", "lavfi", "-i", $"sine=sample_rate=48000:duration={Frames * 1000 / FrameRate}ms", "-c:a", "aac"];
+        return ["-f", "lavfi", "-i", pan, .. HasAudio ? tone : []];
+    }
+
+    private object[] Encoding()
+    {
+        (string profile, string settings) = Sender switch
+        {
+            Sender.Camera => ("high", "bframes=0:ref=1"),
+            Sender.Conference => ("baseline", "ref=1:slice-max-size=400"),
+            Sender.Drone => ("main", "bframes=0:ref=1:intra-refresh=1:slices=4"),
+            _ => ("high", "bframes=3:b-adapt=0:b-pyramid=normal:ref=3"),
+        };
+        string all = $"{settings}:keyint={KeyInterval}:scenecut=0:repeat-headers=1:threads=1:cpu-independent=1:{X264}".TrimEnd(':');
+        return ["-c:v", "libx264", "-preset", "veryfast", "-crf", 22, "-pix_fmt", "yuv420p", "-profile:v", profile, "-x264-params", all];
+    }
+}

@@ -1,0 +1,60 @@
+using System.Globalization;
+using System.Text;
+
+namespace StreamConceal.Testing;
+
+/// <summary>A whole 8-bit 4:2:0 video in memory. Each frame is its three planes, one after another, without padding.</summary>
+public sealed record Y4mVideo(string Header, int Width, int Height, IReadOnlyList<byte[]> Frames)
+{
+    public static Y4mVideo Read(string path) => Parse(File.ReadAllBytes(path));
+
+    /// <summary>Decodes any video file with the system's FFmpeg, which must report no error.</summary>
+    public static Y4mVideo Decode(string path)
+    {
+        ProcessResult result = Programs.Ffmpeg("-i", path, "-fps_mode", "passthrough", "-f", "yuv4mpegpipe", "-");
+        return result.Error.Length == 0 ? Parse(result.Output) : throw new InvalidDataException($"{path}: {result.Error}");
+    }
+
+    /// <exception cref="InvalidDataException">It is not Y4M, or it ends within a frame.</exception>
+    public static Y4mVideo Parse(ReadOnlySpan<byte> bytes)
+    {
+        string header = TakeLine(ref bytes, "YUV4MPEG2 "u8);
+        int Field(char tag) => int.Parse(header.Split(' ').Skip(1).First(field => field[0] == tag)[1..], CultureInfo.InvariantCulture);
+        (int width, int height) = (Field('W'), Field('H'));
+        int size = (width * height) + (2 * ((width + 1) / 2) * ((height + 1) / 2));
+        List<byte[]> frames = [];
+        while (!bytes.IsEmpty)
+        {
+            TakeLine(ref bytes, "FRAME"u8);
+            frames.Add(bytes.Length >= size ? bytes[..size].ToArray() : throw new InvalidDataException("The last frame is cut short."));
+            bytes = bytes[size..];
+        }
+
+        return new Y4mVideo(header, width, height, frames);
+    }
+
+    /// <summary>Luma PSNR in dB, averaged over frames; an identical frame counts as 100.</summary>
+    public double PsnrAgainst(Y4mVideo truth) => (Width, Height, Frames.Count) == (truth.Width, truth.Height, truth.Frames.Count)
+        ? Frames.Zip(truth.Frames, LumaPsnr).Average()
+        : throw new InvalidDataException(
+            $"{Frames.Count} frames of {Width}x{Height} against {truth.Frames.Count} of {truth.Width}x{truth.Height}.");
+
+    private static string TakeLine(ref ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> start)
+    {
+        int end = bytes.IndexOf((byte)'\n');
+        if (end < 0 || !bytes.StartsWith(start))
+        {
+            throw new InvalidDataException($"Expected a line that starts with '{Encoding.ASCII.GetString(start)}'.");
+        }
+
+        string line = Encoding.ASCII.GetString(bytes[..end]);
+        bytes = bytes[(end + 1)..];
+        return line;
+    }
+
+    private double LumaPsnr(byte[] frame, byte[] truth)
+    {
+        double error = Enumerable.Range(0, Width * Height).Average(i => (double)(frame[i] - truth[i]) * (frame[i] - truth[i]));
+        return error == 0 ? 100 : 10 * Math.Log10(255 * 255 / error);
+    }
+}
