@@ -50,7 +50,7 @@ mkdir -p "$cache"
 exec 9>"$target.lock"
 flock 9
 if [ ! -d "$target" ]; then
-  need_packages gcc libc6-dev make nasm patch patchelf pkg-config xz-utils libx264-dev libsrt-openssl-dev libssl-dev zlib1g-dev
+  need_ffmpeg_build_packages
   say "Building FFmpeg with our patches into $target (a few minutes, once)"
   work=$cache/build-$key
   rm -rf "$work"

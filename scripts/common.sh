@@ -4,6 +4,8 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 cache=${STREAMCONCEAL_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/streamconceal}
 export root cache
+# Idle MSBuild nodes would outlive the script.
+export DOTNET_NOLOGO=1 MSBUILDDISABLENODEREUSE=1 MSBUILDTERMINALLOGGER=off
 
 say() { printf '==> %s\n' "$*" >&2; }
 
@@ -13,7 +15,20 @@ fail() {
 }
 
 as_root() {
-  if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+  if [ "$(id -u)" = 0 ]; then
+    "$@"
+  elif command -v sudo >/dev/null; then
+    sudo "$@"
+  else
+    fail "there is no sudo; run this as root, then try again: $*"
+  fi
+}
+
+need_dotnet() {
+  command -v dotnet >/dev/null || fail "there is no dotnet on PATH; install the .NET 10 SDK from https://dot.net"
+  # The SDK itself stops without ICU, which a minimal Debian lacks. StreamConceal does not use it.
+  if ! PATH=$PATH:/sbin ldconfig -p 2>/dev/null | grep libicuuc >/dev/null; then export DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1; fi
+  (cd "$root" && dotnet --version >/dev/null 2>&1) || fail "this needs the .NET 10 SDK; see 'dotnet --list-sdks'"
 }
 
 # Installs those of the named Debian packages that are missing, and says which.
@@ -32,4 +47,8 @@ need_packages() {
   as_root apt-get update -qq || say "apt-get update reported errors; trying to install anyway"
   as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends -o DPkg::Lock::Timeout=600 "${missing[@]}" >/dev/null
+}
+
+need_ffmpeg_build_packages() {
+  need_packages gcc libc6-dev make nasm patch patchelf pkg-config xz-utils libx264-dev libsrt-openssl-dev libssl-dev zlib1g-dev
 }
