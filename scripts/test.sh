@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Checks format, analyzers and shell scripts, then runs every test.
+# shellcheck disable=SC2317 # check() calls the functions that it is given
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 . "$(dirname "$0")/common.sh"
@@ -63,11 +64,25 @@ every_project_is_in_the_solution() {
       status=1
     fi
   done
-  return $status
+  return "$status"
 }
 
 # The analyzers run in the build; the filter keeps them from running here as well.
 check_format() { dotnet format StreamConceal.sln --verify-no-changes --no-restore --diagnostics IMPORTS; }
+
+# Installing Debian's package would start a Prometheus server, so only this program is unpacked.
+need_promtool() {
+  export PATH=$PATH:$cache/tools/usr/bin
+  if command -v promtool >/dev/null || ! command -v apt-get >/dev/null; then return; fi
+  say "Unpacking promtool from Debian's prometheus package into $cache/tools"
+  mkdir -p "$cache/tools"
+  (
+    cd "$results" || exit
+    local download=(apt-get download -qq -o "APT::Sandbox::User=$(id -un)" prometheus)
+    "${download[@]}" 2>/dev/null || { as_root apt-get update -qq; "${download[@]}"; } || exit
+    dpkg-deb --fsys-tarfile prometheus_*.deb | tar -x -C "$cache/tools" ./usr/bin/promtool && rm prometheus_*.deb
+  )
+}
 
 say "Setting up: FFmpeg, NuGet packages and the programs that the tests talk to"
 read -r -a packages <<<"$(sed 's/#.*//' tests/packages/*.txt | sort -u | tr '\n' ' ')"
@@ -77,7 +92,7 @@ restore=$!
 need_ffmpeg_build_packages
 check ffmpeg native/build.sh &
 ffmpeg=$!
-need_packages shellcheck "${packages[@]}" || check packages false || finish
+{ need_packages shellcheck "${packages[@]}" && need_promtool; } || check packages false || finish
 check shellcheck lint_shell || true
 check solution every_project_is_in_the_solution || true
 wait "$restore" || finish
