@@ -1,0 +1,101 @@
+using FFmpeg.AutoGen;
+
+namespace StreamConceal.Codecs.Files;
+
+/// <summary>Reads the coded H.264 pictures and the audio of a file, as far as it can be read.</summary>
+internal sealed unsafe class H264FileReader : IDisposable
+{
+    private readonly Demuxer file;
+    private readonly AnnexBConverter converter = new();
+    private bool parameterSetsAreDue = true;
+
+    private H264FileReader(Demuxer file)
+    {
+        this.file = file;
+        converter.Configure(SetUpBytes(file.Video->codecpar));
+        if (file.Audio != null)
+        {
+            AVCodecParameters* audio = file.Audio->codecpar;
+            Audio = new FileAudio(
+                ffmpeg.avcodec_get_name(audio->codec_id), audio->sample_rate, audio->ch_layout.nb_channels, SetUpBytes(audio).ToArray());
+        }
+    }
+
+    /// <summary>Null if the file has no sound.</summary>
+    public FileAudio? Audio { get; }
+
+    /// <summary>Whether decoding order may differ from display order.</summary>
+    public bool ReordersFrames => file.Video->codecpar->video_delay > 0;
+
+    /// <inheritdoc cref="Demuxer.FrameDuration"/>
+    public long FrameDuration => file.FrameDuration;
+
+    /// <summary>The share of the file that has been read.</summary>
+    public double Progress => file.Progress;
+
+    /// <inheritdoc cref="Demuxer.Damage"/>
+    public string? Damage => file.Damage;
+
+    /// <exception cref="CodecException">The file cannot be read, or its video is not H.264.</exception>
+    public static H264FileReader Open(string path) =>
+        TryOpen(path, out string codec) ?? throw new CodecException($"the video in {path} is {codec}, not H.264");
+
+    /// <summary>Returns null if the video has another codec, and names that.</summary>
+    /// <exception cref="CodecException">The file cannot be read.</exception>
+    public static H264FileReader? TryOpen(string path, out string codec)
+    {
+        Demuxer file = new(path);
+        AVCodecID id = file.Video->codecpar->codec_id;
+        codec = id == AVCodecID.AV_CODEC_ID_HEVC ? "H.265" : ffmpeg.avcodec_get_name(id);
+        if (id == AVCodecID.AV_CODEC_ID_H264)
+        {
+            return new H264FileReader(file);
+        }
+
+        file.Dispose();
+        return null;
+    }
+
+    /// <summary>Gives packets in the file's order. The first picture and every keyframe start with the parameter sets.</summary>
+    public bool Read(out FilePacket packet)
+    {
+        while (file.Read())
+        {
+            AVPacket* read = file.Packet;
+            bool isAudio = file.Audio != null && read->stream_index == file.Audio->index;
+            if (isAudio || read->stream_index == file.Video->index)
+            {
+                AVStream* stream = isAudio ? file.Audio : file.Video;
+                packet = new FilePacket
+                {
+                    Data = isAudio ? new ReadOnlySpan<byte>(read->data, read->size) : ToAnnexB(read),
+                    IsAudio = isAudio,
+                    Timestamp = file.ToTicks(read->pts, stream),
+                    DecodingTime = file.ToTicks(read->dts, stream),
+                };
+                return true;
+            }
+        }
+
+        packet = default;
+        return false;
+    }
+
+    public void Dispose() => file.Dispose();
+
+    private static ReadOnlySpan<byte> SetUpBytes(AVCodecParameters* track) => new(track->extradata, track->extradata_size);
+
+    private ReadOnlySpan<byte> ToAnnexB(AVPacket* picture)
+    {
+        ulong size = 0;
+        byte* newSetUp = ffmpeg.av_packet_get_side_data(picture, AVPacketSideDataType.AV_PKT_DATA_NEW_EXTRADATA, &size);
+        if (newSetUp != null)
+        {
+            converter.Configure(new ReadOnlySpan<byte>(newSetUp, (int)size));
+        }
+
+        bool withParameterSets = parameterSetsAreDue || newSetUp != null || (picture->flags & ffmpeg.AV_PKT_FLAG_KEY) != 0;
+        parameterSetsAreDue = false;
+        return converter.Convert(new ReadOnlySpan<byte>(picture->data, picture->size), withParameterSets);
+    }
+}

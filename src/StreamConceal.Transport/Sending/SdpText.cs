@@ -1,0 +1,44 @@
+using System.Net;
+using StreamConceal.Transport.H264;
+
+namespace StreamConceal.Transport.Sending;
+
+/// <summary>Describes a stream of <see cref="RtpPacketizer"/> to its receiver (RFC 6184 §8.2).</summary>
+internal static class SdpText
+{
+    /// <param name="stream">Gives the destination and the payload type.</param>
+    /// <param name="annexB">Any Annex B data; the parameter sets in it are announced.</param>
+    public static string Describe(RtpSenderSettings stream, ReadOnlySpan<byte> annexB)
+    {
+        List<string> sets = [];
+        string profile = string.Empty;
+        foreach (ReadOnlySpan<byte> unit in new AnnexBUnits(annexB))
+        {
+            NalHeader header = new(unit[0]);
+            if (header.IsParameterSet)
+            {
+                sets.Add(Convert.ToBase64String(unit));
+            }
+
+            if (header.Type == NalUnitType.SequenceParameterSet && unit.Length >= 4)
+            {
+                profile = $";profile-level-id={Convert.ToHexString(unit[1..4])}";
+            }
+        }
+
+        IPAddress host = stream.Destination.ToEndPoint().Address;
+        string address = stream.Destination.IsIPv4 ? $"IN IP4 {host}" : $"IN IP6 {host}";
+        string announced = sets.Count > 0 ? $";sprop-parameter-sets={string.Join(',', sets.Distinct())}" : string.Empty;
+        return $"""
+            v=0
+            o=- 0 0 {address}
+            s=StreamConceal
+            c={address}
+            t=0 0
+            m=video {stream.Destination.Port} RTP/AVP {stream.PayloadType}
+            a=rtpmap:{stream.PayloadType} H264/90000
+            a=fmtp:{stream.PayloadType} packetization-mode=1{profile}{announced}
+
+            """.ReplaceLineEndings("\r\n");
+    }
+}
