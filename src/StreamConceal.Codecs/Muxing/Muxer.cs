@@ -1,0 +1,137 @@
+using System.Runtime.InteropServices;
+using FFmpeg.AutoGen;
+using StreamConceal.Codecs.Native;
+
+namespace StreamConceal.Codecs.Muxing;
+
+/// <summary>Writes coded frames into one container, whose time starts with its first keyframe. It serves one thread.</summary>
+internal sealed unsafe class Muxer : IDisposable
+{
+    /// <summary>How long one track waits for the other, in microseconds. It bounds delay, and what a crash loses.</summary>
+    private const int MaxInterleaveDelta = 300_000;
+
+    /// <summary>MP4's sample entry for parameter sets that change in the stream (ISO/IEC 14496-15 §5.4.2).</summary>
+    private const uint Avc3 = 'a' | ('v' << 8) | ('c' << 16) | ('3' << 24);
+
+    private readonly string failure;
+    private readonly long origin;
+    private readonly MuxerIo io;
+    private readonly MediaPacket outgoing = new();
+    private readonly long[] lastTimes = [long.MinValue, long.MinValue];
+    private readonly AVStream* videoStream;
+    private readonly AVStream* audioStream;
+    private AVFormatContext* context;
+
+    /// <summary>Connects, and writes the header. <paramref name="keyframe"/> is described there, but not yet written.</summary>
+    /// <exception cref="CodecException">The target cannot be opened.</exception>
+    public Muxer(MuxerTarget target, VideoTrack? video, AudioTrack? audio, MediaPacket keyframe, CancellationToken abort = default)
+    {
+        failure = $"cannot write {target.Name}";
+        origin = keyframe.Timestamp;
+        io = new MuxerIo(target, abort);
+        AVDictionary* options = OptionDictionary.From(target.Options);
+        try
+        {
+            AVFormatContext* allocated = null;
+            Check(ffmpeg.avformat_alloc_output_context2(&allocated, null, target.Container, target.Url));
+            context = allocated;
+            context->interrupt_callback = io.Interrupt;
+            context->max_interleave_delta = MaxInterleaveDelta;
+            context->flush_packets = 1;
+            if (video is not null)
+            {
+                videoStream = FFmpegResult.NotNull(ffmpeg.avformat_new_stream(context, null));
+                video.Describe(videoStream, keyframe.Data);
+                videoStream->codecpar->codec_tag = video.ParameterSetsChange && target.Container == "mp4" ? Avc3 : 0;
+            }
+
+            if (audio is not null)
+            {
+                audioStream = FFmpegResult.NotNull(ffmpeg.avformat_new_stream(context, null));
+                audio.Describe(audioStream);
+            }
+
+            io.RestartTimeout();
+            Check(io.Open(context, &options));
+            Check(ffmpeg.avformat_write_header(context, &options));
+        }
+        catch (CodecException)
+        {
+            Dispose();
+            throw;
+        }
+        finally
+        {
+            ffmpeg.av_dict_free(&options);
+        }
+    }
+
+    /// <summary>The session description of RTP muxers, one for each track.</summary>
+    public static string DescribeRtp(IReadOnlyList<Muxer> muxers)
+    {
+        const int Capacity = 8192;
+        AVFormatContext** contexts = stackalloc AVFormatContext*[muxers.Count];
+        for (int i = 0; i < muxers.Count; i++)
+        {
+            contexts[i] = muxers[i].context;
+        }
+
+        byte* text = stackalloc byte[Capacity];
+        ffmpeg.av_sdp_create(contexts, muxers.Count, text, Capacity).OrThrow("cannot describe the RTP output");
+        return Marshal.PtrToStringUTF8((nint)text)!;
+    }
+
+    /// <summary>Writes a packet. One for a track that is not here, or from before the start, is left out.</summary>
+    public void Write(MediaPacket packet)
+    {
+        AVStream* stream = packet.IsAudio ? audioStream : videoStream;
+        if (stream == null || packet.Timestamp < origin)
+        {
+            return;
+        }
+
+        outgoing.Share(packet);
+        AVPacket* raw = outgoing.Handle;
+        raw->stream_index = stream->index;
+        raw->pts -= origin;
+        raw->dts -= origin;
+        ffmpeg.av_packet_rescale_ts(raw, new AVRational { num = 1, den = FrameRate.ClockRate }, stream->time_base);
+
+        // A container's coarser clock can make two times equal, which muxers refuse.
+        raw->dts = lastTimes[stream->index] = Math.Max(raw->dts, lastTimes[stream->index] + 1);
+        raw->pts = Math.Max(raw->pts, raw->dts);
+        io.RestartTimeout();
+        Check(ffmpeg.av_interleaved_write_frame(context, raw));
+    }
+
+    /// <summary>Completes the container. Without this, it is left as a crash would leave it.</summary>
+    public void Finish()
+    {
+        io.RestartTimeout();
+        Check(ffmpeg.av_write_trailer(context));
+        Check(io.Close(context));
+    }
+
+    public void Dispose()
+    {
+        if (context != null)
+        {
+            io.Close(context);
+            ffmpeg.avformat_free_context(context);
+            context = null;
+        }
+
+        io.Dispose();
+        outgoing.Dispose();
+    }
+
+    private void Check(int result)
+    {
+        if (result < 0 && io.TimedOut)
+        {
+            throw new CodecException($"{failure}: the receiver does not answer", result);
+        }
+
+        result.OrThrow(failure);
+    }
+}
