@@ -1,0 +1,197 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
+
+namespace StreamConceal.Concealment.Kernels;
+
+/// <summary>
+/// Transforms the weighted signal and the weights. Both are real, so they travel as the two parts of one complex
+/// transform and are separated by their symmetry. Each pass runs down the columns, one column a lane.
+/// </summary>
+internal static unsafe partial class TransformKernel
+{
+    /// <summary>Brings the weights to the order of the weighted samples, so that neither drowns in the other's rounding.</summary>
+    private const float WeightScale = 64;
+
+    /// <summary>Fills <paramref name="spectra"/> from a square area, padded with zeros to the size of the transform.</summary>
+    public static void Run(VectorWidth width, ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, int areaSize, Spectra spectra)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)areaSize, (uint)spectra.Size, nameof(areaSize));
+        signal = signal[..(areaSize * areaSize)];
+        weights = weights[..(areaSize * areaSize)];
+        spectra.FirstPass.Real.All.Clear();
+        spectra.FirstPass.Imaginary.All.Clear();
+        switch (width)
+        {
+            case VectorWidth.Bits512:
+                Run<Floats512>(signal, weights, areaSize, spectra);
+                break;
+            case VectorWidth.Bits256:
+                Run<Floats256>(signal, weights, areaSize, spectra);
+                break;
+            case VectorWidth.Bits128:
+                Run<Floats128>(signal, weights, areaSize, spectra);
+                break;
+            default:
+                RunPlain(signal, weights, areaSize, spectra);
+                break;
+        }
+    }
+
+    private static void Run<T>(ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, int areaSize, Spectra spectra)
+        where T : struct, IFloatLanes<T>
+    {
+        fixed (float* samples = signal, factors = weights)
+        {
+            Pack<T>(samples, factors, areaSize, spectra);
+        }
+
+        TransformColumns<T>(spectra.FirstPass, areaSize, spectra.Basis);
+        Transpose(spectra.FirstPass.Real, spectra.SecondPass.Real, spectra.Basis.BitReversed);
+        Transpose(spectra.FirstPass.Imaginary, spectra.SecondPass.Imaginary, spectra.Basis.BitReversed);
+        TransformColumns<T>(spectra.SecondPass, spectra.Size, spectra.Basis);
+        Separate<T>(spectra);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Pack<T>(float* signal, float* weights, int areaSize, Spectra spectra)
+        where T : struct, IFloatLanes<T>
+    {
+        for (int y = 0; y < areaSize; y++, signal += areaSize, weights += areaSize)
+        {
+            float* real = spectra.FirstPass.Real.Row(spectra.Basis.BitReversed[y]);
+            float* imaginary = spectra.FirstPass.Imaginary.Row(spectra.Basis.BitReversed[y]);
+            nint x = 0;
+            for (; x + T.Count <= areaSize; x += T.Count)
+            {
+                T weight = T.Load(weights + x);
+                T.Store(real + x, weight * T.Load(signal + x));
+                T.Store(imaginary + x, weight * T.Broadcast(WeightScale));
+            }
+
+            for (; x < areaSize; x++)
+            {
+                real[x] = weights[x] * signal[x];
+                imaginary[x] = weights[x] * WeightScale;
+            }
+        }
+    }
+
+    /// <summary>Radix-2 decimation in time, on rows that lie in bit-reversed order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void TransformColumns<T>(ComplexGrid grid, int columns, FourierBasis basis)
+        where T : struct, IFloatLanes<T>
+    {
+        nint size = basis.Size, stride = grid.Real.Stride;
+        float* real = grid.Real.Origin, imaginary = grid.Imaginary.Origin;
+        for (nint half = 1, step = size / 2; half < size; half *= 2, step /= 2)
+        {
+            float* lowerReal = real + (half * stride), lowerImaginary = imaginary + (half * stride);
+            for (nint phase = 0; phase < half; phase++)
+            {
+                T cosine = T.Broadcast(basis.Waves.Real.Row(1)[phase * step]);
+                T sine = T.Broadcast(basis.Waves.Imaginary.Row(1)[phase * step]);
+                T minusSine = T.Broadcast(-basis.Waves.Imaginary.Row(1)[phase * step]);
+                for (nint row = phase; row < size; row += 2 * half)
+                {
+                    for (nint i = row * stride, end = i + columns; i < end; i += T.Count)
+                    {
+                        T oddReal = T.Load(lowerReal + i), oddImaginary = T.Load(lowerImaginary + i);
+                        T turnedReal = T.MultiplyAdd(oddReal, cosine, oddImaginary * sine);
+                        T turnedImaginary = T.MultiplyAdd(oddImaginary, cosine, oddReal * minusSine);
+                        T evenReal = T.Load(real + i), evenImaginary = T.Load(imaginary + i);
+                        T.Store(real + i, evenReal + turnedReal);
+                        T.Store(imaginary + i, evenImaginary + turnedImaginary);
+                        T.Store(lowerReal + i, evenReal - turnedReal);
+                        T.Store(lowerImaginary + i, evenImaginary - turnedImaginary);
+                    }
+                }
+            }
+        }
+    }
+
+    /// <summary>Moves 4×4 tiles at every width: wider shuffles are not portable, and gain little.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Transpose(FloatGrid source, FloatGrid target, int[] rowOrder)
+    {
+        nint stride = source.Stride;
+        for (int x = 0; x < rowOrder.Length; x += 4)
+        {
+            float* first = target.Row(rowOrder[x]), second = target.Row(rowOrder[x + 1]);
+            float* third = target.Row(rowOrder[x + 2]), fourth = target.Row(rowOrder[x + 3]);
+            float* tile = source.Origin + x;
+            for (nint y = 0; y < rowOrder.Length; y += 4, tile += 4 * stride)
+            {
+                Vector128<float> a = Vector128.Load(tile), b = Vector128.Load(tile + stride);
+                Vector128<float> c = Vector128.Load(tile + (2 * stride)), d = Vector128.Load(tile + (3 * stride));
+                (a, b, c, d) = (ZipLow(a, c), ZipLow(b, d), ZipHigh(a, c), ZipHigh(b, d));
+                ZipLow(a, b).Store(first + y);
+                ZipHigh(a, b).Store(second + y);
+                ZipLow(c, d).Store(third + y);
+                ZipHigh(c, d).Store(fourth + y);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> ZipLow(Vector128<float> left, Vector128<float> right) =>
+        Sse.IsSupported ? Sse.UnpackLow(left, right)
+        : AdvSimd.Arm64.IsSupported ? AdvSimd.Arm64.ZipLow(left, right)
+        : Vector128.Create(left[0], right[0], left[1], right[1]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> ZipHigh(Vector128<float> left, Vector128<float> right) =>
+        Sse.IsSupported ? Sse.UnpackHigh(left, right)
+        : AdvSimd.Arm64.IsSupported ? AdvSimd.Arm64.ZipHigh(left, right)
+        : Vector128.Create(left[2], right[2], left[3], right[3]);
+
+    /// <summary>With Z' = conj Z[-k, -l], the real part's transform is (Z + Z')/2 and the imaginary part's (Z - Z')/2i.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Separate<T>(Spectra spectra)
+        where T : struct, IFloatLanes<T>
+    {
+        int size = spectra.Size;
+        ComplexGrid joint = spectra.SecondPass;
+        for (int row = 0; row < size; row++)
+        {
+            joint.Real.Row(row)[size] = joint.Real.Row(row)[0];
+            joint.Imaginary.Row(row)[size] = joint.Imaginary.Row(row)[0];
+        }
+
+        T half = T.Broadcast(0.5f), unscale = T.Broadcast(0.5f / WeightScale);
+        for (int row = 0; row < size; row++)
+        {
+            float* real = joint.Real.Row(row), imaginary = joint.Imaginary.Row(row);
+            float* mirroredReal = joint.Real.Row(-row & (size - 1)) + size - (T.Count - 1);
+            float* mirroredImaginary = joint.Imaginary.Row(-row & (size - 1)) + size - (T.Count - 1);
+            float* weightReal = spectra.Weights.Real.Row(row), weightImaginary = spectra.Weights.Imaginary.Row(row);
+            for (nint column = 0; column < size; column += T.Count)
+            {
+                T a = T.Load(real + column), b = T.Load(imaginary + column);
+                T c = T.Reverse(T.Load(mirroredReal - column)), d = T.Reverse(T.Load(mirroredImaginary - column));
+                T.Store(weightReal + column + (size / 2), (b + d) * unscale);
+                T.Store(weightImaginary + column + (size / 2), (c - a) * unscale);
+                if (row <= size / 2)
+                {
+                    T.Store(spectra.Residual.Real.Row(row) + column, (a + c) * half);
+                    T.Store(spectra.Residual.Imaginary.Row(row) + column, (b - d) * half);
+                }
+            }
+
+            RepeatPeriod(weightReal, size);
+            RepeatPeriod(weightImaginary, size);
+        }
+    }
+
+    /// <summary>Fills half a period on each side of the one in the middle of a row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void RepeatPeriod(float* row, nint size)
+    {
+        for (float* left = row, end = row + (size / 2); left < end; left += Vector128<float>.Count)
+        {
+            Vector128.Load(left + size).Store(left);
+            Vector128.Load(left + (size / 2)).Store(left + size + (size / 2));
+        }
+    }
+}
