@@ -15,8 +15,8 @@ internal static unsafe class IterationKernel
     /// <param name="term">What was just added to the model.</param>
     /// <param name="preference">A factor on each bin's energy, or null.</param>
     /// <param name="upward">
-    /// The direction of the sweep, which does not affect the result. The largest spectra exceed the first-level cache
-    /// by a little; a sweep that starts where the last one ended finds most of them still in it.
+    /// The direction of the sweep, which does not affect the result. When the spectra overflow the first-level cache,
+    /// a sweep that starts where the last one ended finds most of them still in it.
     /// </param>
     public static (int Row, int Column) Run(
         VectorWidth width, Spectra spectra, in BasisTerm term, FloatGrid? preference, bool upward) => width switch
@@ -34,19 +34,20 @@ internal static unsafe class IterationKernel
         float peak = 0;
         for (int row = 0; row <= size / 2; row++)
         {
-            int below = (row - term.Row) & (size - 1), above = (row + term.Row) & (size - 1);
+            int below = (row - term.Row + size) % size, above = (row + term.Row) % size;
             Span<float> real = spectra.Residual.Real[row], imaginary = spectra.Residual.Imaginary[row];
             ReadOnlySpan<float> aReal = spectra.Weights.Real[below][((size / 2) - shift)..];
             ReadOnlySpan<float> aImaginary = spectra.Weights.Imaginary[below][((size / 2) - shift)..];
             ReadOnlySpan<float> bReal = spectra.Weights.Real[above][((size / 2) + shift)..];
             ReadOnlySpan<float> bImaginary = spectra.Weights.Imaginary[above][((size / 2) + shift)..];
+            ReadOnlySpan<float> factors = preference is null ? [] : preference[row];
             for (int i = 0; i < size; i++)
             {
                 float x = float.MultiplyAddEstimate(aReal[i] + bReal[i], -term.Real, real[i]);
                 float y = float.MultiplyAddEstimate(aImaginary[i] + bImaginary[i], -term.Real, imaginary[i]);
                 real[i] = x = float.MultiplyAddEstimate(aImaginary[i] - bImaginary[i], term.Imaginary, x);
                 imaginary[i] = y = float.MultiplyAddEstimate(bReal[i] - aReal[i], term.Imaginary, y);
-                float energy = float.MultiplyAddEstimate(x, x, y * y) * (preference is null ? 1 : preference[row][i]);
+                float energy = float.MultiplyAddEstimate(x, x, y * y) * (factors.IsEmpty ? 1 : factors[i]);
                 if (energy > peak)
                 {
                     (peak, strongest) = (energy, (row, i));
@@ -57,41 +58,50 @@ internal static unsafe class IterationKernel
         return strongest;
     }
 
+    /// <summary>Inlining the sweep twice lets the JIT drop the test for a preference from its inner loop.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (int Row, int Column) Run<T>(Spectra spectra, in BasisTerm term, FloatGrid? preference, bool upward)
+        where T : struct, IFloatLanes<T> => preference is null
+        ? Locate(spectra, Sweep<T>(spectra, term, null, isWeighted: false, upward), null)
+        : Locate(spectra, Sweep<T>(spectra, term, preference.Origin, isWeighted: true, upward), preference.Origin);
+
+    /// <summary>Returns the largest energy, in every lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Sweep<T>(Spectra spectra, in BasisTerm term, float* factors, bool isWeighted, bool upward)
         where T : struct, IFloatLanes<T>
     {
-        int size = spectra.Size, shift = Signed(term.Column, size), step = upward ? -1 : 1;
-        nint stride = spectra.Weights.Real.Stride;
-        float* weightReal = spectra.Weights.Real.Origin + (size / 2);
-        float* weightImaginary = spectra.Weights.Imaginary.Origin + (size / 2);
-        float* residualReal = spectra.Residual.Real.Origin, residualImaginary = spectra.Residual.Imaginary.Origin;
-        float* factors = preference is null ? null : preference.Origin, rowPeaks = spectra.RowPeaks.Origin;
+        nint size = spectra.Size, stride = spectra.Weights.Real.Stride, step = upward ? -1 : 1, termRow = term.Row;
+        float* behind = spectra.Weights.Real.Origin + (size / 2) - Signed(term.Column, spectra.Size);
+        float* ahead = spectra.Weights.Real.Origin + (size / 2) + Signed(term.Column, spectra.Size);
+        nint toImaginary = (nint)spectra.Weights.Imaginary.Origin - (nint)spectra.Weights.Real.Origin;
+        float* real = spectra.Residual.Real.Origin, imaginary = spectra.Residual.Imaginary.Origin;
+        float* rowPeaks = spectra.RowPeaks.Origin;
         T minusReal = T.Broadcast(-term.Real), termImaginary = T.Broadcast(term.Imaginary), peak = default;
-        for (int row = upward ? size / 2 : 0; (uint)row <= (uint)size / 2; row += step)
+        for (nint row = upward ? size / 2 : 0; (nuint)row <= (nuint)size / 2; row += step)
         {
-            nint below = (((row - term.Row) & (size - 1)) * stride) - shift;
-            nint above = (((row + term.Row) & (size - 1)) * stride) + shift;
-            float* aReal = weightReal + below, aImaginary = weightImaginary + below;
-            float* bReal = weightReal + above, bImaginary = weightImaginary + above;
-            float* real = residualReal + (row * size), imaginary = residualImaginary + (row * size);
-            float* rowFactors = factors is null ? null : factors + (row * size);
+            float* a = behind + (Wrap(row - termRow, size) * stride), b = ahead + (Wrap(row + termRow - size, size) * stride);
+            nint i = row * size, end = i + size;
             T rowPeak = default;
-            for (nint i = 0; i < size; i += T.Count)
+            do
             {
-                T ar = T.Load(aReal + i), ai = T.Load(aImaginary + i), br = T.Load(bReal + i), bi = T.Load(bImaginary + i);
+                T ar = T.Load(a), ai = T.Load((float*)((byte*)a + toImaginary));
+                T br = T.Load(b), bi = T.Load((float*)((byte*)b + toImaginary));
                 T x = T.MultiplyAdd(ai - bi, termImaginary, T.MultiplyAdd(ar + br, minusReal, T.Load(real + i)));
                 T y = T.MultiplyAdd(br - ar, termImaginary, T.MultiplyAdd(ai + bi, minusReal, T.Load(imaginary + i)));
                 T.Store(real + i, x);
                 T.Store(imaginary + i, y);
-                rowPeak = T.Max(rowPeak, Energy(x, y, rowFactors, i));
+                rowPeak = T.Max(rowPeak, isWeighted ? Energy(x, y) * T.Load(factors + i) : Energy(x, y));
+                a += T.Count;
+                b += T.Count;
+                i += T.Count;
             }
+            while (i < end);
 
             T.Store(rowPeaks + (row * FloatGrid.Line), rowPeak);
             peak = T.Max(peak, rowPeak);
         }
 
-        return Locate(spectra, T.Broadcast(T.Largest(peak)), factors);
+        return T.Broadcast(T.Largest(peak));
     }
 
     /// <summary>Looking for the peak afterwards, in one row, is cheaper than carrying an index through the sweep.</summary>
@@ -110,20 +120,21 @@ internal static unsafe class IterationKernel
         ulong columns = 0;
         for (int i = 0; i < size; i += T.Count)
         {
-            T energy = Energy(T.Load(real + i), T.Load(imaginary + i), factors, (row * size) + i);
+            T energy = Energy(T.Load(real + i), T.Load(imaginary + i));
+            energy = factors is null ? energy : energy * T.Load(factors + (row * size) + i);
             columns |= (ulong)T.EqualLanes(energy, peak) << i;
         }
 
-        return (row, BitOperations.TrailingZeroCount(columns) & (size - 1));
+        return (row, Math.Min(BitOperations.TrailingZeroCount(columns), size - 1));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Energy<T>(T real, T imaginary, float* factors, nint index)
-        where T : struct, IFloatLanes<T>
-    {
-        T energy = T.MultiplyAdd(real, real, imaginary * imaginary);
-        return factors is null ? energy : energy * T.Load(factors + index);
-    }
+    private static T Energy<T>(T real, T imaginary)
+        where T : struct, IFloatLanes<T> => T.MultiplyAdd(real, real, imaginary * imaginary);
+
+    /// <summary>Adds the period to a negative index, without a branch to mispredict.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nint Wrap(nint index, nint size) => index + ((nint)((long)index >> 63) & size);
 
     private static int Signed(int frequency, int size) => frequency > size / 2 ? frequency - size : frequency;
 }

@@ -5,11 +5,11 @@ internal static partial class TransformKernel
 {
     private static void RunPlain(ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, int areaSize, Spectra spectra)
     {
-        int[] reversed = spectra.Basis.BitReversed;
+        int[] order = spectra.Basis.InputOrder;
         ComplexGrid first = spectra.FirstPass, second = spectra.SecondPass;
         for (int y = 0; y < areaSize; y++)
         {
-            Span<float> real = first.Real[reversed[y]], imaginary = first.Imaginary[reversed[y]];
+            Span<float> real = first.Real[order[y]], imaginary = first.Imaginary[order[y]];
             for (int x = 0; x < areaSize; x++)
             {
                 real[x] = weights[(y * areaSize) + x] * signal[(y * areaSize) + x];
@@ -22,8 +22,8 @@ internal static partial class TransformKernel
         {
             for (int x = 0; x < spectra.Size; x++)
             {
-                second.Real[reversed[x]][y] = first.Real[y][x];
-                second.Imaginary[reversed[x]][y] = first.Imaginary[y][x];
+                second.Real[order[x]][y] = first.Real[y][x];
+                second.Imaginary[order[x]][y] = first.Imaginary[y][x];
             }
         }
 
@@ -33,41 +33,77 @@ internal static partial class TransformKernel
 
     private static void TransformColumnsPlain(ComplexGrid grid, int columns, FourierBasis basis)
     {
-        for (int half = 1; half < basis.Size; half *= 2)
+        for (int half = 1; half < basis.BinarySize; half *= 2)
         {
             for (int pair = 0; pair < basis.Size / 2; pair++)
             {
                 int phase = pair % half, row = (2 * pair) - phase, angle = phase * basis.Size / (2 * half);
-                float cosine = basis.Waves.Real[1][angle], sine = basis.Waves.Imaginary[1][angle];
                 Span<float> evenReal = grid.Real[row], evenImaginary = grid.Imaginary[row];
                 Span<float> oddReal = grid.Real[row + half], oddImaginary = grid.Imaginary[row + half];
+                TurnPlain(oddReal[..columns], oddImaginary, basis, angle);
                 for (int x = 0; x < columns; x++)
                 {
-                    float real = float.MultiplyAddEstimate(oddReal[x], cosine, oddImaginary[x] * sine);
-                    float imaginary = float.MultiplyAddEstimate(oddImaginary[x], cosine, oddReal[x] * -sine);
-                    (evenReal[x], oddReal[x]) = (evenReal[x] + real, evenReal[x] - real);
-                    (evenImaginary[x], oddImaginary[x]) = (evenImaginary[x] + imaginary, evenImaginary[x] - imaginary);
+                    (evenReal[x], oddReal[x]) = (evenReal[x] + oddReal[x], evenReal[x] - oddReal[x]);
+                    (evenImaginary[x], oddImaginary[x]) = (evenImaginary[x] + oddImaginary[x], evenImaginary[x] - oddImaginary[x]);
                 }
             }
+        }
+
+        if (basis.BinarySize < basis.Size)
+        {
+            JoinThirdsPlain(grid, columns, basis);
+        }
+    }
+
+    private static void JoinThirdsPlain(ComplexGrid grid, int columns, FourierBasis basis)
+    {
+        int third = basis.BinarySize;
+        for (int row = 0; row < third; row++)
+        {
+            Span<float> ar = grid.Real[row], br = grid.Real[row + third], cr = grid.Real[row + (2 * third)];
+            Span<float> ai = grid.Imaginary[row], bi = grid.Imaginary[row + third], ci = grid.Imaginary[row + (2 * third)];
+            TurnPlain(br[..columns], bi, basis, row);
+            TurnPlain(cr[..columns], ci, basis, 2 * row);
+            for (int x = 0; x < columns; x++)
+            {
+                float middleReal = ar[x] - (0.5f * (br[x] + cr[x])), middleImaginary = ai[x] - (0.5f * (bi[x] + ci[x]));
+                float sideReal = SineOfThirdTurn * (bi[x] - ci[x]), sideImaginary = SineOfThirdTurn * (br[x] - cr[x]);
+                (ar[x], ai[x]) = (ar[x] + (br[x] + cr[x]), ai[x] + (bi[x] + ci[x]));
+                (br[x], bi[x]) = (middleReal + sideReal, middleImaginary - sideImaginary);
+                (cr[x], ci[x]) = (middleReal - sideReal, middleImaginary + sideImaginary);
+            }
+        }
+    }
+
+    private static void TurnPlain(Span<float> real, Span<float> imaginary, FourierBasis basis, int angle)
+    {
+        float cosine = basis.Waves.Real[1][angle], sine = basis.Waves.Imaginary[1][angle];
+        for (int x = 0; x < real.Length; x++)
+        {
+            (real[x], imaginary[x]) = ((real[x] * cosine) + (imaginary[x] * sine), (imaginary[x] * cosine) - (real[x] * sine));
         }
     }
 
     private static void SeparatePlain(Spectra spectra)
     {
-        int size = spectra.Size, wrap = size - 1;
+        int size = spectra.Size;
         ComplexGrid joint = spectra.SecondPass;
         for (int row = 0; row < size; row++)
         {
-            for (int column = -size / 2; column < size + (size / 2); column++)
+            Span<float> real = joint.Real[row], mirroredReal = joint.Real[(size - row) % size];
+            Span<float> imaginary = joint.Imaginary[row], mirroredImaginary = joint.Imaginary[(size - row) % size];
+            Span<float> weightReal = spectra.Weights.Real[row], weightImaginary = spectra.Weights.Imaginary[row];
+            for (int column = 0; column < size; column++)
             {
-                float a = joint.Real[row][column & wrap], b = joint.Imaginary[row][column & wrap];
-                float c = joint.Real[-row & wrap][-column & wrap], d = joint.Imaginary[-row & wrap][-column & wrap];
-                spectra.Weights.Real[row][column + (size / 2)] = (b + d) * (0.5f / WeightScale);
-                spectra.Weights.Imaginary[row][column + (size / 2)] = (c - a) * (0.5f / WeightScale);
+                int mirror = column == 0 ? 0 : size - column;
+                int place = column + (size / 2), repeat = column < size / 2 ? place + size : place - size;
+                float a = real[column], b = imaginary[column], c = mirroredReal[mirror], d = mirroredImaginary[mirror];
+                weightReal[place] = weightReal[repeat] = (b + d) * (0.5f / WeightScale);
+                weightImaginary[place] = weightImaginary[repeat] = (c - a) * (0.5f / WeightScale);
                 if (row <= size / 2)
                 {
-                    spectra.Residual.Real[row][column & wrap] = (a + c) * 0.5f;
-                    spectra.Residual.Imaginary[row][column & wrap] = (b - d) * 0.5f;
+                    spectra.Residual.Real[row][column] = (a + c) * 0.5f;
+                    spectra.Residual.Imaginary[row][column] = (b - d) * 0.5f;
                 }
             }
         }

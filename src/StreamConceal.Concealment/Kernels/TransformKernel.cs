@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.Arm;
-using System.Runtime.Intrinsics.X86;
 
 namespace StreamConceal.Concealment.Kernels;
 
@@ -48,8 +46,8 @@ internal static unsafe partial class TransformKernel
         }
 
         TransformColumns<T>(spectra.FirstPass, areaSize, spectra.Basis);
-        Transpose(spectra.FirstPass.Real, spectra.SecondPass.Real, spectra.Basis.BitReversed);
-        Transpose(spectra.FirstPass.Imaginary, spectra.SecondPass.Imaginary, spectra.Basis.BitReversed);
+        Transpose(spectra.FirstPass.Real, spectra.SecondPass.Real, spectra.Basis.InputOrder);
+        Transpose(spectra.FirstPass.Imaginary, spectra.SecondPass.Imaginary, spectra.Basis.InputOrder);
         TransformColumns<T>(spectra.SecondPass, spectra.Size, spectra.Basis);
         Separate<T>(spectra);
     }
@@ -60,8 +58,8 @@ internal static unsafe partial class TransformKernel
     {
         for (int y = 0; y < areaSize; y++, signal += areaSize, weights += areaSize)
         {
-            float* real = spectra.FirstPass.Real.Row(spectra.Basis.BitReversed[y]);
-            float* imaginary = spectra.FirstPass.Imaginary.Row(spectra.Basis.BitReversed[y]);
+            float* real = spectra.FirstPass.Real.Row(spectra.Basis.InputOrder[y]);
+            float* imaginary = spectra.FirstPass.Imaginary.Row(spectra.Basis.InputOrder[y]);
             nint x = 0;
             for (; x + T.Count <= areaSize; x += T.Count)
             {
@@ -77,74 +75,6 @@ internal static unsafe partial class TransformKernel
             }
         }
     }
-
-    /// <summary>Radix-2 decimation in time, on rows that lie in bit-reversed order.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void TransformColumns<T>(ComplexGrid grid, int columns, FourierBasis basis)
-        where T : struct, IFloatLanes<T>
-    {
-        nint size = basis.Size, stride = grid.Real.Stride;
-        float* real = grid.Real.Origin, imaginary = grid.Imaginary.Origin;
-        for (nint half = 1, step = size / 2; half < size; half *= 2, step /= 2)
-        {
-            float* lowerReal = real + (half * stride), lowerImaginary = imaginary + (half * stride);
-            for (nint phase = 0; phase < half; phase++)
-            {
-                T cosine = T.Broadcast(basis.Waves.Real.Row(1)[phase * step]);
-                T sine = T.Broadcast(basis.Waves.Imaginary.Row(1)[phase * step]);
-                T minusSine = T.Broadcast(-basis.Waves.Imaginary.Row(1)[phase * step]);
-                for (nint row = phase; row < size; row += 2 * half)
-                {
-                    for (nint i = row * stride, end = i + columns; i < end; i += T.Count)
-                    {
-                        T oddReal = T.Load(lowerReal + i), oddImaginary = T.Load(lowerImaginary + i);
-                        T turnedReal = T.MultiplyAdd(oddReal, cosine, oddImaginary * sine);
-                        T turnedImaginary = T.MultiplyAdd(oddImaginary, cosine, oddReal * minusSine);
-                        T evenReal = T.Load(real + i), evenImaginary = T.Load(imaginary + i);
-                        T.Store(real + i, evenReal + turnedReal);
-                        T.Store(imaginary + i, evenImaginary + turnedImaginary);
-                        T.Store(lowerReal + i, evenReal - turnedReal);
-                        T.Store(lowerImaginary + i, evenImaginary - turnedImaginary);
-                    }
-                }
-            }
-        }
-    }
-
-    /// <summary>Moves 4×4 tiles at every width: wider shuffles are not portable, and gain little.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Transpose(FloatGrid source, FloatGrid target, int[] rowOrder)
-    {
-        nint stride = source.Stride;
-        for (int x = 0; x < rowOrder.Length; x += 4)
-        {
-            float* first = target.Row(rowOrder[x]), second = target.Row(rowOrder[x + 1]);
-            float* third = target.Row(rowOrder[x + 2]), fourth = target.Row(rowOrder[x + 3]);
-            float* tile = source.Origin + x;
-            for (nint y = 0; y < rowOrder.Length; y += 4, tile += 4 * stride)
-            {
-                Vector128<float> a = Vector128.Load(tile), b = Vector128.Load(tile + stride);
-                Vector128<float> c = Vector128.Load(tile + (2 * stride)), d = Vector128.Load(tile + (3 * stride));
-                (a, b, c, d) = (ZipLow(a, c), ZipLow(b, d), ZipHigh(a, c), ZipHigh(b, d));
-                ZipLow(a, b).Store(first + y);
-                ZipHigh(a, b).Store(second + y);
-                ZipLow(c, d).Store(third + y);
-                ZipHigh(c, d).Store(fourth + y);
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<float> ZipLow(Vector128<float> left, Vector128<float> right) =>
-        Sse.IsSupported ? Sse.UnpackLow(left, right)
-        : AdvSimd.Arm64.IsSupported ? AdvSimd.Arm64.ZipLow(left, right)
-        : Vector128.Create(left[0], right[0], left[1], right[1]);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<float> ZipHigh(Vector128<float> left, Vector128<float> right) =>
-        Sse.IsSupported ? Sse.UnpackHigh(left, right)
-        : AdvSimd.Arm64.IsSupported ? AdvSimd.Arm64.ZipHigh(left, right)
-        : Vector128.Create(left[2], right[2], left[3], right[3]);
 
     /// <summary>With Z' = conj Z[-k, -l], the real part's transform is (Z + Z')/2 and the imaginary part's (Z - Z')/2i.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -162,9 +92,10 @@ internal static unsafe partial class TransformKernel
         T half = T.Broadcast(0.5f), unscale = T.Broadcast(0.5f / WeightScale);
         for (int row = 0; row < size; row++)
         {
+            int mirror = row == 0 ? 0 : size - row;
             float* real = joint.Real.Row(row), imaginary = joint.Imaginary.Row(row);
-            float* mirroredReal = joint.Real.Row(-row & (size - 1)) + size - (T.Count - 1);
-            float* mirroredImaginary = joint.Imaginary.Row(-row & (size - 1)) + size - (T.Count - 1);
+            float* mirroredReal = joint.Real.Row(mirror) + size - (T.Count - 1);
+            float* mirroredImaginary = joint.Imaginary.Row(mirror) + size - (T.Count - 1);
             float* weightReal = spectra.Weights.Real.Row(row), weightImaginary = spectra.Weights.Imaginary.Row(row);
             for (nint column = 0; column < size; column += T.Count)
             {

@@ -23,7 +23,7 @@ internal sealed class SelectiveExtrapolator
     {
     }
 
-    /// <param name="areaSize">Up to 64. The transform has 16, 32 or 64 points, and its square sets the cost.</param>
+    /// <param name="areaSize">Up to 64. The transform has 16, 32, 48 or 64 points, and its square sets the cost.</param>
     /// <param name="blockSize">Up to 16.</param>
     /// <param name="width">The code path.</param>
     public SelectiveExtrapolator(int areaSize, int blockSize, VectorWidth width)
@@ -74,7 +74,7 @@ internal sealed class SelectiveExtrapolator
             }
 
             // ĉ = γ·p, and g += ĉ·φ. A term includes the conjugate function, which would count a real one twice.
-            float gain = ((row | column) & ((spectra.Size / 2) - 1)) == 0 ? settings.Gamma / 2 : settings.Gamma;
+            float gain = IsReal(row) && IsReal(column) ? settings.Gamma / 2 : settings.Gamma;
             term = new BasisTerm(row, column, gain * real, gain * imaginary);
             SynthesisKernel.Add(width, term, spectra.Basis, blockOffset, profiles);
             usedRows |= 1UL << row;
@@ -83,6 +83,8 @@ internal sealed class SelectiveExtrapolator
         CutOutBlock(usedRows, block);
         return iteration;
     }
+
+    private bool IsReal(int frequency) => frequency == 0 || frequency == spectra.Size / 2;
 
     private void CutOutBlock(ulong usedRows, Span<float> block)
     {

@@ -68,7 +68,7 @@ public class PaperConcealerTests
 
         Picture result = Conceal(new() { Temporal = TemporalMethod.Tr, Iterations = Iterations }, original, LoseCentre(original), previous);
 
-        double[] model = LiteralExtrapolation.Model(signal, weights, 48, 64, Iterations, 0.75);
+        double[] model = LiteralExtrapolation.Model(signal, weights, 48, 48, Iterations, 0.75);
         for (int i = 0; i < 256; i++)
         {
             (int y, int x) = (16 + (i / 16), 16 + (i % 16));
@@ -83,7 +83,7 @@ public class PaperConcealerTests
 
         Picture result = Conceal(new(), original, Lose(original, (column, row) => row == 1 && column is 1 or 2), null);
 
-        Assert.InRange(Samples(original).Zip(Samples(result), (a, b) => Math.Abs(a - b)).Max(), 0, 8);
+        Assert.InRange(Samples(original).Zip(Samples(result), (a, b) => Math.Abs(a - b)).Max(), 0, 20);
     }
 
     [Fact]

@@ -8,7 +8,8 @@ internal static class LiteralExtrapolation
     /// <summary>Returns g[m, n] over the whole area.</summary>
     public static double[] Model(float[] f, float[] w, int area, int transform, int iterations, double gamma, double bias = 0)
     {
-        Complex[] roots = [.. Enumerable.Range(0, transform).Select(i => Complex.FromPolarCoordinates(1, 2 * Math.PI * i / transform))];
+        Complex[] roots =
+            [.. Enumerable.Range(0, 2 * transform * area).Select(i => Complex.FromPolarCoordinates(1, 2 * Math.PI * i / transform))];
         double[] g = new double[f.Length];
         double[] r = [.. f.Select(sample => (double)sample)];
         for (int iteration = 0; iteration < iterations; iteration++)
@@ -24,7 +25,7 @@ internal static class LiteralExtrapolation
                     {
                         for (int n = 0; n < area; n++)
                         {
-                            Complex phi = roots[((k * m) + (l * n)) & (transform - 1)];
+                            Complex phi = roots[(k * m) + (l * n)];
                             projection += r[(m * area) + n] * w[(m * area) + n] * Complex.Conjugate(phi);
                             energy += w[(m * area) + n] * ((phi.Real * phi.Real) + (phi.Imaginary * phi.Imaginary));
                         }
@@ -45,7 +46,7 @@ internal static class LiteralExtrapolation
             int functions = 2 * u.K % transform == 0 && 2 * u.L % transform == 0 ? 1 : 2;
             for (int i = 0; i < f.Length; i++)
             {
-                double term = functions * (gamma * u.P * roots[((u.K * (i / area)) + (u.L * (i % area))) % transform]).Real;
+                double term = functions * (gamma * u.P * roots[(u.K * (i / area)) + (u.L * (i % area))]).Real;
                 g[i] += term;
                 r[i] -= term;
             }

@@ -5,7 +5,8 @@ namespace StreamConceal.Concealment.Tests.Refinement;
 public class SelectiveExtrapolatorTests
 {
     [Theory]
-    [InlineData(48, 16, 64, 200, 0.1f, 0)]
+    [InlineData(48, 16, 48, 200, 0.1f, 0)]
+    [InlineData(56, 16, 64, 10, 0.1f, 0)]
     [InlineData(32, 16, 32, 40, 0.01f, 2)]
     [InlineData(24, 8, 32, 200, 0, 0)]
     [InlineData(16, 8, 16, 100, 0.1f, 1)]
