@@ -29,7 +29,11 @@ internal sealed unsafe class FloatGrid
 
     public Span<float> All => storage.AsSpan(start, Rows * Stride);
 
-    public Span<float> this[int row] => storage.AsSpan(start + (row * Stride), Stride);
+    public Span<float> this[int row]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => storage.AsSpan(start + (row * Stride), Stride);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float* Row(int row) => Origin + (row * Stride);

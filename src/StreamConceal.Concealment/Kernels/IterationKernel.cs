@@ -90,7 +90,7 @@ internal static unsafe class IterationKernel
                 T y = T.MultiplyAdd(br - ar, termImaginary, T.MultiplyAdd(ai + bi, minusReal, T.Load(imaginary + i)));
                 T.Store(real + i, x);
                 T.Store(imaginary + i, y);
-                rowPeak = T.Max(rowPeak, isWeighted ? Energy(x, y) * T.Load(factors + i) : Energy(x, y));
+                rowPeak = T.Max(isWeighted ? Energy(x, y) * T.Load(factors + i) : Energy(x, y), rowPeak);
                 a += T.Count;
                 b += T.Count;
                 i += T.Count;

@@ -56,7 +56,7 @@ internal sealed class SelectiveExtrapolator
         profiles.Real.All.Clear();
         profiles.Imaginary.All.Clear();
         FloatGrid? bias = Preference(settings.LowFrequencyBias);
-        float totalWeight = spectra.TotalWeight;
+        float totalWeight = spectra.TotalWeight, normaliser = 1 / totalWeight;
         BasisTerm term = default;
         ulong usedRows = 0;
         int iteration = 0;
@@ -66,8 +66,8 @@ internal sealed class SelectiveExtrapolator
             (int row, int column) = IterationKernel.Run(width, spectra, term, bias, upward: iteration % 2 == 0);
 
             // p, the weighted projection of r on it.
-            float real = spectra.Residual.Real[row][column] / totalWeight;
-            float imaginary = spectra.Residual.Imaginary[row][column] / totalWeight;
+            float real = spectra.Residual.Real[row][column] * normaliser;
+            float imaginary = spectra.Residual.Imaginary[row][column] * normaliser;
             if ((real * real) + (imaginary * imaginary) <= settings.StopBelow * settings.StopBelow)
             {
                 break;
