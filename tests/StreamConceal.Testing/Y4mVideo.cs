@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using StreamConceal.Concealment;
 
 namespace StreamConceal.Testing;
 
@@ -31,6 +32,21 @@ public sealed record Y4mVideo(string Header, int Width, int Height, IReadOnlyLis
         }
 
         return new Y4mVideo(header, width, height, frames);
+    }
+
+    /// <summary>A copy of a picture, laid out as one of <see cref="Frames"/>.</summary>
+    public static byte[] SamplesOf(Picture picture)
+    {
+        using MemoryStream samples = new();
+        foreach (Plane plane in (Plane[])[picture.Luma, picture.Cb, picture.Cr])
+        {
+            for (int y = 0; y < plane.Height; y++)
+            {
+                samples.Write(plane.Row(y));
+            }
+        }
+
+        return samples.ToArray();
     }
 
     /// <summary>Luma PSNR in dB, averaged over frames; an identical frame counts as 100.</summary>

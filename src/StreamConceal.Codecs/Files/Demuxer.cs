@@ -6,7 +6,7 @@ namespace StreamConceal.Codecs.Files;
 /// <summary>An open local video file, read packet by packet.</summary>
 internal sealed unsafe class Demuxer : IDisposable
 {
-    private static readonly AVRational MediaClock = new() { num = 1, den = 90_000 };
+    private static readonly AVRational MediaClock = new() { num = 1, den = FrameRate.ClockRate };
 
     private readonly string path;
     private AVFormatContext* context;
@@ -29,7 +29,7 @@ internal sealed unsafe class Demuxer : IDisposable
                 ? FFmpegResult.NotNull(ffmpeg.av_packet_alloc())
                 : throw new CodecException($"{path} holds no video");
             AVRational rate = ffmpeg.av_guess_frame_rate(context, Video, null);
-            FrameRate = rate is { num: > 0, den: > 0 } ? (rate.num, rate.den) : (25, 1);
+            FrameRate = rate is { num: > 0, den: > 0 } ? new(rate.num, rate.den) : new(25);
         }
         catch
         {
@@ -46,10 +46,7 @@ internal sealed unsafe class Demuxer : IDisposable
     /// <summary>What <see cref="Read"/> read last.</summary>
     public AVPacket* Packet { get; private set; }
 
-    public (int Numerator, int Denominator) FrameRate { get; }
-
-    /// <summary>The interval between frames in 90 kHz ticks.</summary>
-    public long FrameDuration => Math.Max(1, ffmpeg.av_rescale(MediaClock.den, FrameRate.Denominator, FrameRate.Numerator));
+    public FrameRate FrameRate { get; }
 
     public double Progress => Math.Clamp((double)context->pb->pos / Math.Max(1, ffmpeg.avio_size(context->pb)), 0, 1);
 
@@ -97,13 +94,8 @@ internal sealed unsafe class Demuxer : IDisposable
     private static AVFormatContext* Open(string path, (int Width, int Height)? rawSize)
     {
         // A file must not be able to send us to the network, nor a name with a colon be taken for a protocol.
-        AVDictionary* options = null;
-        ffmpeg.av_dict_set(&options, "protocol_whitelist", "file", 0);
-        if (rawSize is var (width, height))
-        {
-            ffmpeg.av_dict_set(&options, "video_size", $"{width}x{height}", 0);
-        }
-
+        string? size = rawSize is var (width, height) ? $"{width}x{height}" : null;
+        AVDictionary* options = OptionDictionary.From([("protocol_whitelist", "file"), ("video_size", size)]);
         AVFormatContext* opened = null;
         AVInputFormat* format = rawSize is null ? null : ffmpeg.av_find_input_format("rawvideo");
         int result = ffmpeg.avformat_open_input(&opened, $"file:{path}", format, &options);

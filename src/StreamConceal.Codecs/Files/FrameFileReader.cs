@@ -1,15 +1,16 @@
 using FFmpeg.AutoGen;
 using StreamConceal.Codecs.Native;
+using StreamConceal.Codecs.Pictures;
 
 namespace StreamConceal.Codecs.Files;
 
-/// <summary>Decodes any video file to 8-bit 4:2:0 frames, all of the first one's size. Undecodable packets are skipped.</summary>
+/// <summary>Decodes any video file to 8-bit 4:2:0 frames, all of the first one's size, made even.</summary>
 internal sealed unsafe class FrameFileReader : IDisposable
 {
     private readonly Demuxer file;
     private readonly VideoFrame decoded = new();
+    private readonly FrameScaler scaler = new();
     private AVCodecContext* decoder;
-    private SwsContext* scaler;
     private bool isFrameWaiting;
 
     /// <param name="path">The file.</param>
@@ -22,7 +23,7 @@ internal sealed unsafe class FrameFileReader : IDisposable
         {
             OpenDecoder(path);
             isFrameWaiting = Decode() ? true : throw new CodecException($"no frame of {path} can be decoded");
-            (Width, Height) = (decoded.Width, decoded.Height);
+            Format = VideoFormat.Of(decoded).ToYuv420();
         }
         catch
         {
@@ -31,14 +32,13 @@ internal sealed unsafe class FrameFileReader : IDisposable
         }
     }
 
-    public int Width { get; }
+    public VideoFormat Format { get; }
 
-    public int Height { get; }
+    public int Width => Format.Width;
 
-    public (int Numerator, int Denominator) FrameRate => file.FrameRate;
+    public int Height => Format.Height;
 
-    /// <inheritdoc cref="Demuxer.FrameDuration"/>
-    public long FrameDuration => file.FrameDuration;
+    public FrameRate FrameRate => file.FrameRate;
 
     /// <summary>The share of the file that has been read.</summary>
     public double Progress => file.Progress;
@@ -52,15 +52,7 @@ internal sealed unsafe class FrameFileReader : IDisposable
         }
 
         isFrameWaiting = false;
-        if (decoded.IsYuv420 && (decoded.Width, decoded.Height) == (Width, Height))
-        {
-            frame.Share(decoded);
-        }
-        else
-        {
-            Convert(frame);
-        }
-
+        frame.Share(scaler.Convert(decoded, Format));
         return true;
     }
 
@@ -68,9 +60,8 @@ internal sealed unsafe class FrameFileReader : IDisposable
     {
         AVCodecContext* opened = decoder;
         ffmpeg.avcodec_free_context(&opened);
-        ffmpeg.sws_freeContext(scaler);
         decoder = null;
-        scaler = null;
+        scaler.Dispose();
         decoded.Dispose();
         file.Dispose();
     }
@@ -89,6 +80,7 @@ internal sealed unsafe class FrameFileReader : IDisposable
         ffmpeg.avcodec_open2(decoder, codec, null).OrThrow($"cannot decode {path}");
     }
 
+    /// <summary>Packets that cannot be decoded are skipped.</summary>
     private bool Decode()
     {
         bool draining = false;
@@ -108,13 +100,5 @@ internal sealed unsafe class FrameFileReader : IDisposable
         }
 
         return true;
-    }
-
-    private void Convert(VideoFrame target)
-    {
-        target.Allocate(Width, Height);
-        scaler = FFmpegResult.NotNull(ffmpeg.sws_getCachedContext(
-            scaler, decoded.Width, decoded.Height, decoded.Format, Width, Height, target.Format, ffmpeg.SWS_BICUBIC, null, null, null));
-        ffmpeg.sws_scale_frame(scaler, target.Handle, decoded.Handle).OrThrow("cannot convert a picture");
     }
 }

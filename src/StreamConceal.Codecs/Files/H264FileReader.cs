@@ -24,11 +24,10 @@ internal sealed unsafe class H264FileReader : IDisposable
     /// <summary>Null if the file has no sound.</summary>
     public FileAudio? Audio { get; }
 
-    /// <summary>Whether decoding order may differ from display order.</summary>
-    public bool ReordersFrames => file.Video->codecpar->video_delay > 0;
+    /// <summary>By how many frames display may lag behind decoding; zero without B-frames.</summary>
+    public int ReorderDepth => file.Video->codecpar->video_delay;
 
-    /// <inheritdoc cref="Demuxer.FrameDuration"/>
-    public long FrameDuration => file.FrameDuration;
+    public FrameRate FrameRate => file.FrameRate;
 
     /// <summary>The share of the file that has been read.</summary>
     public double Progress => file.Progress;

@@ -1,0 +1,65 @@
+using StreamConceal.Codecs.Files;
+using StreamConceal.Transport.Impairment;
+using StreamConceal.Transport.Sending;
+
+namespace StreamConceal.Testing;
+
+/// <summary>A <see cref="TestClip"/> as the RTP packets of a sender, and what becomes of them.</summary>
+internal static class TestFeed
+{
+    /// <summary>Small packets, so that a tiny frame takes several, and counters that wrap early.</summary>
+    public static RtpSenderSettings DefaultSender { get; } = new()
+    {
+        MaxPayload = 400,
+        FirstSequenceNumber = ushort.MaxValue - 50,
+        TimestampOffset = uint.MaxValue - 30_000,
+    };
+
+    public static TimeSpan FrameInterval { get; } = TimeSpan.FromSeconds(1.0 / TestClip.FrameRate);
+
+    /// <summary>The clip's pictures in decoding order, in Annex B form.</summary>
+    public static List<(byte[] Data, long Timestamp)> AccessUnits(this TestClip clip)
+    {
+        using H264FileReader file = H264FileReader.Open(clip.Mp4);
+        List<(byte[], long)> units = [];
+        while (file.Read(out FilePacket packet))
+        {
+            if (!packet.IsAudio)
+            {
+                units.Add((packet.Data.ToArray(), packet.Timestamp!.Value));
+            }
+        }
+
+        return units;
+    }
+
+    /// <summary>Frame n is sent in the first half of the nth interval after time zero.</summary>
+    public static DatagramRecording ToRtp(this TestClip clip, RtpSenderSettings? sender = null)
+    {
+        DatagramRecording feed = new();
+        RtpPacketizer packetizer = new(sender ?? DefaultSender, feed);
+        foreach ((int index, (byte[] data, long timestamp)) in clip.AccessUnits().Index())
+        {
+            packetizer.Send(data, timestamp, index * FrameInterval, FrameInterval / 2);
+        }
+
+        return feed;
+    }
+
+    /// <summary>What is left after a network such as <c>loss=5%,burst=3</c>. The seed is 1 unless it is given.</summary>
+    public static DatagramRecording Through(this DatagramRecording feed, string network)
+    {
+        ImpairmentSettings settings = ImpairmentSettings.Parse(network);
+        DatagramRecording received = new();
+        feed.Replay(new Impairer(settings with { Seed = settings.Seed ?? 1 }, received));
+        return received;
+    }
+
+    /// <summary>Writes a pcap file, and returns its path.</summary>
+    public static string SaveAs(this DatagramRecording feed, string path)
+    {
+        using FileStream file = File.Create(path);
+        feed.Replay(new CaptureWriter(file));
+        return path;
+    }
+}
