@@ -1,0 +1,72 @@
+using FFmpeg.AutoGen;
+
+namespace StreamConceal.Codecs.Decoding;
+
+/// <summary>A reusable handle on a picture inside the decoder: its buffer, its motion and its lost macroblocks.</summary>
+internal sealed unsafe class DecodedPicture : IDisposable
+{
+    private HookPicture* picture;
+
+    /// <summary>The decoder's own buffer, at the coded size. Later pictures are predicted from what is written here.</summary>
+    public VideoFrame Frame { get; } = new();
+
+    /// <summary>The number given to <see cref="H264Decoder.Decode"/>; for a second field, that of the first.</summary>
+    public long Id => Frame.Handle->pts;
+
+    /// <summary>Macroblocks in a row.</summary>
+    public int Columns => picture->Columns;
+
+    public int Rows => picture->Rows;
+
+    public int LostCount => picture->LostCount;
+
+    /// <summary>A flag for each macroblock. The rows of a field alternate with those of the other field.</summary>
+    public ReadOnlySpan<bool> Lost => new(picture->Lost, Columns * Rows);
+
+    /// <summary>The picture order count.</summary>
+    public int Order => picture->Order;
+
+    public int FrameNumber => picture->FrameNumber;
+
+    public bool Is(PictureTraits any) => (picture->Traits & any) != 0;
+
+    /// <summary>The <see cref="Id"/> behind each reference index of list 0 or 1.</summary>
+    public ReadOnlySpan<long> References(int list) =>
+        new(picture->ReferenceIds + (list * HookPicture.MaxReferences), picture->ReferenceCounts[list]);
+
+    public MotionTables Motion(int list) => new(
+        list,
+        Columns,
+        new Span<uint>(picture->MacroblockTypes, (Columns + 1) * Rows),
+        new Span<QuarterVector>(list == 0 ? picture->Motion0 : picture->Motion1, 16 * Columns * Rows),
+        new Span<sbyte>(list == 0 ? picture->ReferenceIndices0 : picture->ReferenceIndices1, 4 * (Columns + 1) * Rows));
+
+    /// <summary>Takes over the picture of <paramref name="other"/>, which becomes empty.</summary>
+    public void MoveFrom(DecodedPicture other)
+    {
+        Clear();
+        picture = other.picture;
+        other.picture = null;
+        ffmpeg.av_frame_move_ref(Frame.Handle, other.Frame.Handle);
+    }
+
+    public void Clear()
+    {
+        HookApi.FreePicture(picture);
+        picture = null;
+        Frame.Clear();
+    }
+
+    public void Dispose()
+    {
+        Clear();
+        Frame.Dispose();
+    }
+
+    internal void Adopt(HookPicture* handed)
+    {
+        Clear();
+        picture = handed;
+        Frame.Share(handed->Frame);
+    }
+}

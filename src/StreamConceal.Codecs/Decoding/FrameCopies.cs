@@ -1,0 +1,101 @@
+using System.Runtime.InteropServices;
+using FFmpeg.AutoGen;
+using StreamConceal.Codecs.Native;
+
+namespace StreamConceal.Codecs.Decoding;
+
+/// <summary>Copies of whole frames and of their parts, in any pixel format that the decoder has.</summary>
+internal static unsafe class FrameCopies
+{
+    public static bool HasLayoutOf(this VideoFrame frame, VideoFrame other) =>
+        frame.Width == other.Width && frame.Height == other.Height && frame.Format == other.Format;
+
+    /// <summary>Gives the frame a buffer of its own with the layout and properties of the model, reusing its last if it can.</summary>
+    public static void ShapeLike(this VideoFrame frame, VideoFrame model)
+    {
+        if (frame.IsEmpty || !frame.HasLayoutOf(model) || ffmpeg.av_frame_is_writable(frame.Handle) == 0)
+        {
+            frame.Allocate(model.Width, model.Height, model.Format);
+        }
+
+        // Side data would pile up in a reused frame.
+        ffmpeg.av_frame_side_data_free(&frame.Handle->side_data, &frame.Handle->nb_side_data);
+        ffmpeg.av_frame_copy_props(frame.Handle, model.Handle).OrThrow("cannot copy a picture's properties");
+    }
+
+    public static void CopyFrom(this VideoFrame frame, VideoFrame source)
+    {
+        frame.ShapeLike(source);
+        ffmpeg.av_frame_copy(frame.Handle, source.Handle).OrThrow("cannot copy a picture");
+    }
+
+    /// <summary>Refers to the part of a coded frame that is meant to be seen.</summary>
+    public static void ShareCropped(this VideoFrame frame, VideoFrame coded)
+    {
+        const int Unaligned = 1;
+        frame.Share(coded);
+        ffmpeg.av_frame_apply_cropping(frame.Handle, Unaligned).OrThrow("cannot crop a picture");
+    }
+
+    /// <summary>Fills the lost macroblocks from the same place in <paramref name="source"/>, or with grey without one.</summary>
+    public static void CopyLostBlocks(this DecodedPicture picture, VideoFrame? source)
+    {
+        AVFrame* frame = picture.Frame.Handle;
+        AVPixFmtDescriptor* format = ffmpeg.av_pix_fmt_desc_get(picture.Frame.Format);
+        bool isField = picture.Is(PictureTraits.Field);
+        for (uint plane = 0; plane < format->nb_components; plane++)
+        {
+            int depth = format->comp[plane].depth;
+            int width = (plane == 0 ? 16 : 16 >> format->log2_chroma_w) * (depth > 8 ? 2 : 1);
+            int height = plane == 0 ? 16 : 16 >> format->log2_chroma_h;
+            for (int block = 0; block < picture.Lost.Length; block++)
+            {
+                (int row, int column) = Math.DivRem(block, picture.Columns);
+                for (int line = 0; line < height && picture.Lost[block]; line++)
+                {
+                    int y = isField ? ((row & ~1) * height) + (2 * line) + (row & 1) : (row * height) + line;
+                    Span<byte> target = Line(frame, plane, y, column * width, width);
+                    if (source is null)
+                    {
+                        FillGrey(target, depth);
+                    }
+                    else
+                    {
+                        Line(source.Handle, plane, y, column * width, width).CopyTo(target);
+                    }
+                }
+            }
+        }
+    }
+
+    /// <summary>Fills the field that never came with the lines of the one that did.</summary>
+    public static void DoubleField(this DecodedPicture picture)
+    {
+        AVFrame* frame = picture.Frame.Handle;
+        AVPixFmtDescriptor* format = ffmpeg.av_pix_fmt_desc_get(picture.Frame.Format);
+        for (uint plane = 0; plane < format->nb_components; plane++)
+        {
+            int width = ffmpeg.av_image_get_linesize(picture.Frame.Format, frame->width, (int)plane);
+            int height = plane == 0 ? frame->height : frame->height >> format->log2_chroma_h;
+            for (int y = picture.Is(PictureTraits.BottomField) ? 1 : 0; y < height; y += 2)
+            {
+                Line(frame, plane, y, 0, width).CopyTo(Line(frame, plane, y ^ 1, 0, width));
+            }
+        }
+    }
+
+    private static Span<byte> Line(AVFrame* frame, uint plane, int y, int offset, int length) =>
+        new(frame->data[plane] + ((long)y * frame->linesize[plane]) + offset, length);
+
+    private static void FillGrey(Span<byte> line, int depth)
+    {
+        if (depth > 8)
+        {
+            MemoryMarshal.Cast<byte, ushort>(line).Fill((ushort)(1 << (depth - 1)));
+        }
+        else
+        {
+            line.Fill(128);
+        }
+    }
+}

@@ -1,0 +1,18 @@
+using FFmpeg.AutoGen;
+using StreamConceal.Codecs.Native;
+
+namespace StreamConceal.Codecs.Decoding;
+
+/// <summary>The functions of <c>libavcodec/h264_hook.h</c>, which native/patches adds.</summary>
+internal static unsafe class HookApi
+{
+    public static readonly delegate* unmanaged<AVCodecContext*, delegate* unmanaged<nint, HookPicture*, int>, nint, int> SetHook =
+        (delegate* unmanaged<AVCodecContext*, delegate* unmanaged<nint, HookPicture*, int>, nint, int>)
+        FFmpegLibrary.Export("av_h264_set_hook");
+
+    public static readonly delegate* unmanaged<AVCodecContext*, void> RequestPreview =
+        (delegate* unmanaged<AVCodecContext*, void>)FFmpegLibrary.Export("av_h264_request_preview");
+
+    public static readonly delegate* unmanaged<HookPicture*, void> FreePicture =
+        (delegate* unmanaged<HookPicture*, void>)FFmpegLibrary.Export("av_h264_picture_free");
+}

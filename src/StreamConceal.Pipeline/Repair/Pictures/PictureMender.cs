@@ -1,0 +1,127 @@
+using System.Diagnostics;
+using StreamConceal.Codecs;
+using StreamConceal.Codecs.Decoding;
+using StreamConceal.Concealment;
+using StreamConceal.Concealment.Paper;
+
+namespace StreamConceal.Pipeline.Repair.Pictures;
+
+/// <summary>Gathers what is known around a damaged picture, and has the chosen method conceal it.</summary>
+internal sealed class PictureMender(RepairSettings settings, PictureStore store, FrameClock clock) : IDisposable
+{
+    private readonly Concealer adaptive = new(settings.Preset, settings.Threads > 0 ? settings.Threads : Environment.ProcessorCount);
+    private readonly PaperConcealer? paper = settings.Method == RepairMethod.Paper ? new(settings.Paper) : null;
+    private DamageMap? fieldDamage;
+
+    public ConcealmentPreset Preset
+    {
+        get => adaptive.Preset;
+        set => adaptive.Preset = value;
+    }
+
+    /// <summary>FFmpeg conceals received frames when asked to, and those in formats that our methods do not cover.</summary>
+    public bool LeavesToFFmpeg(TrackedPicture picture) =>
+        (settings.Method == RepairMethod.Ffmpeg || !picture.Decoded.Frame.IsYuv420)
+        && picture.Decoded.LostCount < picture.Decoded.Lost.Length;
+
+    /// <summary>Whether the motion of the next picture would improve this one enough to pay for a preview.</summary>
+    public bool WantsPreview(TrackedPicture picture) =>
+        IsAdaptive(picture) && Preset != ConcealmentPreset.Fast && picture.Decoded.Is(PictureTraits.Reference)
+        && store.Nearest(picture, side: 1) is null;
+
+    /// <summary>Fills the holes of a frame in the decoder's buffer.</summary>
+    public void Mend(TrackedPicture picture, MotionHint? laterMotion = null)
+    {
+        long started = Stopwatch.GetTimestamp();
+        TrackedPicture? previous = store.Nearest(picture, side: -1);
+        DecodedPicture decoded = picture.Decoded;
+        if (IsAdaptive(picture))
+        {
+            ConcealmentContext context = Surround(picture.Timestamp, previous, store.Nearest(picture, side: 1));
+            adaptive.Conceal(decoded.Frame.Picture, picture.Damage, context with
+            {
+                Motion = picture.Motion.Read(decoded, picture.Damage),
+                LaterMotion = laterMotion ?? context.LaterMotion,
+            });
+            picture.Motion.WriteBack(decoded, context.Previous?.Distance ?? 1);
+        }
+        else if (paper is not null && decoded.Frame.IsYuv420)
+        {
+            paper.Conceal(decoded.Frame.Picture, picture.Damage, previous?.Decoded.Frame.Picture);
+        }
+        else
+        {
+            decoded.CopyLostBlocks(previous?.Decoded.Frame);
+        }
+
+        Charge(picture, started);
+    }
+
+    /// <summary>Fills the holes of the field just decoded, as a picture of its own, from the same field of the previous frame.</summary>
+    public void MendField(TrackedPicture picture)
+    {
+        long started = Stopwatch.GetTimestamp();
+        DecodedPicture decoded = picture.Decoded;
+        VideoFrame? previous = store.Nearest(picture, side: -1)?.Decoded.Frame;
+        if (IsAdaptive(picture) && previous is not null)
+        {
+            int parity = decoded.Is(PictureTraits.BottomField) ? 1 : 0;
+            adaptive.Conceal(decoded.Frame.Picture.Field(parity), FieldDamage(decoded, parity), previous.Picture.Field(parity));
+        }
+        else
+        {
+            decoded.CopyLostBlocks(previous);
+        }
+
+        Charge(picture, started);
+    }
+
+    /// <summary>Draws a frame that was lost whole and that nothing is predicted from. False if the method cannot.</summary>
+    public bool TryInterpolate(VideoFrame target, DamageMap whole, long timestamp, TrackedPicture before, TrackedPicture after)
+    {
+        if (!IsAdaptive(before) || !before.Decoded.Frame.HasLayoutOf(after.Decoded.Frame))
+        {
+            return false;
+        }
+
+        target.ShapeLike(before.Decoded.Frame);
+        adaptive.Conceal(target.Picture, whole, Surround(timestamp, before, after));
+        return true;
+    }
+
+    public void Dispose() => adaptive.Dispose();
+
+    private static void Charge(TrackedPicture picture, long started) =>
+        picture.Facts = picture.Facts with { ConcealmentTime = picture.Facts.ConcealmentTime + Stopwatch.GetElapsedTime(started) };
+
+    private bool IsAdaptive(TrackedPicture picture) => settings.Method == RepairMethod.Adaptive && picture.Decoded.Frame.IsYuv420;
+
+    private ConcealmentContext Surround(long timestamp, TrackedPicture? previous, TrackedPicture? next) => new()
+    {
+        Previous = Reference(previous, timestamp),
+        Next = Reference(next, timestamp),
+        EarlierMotion = Hint(previous is { Motion.IsKnown: false } ? store.Nearest(previous, side: -1) : previous, timestamp),
+        LaterMotion = Hint(next, timestamp),
+    };
+
+    private ReferencePicture? Reference(TrackedPicture? other, long timestamp) =>
+        other is null ? null : new(other.Decoded.Frame.Picture, Math.Max(1, Math.Abs(clock.Frames(other.Timestamp - timestamp))));
+
+    private MotionHint? Hint(TrackedPicture? other, long timestamp) =>
+        other?.Motion.AsHint(other.Decoded, other.Damage, clock.Frames(other.Timestamp - timestamp));
+
+    private DamageMap FieldDamage(DecodedPicture field, int parity)
+    {
+        if (fieldDamage is null || fieldDamage.Columns != field.Columns || fieldDamage.Rows != field.Rows / 2)
+        {
+            fieldDamage = new DamageMap(field.Columns, field.Rows / 2);
+        }
+
+        for (int row = 0; row < fieldDamage.Rows; row++)
+        {
+            field.Lost.Slice(((2 * row) + parity) * field.Columns, field.Columns).CopyTo(fieldDamage.Lost[(row * field.Columns)..]);
+        }
+
+        return fieldDamage;
+    }
+}

@@ -1,0 +1,115 @@
+using System.Numerics;
+using StreamConceal.Codecs.Decoding;
+using StreamConceal.Concealment;
+
+namespace StreamConceal.Pipeline.Repair.Pictures;
+
+/// <summary>
+/// Translates between the decoder's vectors, which each span the distance to some reference, and the concealer's,
+/// which all span one frame interval. A clean stream never needs the translation, so it is made on demand.
+/// </summary>
+internal sealed class PictureMotion
+{
+    private const int MaxReferences = 32;
+    private const float Quarter = 0.25f;
+
+    /// <summary>Frames back to each reference of each list; negative for a later one, zero for an unknown one.</summary>
+    private readonly int[] distances = new int[2 * MaxReferences];
+    private MotionField? field;
+    private bool isRead;
+    private bool isBidirectional;
+
+    /// <summary>Whether there is any motion: an intact intra picture has none.</summary>
+    public bool IsKnown { get; private set; }
+
+    /// <summary>The middle of the time that the vectors span, in frames from the picture.</summary>
+    private float MeasuredAt => -(Math.Max(1, distances[0]) + (isBidirectional ? Math.Min(0, distances[MaxReferences]) : 0)) / 2f;
+
+    public void Reset(DecodedPicture picture, long timestamp, ReferenceLedger ledger, FrameClock clock)
+    {
+        Array.Clear(distances);
+        isRead = false;
+        bool isFrame = !picture.Is(PictureTraits.Field);
+        IsKnown = isFrame && !picture.References(0).IsEmpty;
+        isBidirectional = isFrame && !picture.References(1).IsEmpty;
+        for (int list = 0; list < 2 && isFrame; list++)
+        {
+            ReadOnlySpan<long> references = picture.References(list);
+            for (int index = 0; index < references.Length; index++)
+            {
+                long ticks = timestamp - (ledger.Find(references[index])?.Timestamp ?? timestamp);
+                distances[(list * MaxReferences) + index] = Math.Sign(ticks) * Math.Max(1, Math.Abs(clock.Frames(ticks)));
+            }
+        }
+    }
+
+    public MotionField Read(DecodedPicture picture, DamageMap layout)
+    {
+        if (field is null || !field.Fits(layout))
+        {
+            field = new MotionField(layout);
+        }
+
+        if (!isRead && IsKnown)
+        {
+            ReadVectors(picture, field);
+        }
+        else if (!isRead)
+        {
+            field.Vectors.Fill(MotionField.Unknown);
+        }
+
+        isRead = true;
+        return field;
+    }
+
+    /// <summary>The motion as evidence for a picture that is shown <paramref name="time"/> frames earlier.</summary>
+    public MotionHint? AsHint(DecodedPicture picture, DamageMap layout, int time) =>
+        IsKnown ? new MotionHint(Read(picture, layout), time, time + MeasuredAt) : null;
+
+    /// <summary>Tells the decoder the motion that the concealer has chosen, as if from a reference this far back.</summary>
+    public void WriteBack(DecodedPicture picture, int distance)
+    {
+        IsKnown = true;
+        distances[0] = distances[0] > 0 ? distances[0] : distance;
+        MotionTables tables = picture.Motion(0);
+        ReadOnlySpan<Vector2> vectors = field!.Vectors;
+        ReadOnlySpan<bool> lost = picture.Lost;
+        for (int block = 0; block < lost.Length; block++)
+        {
+            (int row, int column) = Math.DivRem(block, picture.Columns);
+            Vector2 vector = Vector2.Round(vectors[2 * ((row * field.Columns) + column)] * (distances[0] / Quarter));
+            if (lost[block] && float.IsFinite(vector.X))
+            {
+                // Within the range that H.264 allows (table A-1).
+                vector = Vector2.Clamp(vector, new Vector2(-2048), new Vector2(2047));
+                tables.Write(column, row, new QuarterVector((short)vector.X, (short)vector.Y));
+            }
+        }
+    }
+
+    private void ReadVectors(DecodedPicture picture, MotionField target)
+    {
+        MotionTables first = picture.Motion(0);
+        MotionTables second = picture.Motion(1);
+        Span<Vector2> vectors = target.Vectors;
+        for (int y = 0, block = 0; y < target.Rows; y++)
+        {
+            for (int x = 0; x < target.Columns; x++, block++)
+            {
+                // The whole path over the whole time, for a block that is predicted from both sides.
+                Vector2 path = default;
+                int time = Follow(first, 0, x, y, ref path) + (isBidirectional ? Follow(second, 1, x, y, ref path) : 0);
+                vectors[block] = time == 0 ? MotionField.Unknown : path * (Quarter / time);
+            }
+        }
+    }
+
+    private int Follow(in MotionTables tables, int list, int x, int y, ref Vector2 path)
+    {
+        int index = tables.Read(x, y, out QuarterVector vector);
+        int distance = (uint)index < MaxReferences ? distances[(list * MaxReferences) + index] : 0;
+        path += new Vector2(vector.X, vector.Y) * Math.Sign(distance);
+        return Math.Abs(distance);
+    }
+}

@@ -1,0 +1,19 @@
+using Microsoft.Extensions.Logging;
+
+namespace StreamConceal.Pipeline.Repair;
+
+/// <summary>What the repair has to say. Each message comes once for a stream, or when its subject changes.</summary>
+internal sealed partial class RepairLog(ILogger logger)
+{
+    [LoggerMessage(LogLevel.Warning, "Skipping pictures of {Width}x{Height}: the limit is {Limit} macroblocks (8192x4320)")]
+    public partial void PictureTooLarge(int width, int height, int limit);
+
+    [LoggerMessage(LogLevel.Information, "This stream is not 8-bit 4:2:0, so FFmpeg's simpler concealment serves it")]
+    public partial void FormatLeftToFFmpeg();
+
+    [LoggerMessage(LogLevel.Information, "This stream has field pictures, which are concealed without the decoder's motion")]
+    public partial void FieldPictures();
+
+    [LoggerMessage(LogLevel.Information, "Joined between keyframes; waiting for a recovery point")]
+    public partial void WaitingForEntryPoint();
+}
