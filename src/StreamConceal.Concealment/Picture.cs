@@ -46,6 +46,9 @@ public readonly struct Picture
             Plane.Allocate(width, height), Plane.Allocate(Half(width), Half(height)), Plane.Allocate(Half(width), Half(height)));
     }
 
+    /// <summary>Every second line, starting at line <paramref name="parity"/>.</summary>
+    internal Picture Field(int parity) => new(Luma.Field(parity), Cb.Field(parity), Cr.Field(parity));
+
     internal void CopyTo(Picture target)
     {
         Luma.CopyTo(target.Luma);

@@ -41,6 +41,8 @@ public readonly struct Plane
 
     internal static Plane Allocate(int width, int height) => new(new byte[width * height], width, height, width);
 
+    internal Plane Field(int parity) => new(Samples[(parity * Stride)..], Width, Height / 2, 2 * Stride);
+
     internal void CopyTo(Plane target)
     {
         for (int y = 0; y < Height; y++)

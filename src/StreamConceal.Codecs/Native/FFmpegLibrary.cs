@@ -4,10 +4,13 @@ using FFmpeg.AutoGen;
 namespace StreamConceal.Codecs.Native;
 
 /// <summary>Finds and loads our build of FFmpeg.</summary>
-internal static class FFmpegLibrary
+internal static unsafe class FFmpegLibrary
 {
     /// <summary>Names a folder to take the libraries from, in place of <c>ffmpeg</c> beside the program.</summary>
     public const string FolderVariable = "STREAMCONCEAL_FFMPEG";
+
+    /// <summary>AV_H264_HOOK_VERSION in native/patches.</summary>
+    private const int HookVersion = 1;
 
     private const string Remedy = $"run ./build.sh, or set {FolderVariable} to the folder that native/build.sh made";
 
@@ -26,6 +29,9 @@ internal static class FFmpegLibrary
     /// <exception cref="CodecException">The libraries are missing or lack our patches.</exception>
     public static void EnsureLoaded() => _ = Codec.Value;
 
+    /// <summary>The address of a function that our patches add to libavcodec.</summary>
+    public static nint Export(string name) => NativeLibrary.GetExport(Codec.Value, name);
+
     private static nint Load()
     {
         string folder = Environment.GetEnvironmentVariable(FolderVariable) is { Length: > 0 } chosen
@@ -37,7 +43,14 @@ internal static class FFmpegLibrary
             throw new CodecException($"cannot load {path}: {Remedy}");
         }
 
+        if (!NativeLibrary.TryGetExport(codec, "av_h264_hook_version", out nint version)
+            || ((delegate* unmanaged<int>)version)() != HookVersion)
+        {
+            throw new CodecException($"{path} lacks this version's StreamConceal patches: {Remedy}");
+        }
+
         ffmpeg.RootPath = folder;
+        FFmpegLog.Install();
         return codec;
     }
 }

@@ -7,14 +7,19 @@ internal sealed class HeaderReader
     private readonly PictureParameterSet?[] pictureSets = new PictureParameterSet?[PictureParameterSet.MaxId + 1];
 
     /// <summary>Takes note of an access unit's parameter sets, and returns the first slice header that can be read.</summary>
-    public SliceHeader? Read(ReadOnlySpan<byte> accessUnit)
+    public SliceHeader? Read(ReadOnlySpan<byte> accessUnit) => Read(accessUnit, out _);
+
+    /// <summary>Also gives the NAL header of a slice, readable or not; zero if the unit has none.</summary>
+    public SliceHeader? Read(ReadOnlySpan<byte> accessUnit, out NalHeader slice)
     {
+        slice = default;
         SliceHeader? first = null;
         foreach (ReadOnlySpan<byte> unit in new AnnexBUnits(accessUnit))
         {
             NalHeader header = new(unit[0]);
             if (header.IsSlice)
             {
+                slice = header;
                 first ??= ReadSlice(unit);
             }
             else if (header is { Type: NalUnitType.SequenceParameterSet, IsCut: false }

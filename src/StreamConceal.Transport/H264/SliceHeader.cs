@@ -6,6 +6,9 @@ internal readonly record struct SliceHeader
     /// <summary>Room for what <see cref="WriteEmptySlice"/> writes.</summary>
     public const int EmptySliceCapacity = 32;
 
+    /// <summary>The step of the picture order count from frame to frame that nearly all encoders use.</summary>
+    public const int OrderPerFrame = 2;
+
     public SequenceParameterSet Sequence { get; init; }
 
     public PictureParameterSet PictureSet { get; init; }
@@ -25,6 +28,9 @@ internal readonly record struct SliceHeader
 
     /// <summary>pic_order_cnt_lsb, where the SPS has order type 0.</summary>
     public int OrderLsb { get; init; }
+
+    /// <summary>The signed distance of <see cref="OrderLsb"/> from another such value, across a wrap (§8.2.1.1).</summary>
+    public int OrderSince(int otherLsb) => (OrderLsb - otherLsb) << (32 - Sequence.OrderBits) >> (32 - Sequence.OrderBits);
 
     /// <summary>
     /// Writes an I slice with this header and no macroblocks, in Annex B form and marked as cut. It makes the decoder
