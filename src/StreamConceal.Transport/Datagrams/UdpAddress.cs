@@ -17,6 +17,14 @@ internal readonly record struct UdpAddress(UInt128 Host, ushort Port)
 
     public static UdpAddress From(IPEndPoint endPoint) => From(endPoint.Address.GetAddressBytes(), endPoint.Port);
 
+    public bool IsIn(IPNetwork network)
+    {
+        Span<byte> bytes = stackalloc byte[16];
+        network.BaseAddress.TryWriteBytes(bytes, out int length);
+        int hostBits = (8 * length) - network.PrefixLength;
+        return hostBits == 128 || (From(bytes[..length], 0).Host ^ Host) >> hostBits == 0;
+    }
+
     public IPEndPoint ToEndPoint()
     {
         Span<byte> bytes = stackalloc byte[16];

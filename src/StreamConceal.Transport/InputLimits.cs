@@ -1,0 +1,34 @@
+namespace StreamConceal.Transport;
+
+/// <summary>The most that an input may make us hold or do. docs/reliability.md says what happens past each.</summary>
+internal static class InputLimits
+{
+    /// <summary>One coded picture, and so one NAL unit.</summary>
+    public const int AccessUnitBytes = 32 << 20;
+
+    /// <summary>Packets that wait behind a gap.</summary>
+    public const int ReorderPackets = 4096;
+
+    public const int ReorderBytes = 32 << 20;
+
+    /// <summary>Senders remembered on one port besides the one being followed.</summary>
+    public const int Senders = 16;
+
+    /// <summary>What is held of one sender until it is followed.</summary>
+    public const int HeldBytesPerSender = 2 << 20;
+
+    public const int CaptureSenders = 1024;
+
+    public const int CaptureRecordBytes = 1 << 20;
+
+    public const int CaptureInterfaces = 1024;
+
+    /// <summary>Datagrams being put together from IP fragments at one time.</summary>
+    public const int FragmentedDatagrams = 16;
+
+    public const int SdpBytes = 64 << 10;
+
+    public const int RtspHeaderBytes = 16 << 10;
+
+    public const int AudioPacketBytes = 128 << 10;
+}

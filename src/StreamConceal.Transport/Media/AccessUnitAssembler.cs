@@ -1,0 +1,259 @@
+using Microsoft.Extensions.Logging;
+using StreamConceal.Transport.H264;
+
+namespace StreamConceal.Transport.Media;
+
+/// <summary>
+/// Splits an Annex B stream with holes into pictures (H.264 §7.4.1.2.3) and says what each one lost.
+/// RTP, MPEG-TS and bare H.264 all end here.
+/// </summary>
+internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters counters, ILogger logger)
+{
+    private readonly NalBuffer buffer = new();
+    private readonly PictureBoundaries boundaries = new();
+    private EndMarks marks;
+    private VideoCarrier carrier;
+    private bool restarted;
+    private bool hasWarnedOfSize;
+    private TimeSpan now;
+
+    // The sender's timestamp for what comes now, and whether a picture has taken it.
+    private long? stamp;
+    private bool stampIsTaken;
+
+    // The picture being collected, and where the units begin that may belong to the next one.
+    private AccessUnitInfo? picture;
+    private int? pictureEnd;
+
+    // Losses that no picture has taken yet.
+    private int packetsLost;
+    private int picturesHidden;
+    private bool headWasLostSinceStamp;
+
+    public MediaClock Clock { get; } = new();
+
+    public long PicturesDelivered { get; private set; }
+
+    /// <summary>Hands on what is held, and expects a new sender or new counters.</summary>
+    public void Restart(VideoCarrier newCarrier)
+    {
+        Finish(isCut: false);
+        restarted = PicturesDelivered > 0;
+        counters.SenderRestarts += restarted ? 1 : 0;
+        (carrier, marks, stamp, packetsLost, picturesHidden) = (newCarrier, default, null, 0, 0);
+        marks.Interrupt();
+        Clock.Restart(carrier == VideoCarrier.MpegTs ? 33 : 32);
+    }
+
+    /// <summary>Gives the sender's timestamp for the picture that follows.</summary>
+    public void Stamp(long timestamp, TimeSpan arrival)
+    {
+        if (timestamp == stamp)
+        {
+            return;
+        }
+
+        // A PES packet may begin anywhere in a picture; an RTP packet holds one picture only.
+        if (carrier == VideoCarrier.Rtp)
+        {
+            EndUnit();
+            Deliver(pictureEnd ?? buffer.Length);
+            boundaries.Reset();
+        }
+
+        (stamp, stampIsTaken, headWasLostSinceStamp) = (timestamp, false, false);
+        Clock.Start(timestamp, arrival);
+    }
+
+    public void Append(ReadOnlySpan<byte> bytes, TimeSpan arrival)
+    {
+        if (buffer.Length + bytes.Length > InputLimits.AccessUnitBytes)
+        {
+            if (!hasWarnedOfSize)
+            {
+                hasWarnedOfSize = true;
+                logger.PictureTooLarge(InputLimits.AccessUnitBytes >> 20);
+            }
+
+            counters.PacketsMalformed++;
+            Finish(isCut: true);
+        }
+
+        if (carrier == VideoCarrier.MpegTs && marks.IsMarked && bytes is [not 0, ..])
+        {
+            marks.Judge(opensPicture: false);
+        }
+
+        now = arrival;
+        buffer.Append(bytes);
+        FindUnits(isFinal: false);
+    }
+
+    /// <summary>Appends a whole NAL unit that has no start code.</summary>
+    public void AppendUnit(ReadOnlySpan<byte> unit, TimeSpan arrival)
+    {
+        if (!unit.IsEmpty)
+        {
+            Append(AnnexBUnits.StartCode, arrival);
+            Append(unit, arrival);
+            EndUnit();
+        }
+    }
+
+    /// <summary>A fragment under the current stamp has come. If its unit's start was lost, this is the header it repeats.</summary>
+    public void NoteLaterFragment(NalHeader headless, TimeSpan arrival)
+    {
+        now = arrival;
+        if (headless.IsSlice)
+        {
+            marks.Interrupt();
+            if (picture is null)
+            {
+                Open(headIsLost: true);
+            }
+
+            picture = picture!.Value with { HeadlessSliceHeader = (byte)(headless.Value & ~NalHeader.CutBit) };
+        }
+
+        if (picture is not null && pictureEnd is null && !buffer.IsInUnit)
+        {
+            marks.Judge(opensPicture: false);
+            Extend();
+        }
+    }
+
+    /// <summary>The latest NAL unit is whole.</summary>
+    public void EndUnit()
+    {
+        FindUnits(isFinal: true);
+        buffer.EndUnit(isCut: false);
+    }
+
+    /// <summary>The sender hints that the picture ends here.</summary>
+    public void MarkEnd()
+    {
+        FindUnits(isFinal: true);
+        if (picture is not null)
+        {
+            marks.Mark();
+            if (marks.AreTrusted)
+            {
+                EndUnit();
+                Deliver(pictureEnd ?? buffer.Length);
+            }
+        }
+    }
+
+    /// <summary>Packets are missing here. A unit that has not ended is cut.</summary>
+    /// <param name="packets">How many.</param>
+    /// <param name="picturesAtMost">How many pictures they can have touched; zero if both sides are of one picture.</param>
+    public void Lose(int packets, int picturesAtMost)
+    {
+        FindUnits(isFinal: true);
+        bool isCut = buffer.IsInUnit && !(marks.IsMarked && carrier == VideoCarrier.MpegTs);
+        bool tookTail = picture is not null && pictureEnd is null && packetsLost == 0 && (isCut || marks.AreTrusted);
+        buffer.EndUnit(isCut);
+        packetsLost = (int)Math.Min((long)packetsLost + packets, int.MaxValue / 4);
+        picturesHidden = Math.Min(picturesHidden + Math.Max(0, picturesAtMost - (tookTail ? 1 : 0)), int.MaxValue / 4);
+        headWasLostSinceStamp |= picturesAtMost == 0;
+        marks.Interrupt();
+    }
+
+    /// <summary>Hands on the picture being collected, and forgets whatever follows it.</summary>
+    public void Finish(bool isCut)
+    {
+        FindUnits(isFinal: true);
+        buffer.EndUnit(isCut);
+        Deliver(pictureEnd ?? buffer.Length);
+        buffer.Consume(buffer.Length);
+    }
+
+    private void FindUnits(bool isFinal)
+    {
+        while (buffer.TryFindUnit(isFinal, out ReadOnlySpan<byte> head))
+        {
+            var header = new NalHeader(head[0]);
+            if (header.IsSlice)
+            {
+                OnSlice(head);
+            }
+            else if (header.Type == NalUnitType.AccessUnitDelimiter)
+            {
+                Deliver(pictureEnd ?? buffer.UnitStart);
+            }
+            else if (picture is not null && (header.IsParameterSet || header.Type == NalUnitType.Sei))
+            {
+                // Only the next slice tells: parameter sets may also stand between the slices of one picture.
+                pictureEnd ??= buffer.UnitStart;
+            }
+        }
+
+        if (buffer.IsInUnit && picture is not null && pictureEnd is null)
+        {
+            Extend();
+        }
+    }
+
+    private void OnSlice(ReadOnlySpan<byte> head)
+    {
+        bool hasNewStamp = stamp is not null && !stampIsTaken;
+        bool opens = boundaries.OpensPicture(head) || (hasNewStamp && (picture is null || packetsLost > 0));
+        marks.Judge(opens);
+        if (opens)
+        {
+            Deliver(pictureEnd ?? buffer.UnitStart);
+        }
+
+        if (picture is null)
+        {
+            Open(boundaries.StartsMidPicture);
+        }
+
+        pictureEnd = null;
+        Extend();
+    }
+
+    private void Open(bool headIsLost)
+    {
+        picture = new AccessUnitInfo
+        {
+            // The two fields of a frame may share an RTP timestamp, while a PTS is for one picture only.
+            Timestamp = stampIsTaken && carrier != VideoCarrier.Rtp ? null : stamp,
+            MaxPicturesLostBefore = Math.Max(0, picturesHidden - (headIsLost && !headWasLostSinceStamp ? 1 : 0)),
+            LossIsInvisible = carrier == VideoCarrier.AnnexB,
+            FollowsRestart = restarted,
+        };
+        (stampIsTaken, restarted) = (true, false);
+        Extend();
+    }
+
+    /// <summary>The latest packet is part of the picture.</summary>
+    private void Extend()
+    {
+        AccessUnitInfo info = picture!.Value;
+        picture = info with
+        {
+            ArrivedAt = now > info.ArrivedAt ? now : info.ArrivedAt,
+            PacketsLost = Math.Min(info.PacketsLost + packetsLost, int.MaxValue / 4),
+        };
+        (packetsLost, picturesHidden) = (0, 0);
+    }
+
+    private void Deliver(int length)
+    {
+        if (picture is not { } info)
+        {
+            return;
+        }
+
+        if (info.Timestamp is { } raw)
+        {
+            info = info with { Timestamp = Clock.Place(raw, info.ArrivedAt, info.MaxPicturesLostBefore) };
+        }
+
+        (picture, pictureEnd) = (null, null);
+        PicturesDelivered++;
+        sink.OnVideo(new AccessUnit(buffer[..length], info));
+        buffer.Consume(length);
+    }
+}

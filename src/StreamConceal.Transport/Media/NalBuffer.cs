@@ -1,0 +1,98 @@
+using StreamConceal.Transport.H264;
+
+namespace StreamConceal.Transport.Media;
+
+/// <summary>Collects an Annex B stream piece by piece, finds its NAL units, and drops the bytes that belong to none.</summary>
+internal sealed class NalBuffer
+{
+    /// <summary>Enough of a slice header to tell one picture from the next.</summary>
+    private const int Lookahead = 24;
+    private const int StartCodeLength = 3;
+
+    private byte[] bytes = new byte[64 << 10];
+    private int scanned;
+
+    /// <summary>Where the bytes begin whose unit lost its start.</summary>
+    private int? orphansFrom = 0;
+
+    public int Length { get; private set; }
+
+    /// <summary>Where the start code of the latest unit is.</summary>
+    public int UnitStart { get; private set; }
+
+    /// <summary>The bytes at the end belong to a unit whose start is here.</summary>
+    public bool IsInUnit => orphansFrom is null;
+
+    public ReadOnlySpan<byte> this[Range range] => bytes.AsSpan(0, Length)[range];
+
+    public void Append(ReadOnlySpan<byte> piece)
+    {
+        if (Length + piece.Length > bytes.Length)
+        {
+            Array.Resize(ref bytes, Math.Max(Length + piece.Length, Math.Min(2 * bytes.Length, InputLimits.AccessUnitBytes)));
+        }
+
+        piece.CopyTo(bytes.AsSpan(Length));
+        Length += piece.Length;
+    }
+
+    /// <summary>Moves to the next unit, once its first bytes are here or no more will come, and gives them.</summary>
+    public bool TryFindUnit(bool isFinal, out ReadOnlySpan<byte> head)
+    {
+        head = default;
+        int found = this[scanned..].IndexOf(AnnexBUnits.StartCode);
+        scanned = found >= 0 ? scanned + found : Math.Max(scanned, Length - (StartCodeLength - 1));
+        if (orphansFrom is { } from)
+        {
+            Remove(from, scanned);
+            scanned = from;
+        }
+
+        if (found < 0 || Length - scanned - StartCodeLength < (isFinal ? 1 : Lookahead))
+        {
+            return false;
+        }
+
+        (UnitStart, orphansFrom) = (scanned, null);
+        scanned += StartCodeLength;
+        head = this[scanned..];
+        return true;
+    }
+
+    /// <summary>Nothing more of the latest unit will come. If it is cut, a slice gets its F bit and any other unit goes.</summary>
+    public void EndUnit(bool isCut)
+    {
+        if (orphansFrom is { } from)
+        {
+            Length = from;
+        }
+        else if (isCut && new NalHeader(bytes[UnitStart + StartCodeLength]).IsSlice)
+        {
+            bytes[UnitStart + StartCodeLength] |= NalHeader.CutBit;
+        }
+        else if (isCut)
+        {
+            Length = UnitStart;
+        }
+
+        orphansFrom = scanned = Length;
+    }
+
+    /// <summary>Drops the first bytes, up to the start or the end of a unit.</summary>
+    public void Consume(int count)
+    {
+        Remove(0, count);
+        scanned = Math.Max(0, scanned - count);
+        UnitStart -= count;
+        orphansFrom = Length == 0 ? 0 : orphansFrom - count;
+    }
+
+    private void Remove(int from, int to)
+    {
+        if (to > from)
+        {
+            this[to..].CopyTo(bytes.AsSpan(from));
+            Length -= to - from;
+        }
+    }
+}

@@ -1,0 +1,36 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using StreamConceal.Transport.H264;
+
+namespace StreamConceal.Transport.Media;
+
+/// <summary>Tells from its first bytes whether a slice belongs to another picture than the slice before (H.264 §7.4.1.2.4).</summary>
+internal sealed class PictureBoundaries
+{
+    private NalHeader previous;
+    private int previousMacroblock = -1;
+
+    /// <summary>The latest slice does not start at the top of its picture.</summary>
+    public bool StartsMidPicture => previousMacroblock > 0;
+
+    public void Reset() => (previous, previousMacroblock) = (default, -1);
+
+    public bool OpensPicture(ReadOnlySpan<byte> slice)
+    {
+        var header = new NalHeader(slice[0]);
+        int macroblock = FirstMacroblock(slice[1..]);
+        bool opens = macroblock == 0 || macroblock <= previousMacroblock
+            || (previous.IsSlice && (header.Type != previous.Type || header.IsReference != previous.IsReference));
+        (previous, previousMacroblock) = (header, macroblock);
+        return opens;
+    }
+
+    private static int FirstMacroblock(ReadOnlySpan<byte> payload)
+    {
+        Span<byte> padded = stackalloc byte[sizeof(ulong)];
+        payload[..Math.Min(payload.Length, padded.Length)].CopyTo(padded);
+        ulong bits = BinaryPrimitives.ReadUInt64BigEndian(padded);
+        int zeros = Math.Min(BitOperations.LeadingZeroCount(bits), 20);
+        return (int)(bits >> (63 - (2 * zeros))) - 1;
+    }
+}

@@ -1,0 +1,135 @@
+using System.Buffers.Binary;
+using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Media;
+
+namespace StreamConceal.Transport.Rtp;
+
+/// <summary>
+/// Unpacks RFC 6184 in its single-unit and non-interleaved modes. A fragmented unit is cut at its first gap:
+/// the start is kept (§5.8), and what follows the gap is never joined to it.
+/// </summary>
+internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloadType, ReceptionCounters counters) : IDepacketizer
+{
+    private const byte StartBit = 0x80;
+    private const byte EndBit = 0x40;
+
+    private uint? timestamp;
+    private int lost;
+
+    /// <summary>A fragmented unit has not had its last fragment.</summary>
+    private bool isInFragments;
+
+    public void OnPacket(in RtpPacket packet, TimeSpan arrival, int lostBefore)
+    {
+        lost = Math.Min(lost + lostBefore, int.MaxValue / 2);
+        ReadOnlySpan<byte> payload = packet.Payload;
+        if (packet.Header.PayloadType != payloadType || payload.IsEmpty)
+        {
+            return;
+        }
+
+        NalUnitType type = new NalHeader(payload[0]).Type;
+        bool isAnnexB = payload is [0, 0, 1, ..] or [0, 0, 0, 1, ..];
+        if (!isAnnexB && type is NalUnitType.Unspecified or > NalUnitType.FuB)
+        {
+            // §5.2: receivers ignore the reserved types.
+            return;
+        }
+
+        if (type is > NalUnitType.StapA and not NalUnitType.FuA || (type == NalUnitType.FuA && payload.Length < 2))
+        {
+            Reject();
+            return;
+        }
+
+        bool isLaterFragment = type == NalUnitType.FuA && (payload[1] & StartBit) == 0;
+        bool mayContinueUnit = isLaterFragment && isInFragments && (lost == 0 || packet.Header.Timestamp == timestamp);
+        if (!mayContinueUnit || lost > 0)
+        {
+            Resume(packet.Header.Timestamp, arrival);
+        }
+
+        if (isLaterFragment)
+        {
+            assembler.NoteLaterFragment(mayContinueUnit ? default : FragmentedHeader(payload), arrival);
+        }
+
+        isInFragments = type == NalUnitType.FuA && (payload[1] & EndBit) == 0;
+        Unpack(type, payload, arrival);
+        if (!isInFragments)
+        {
+            assembler.EndUnit();
+            if (packet.Header.Marker && lost == 0)
+            {
+                assembler.MarkEnd();
+            }
+        }
+    }
+
+    public void Complete() => assembler.Finish(isCut: isInFragments);
+
+    /// <summary>The header of the unit that an FU-A is part of (§5.8).</summary>
+    public static NalHeader FragmentedHeader(ReadOnlySpan<byte> payload) => new((byte)((payload[0] & 0xE0) | (payload[1] & 0x1F)));
+
+    /// <summary>Ends what came before this packet, as cut if packets are missing in between.</summary>
+    private void Resume(uint newTimestamp, TimeSpan arrival)
+    {
+        if (lost > 0)
+        {
+            assembler.Lose(lost, picturesAtMost: newTimestamp == timestamp ? 0 : lost);
+            lost = 0;
+        }
+
+        assembler.EndUnit();
+        assembler.Stamp(newTimestamp, arrival);
+        timestamp = newTimestamp;
+    }
+
+    private void Unpack(NalUnitType type, ReadOnlySpan<byte> payload, TimeSpan arrival)
+    {
+        switch (type)
+        {
+            case NalUnitType.FuA:
+                if ((payload[1] & StartBit) != 0)
+                {
+                    assembler.Append([0, 0, 1, FragmentedHeader(payload).Value], arrival);
+                }
+
+                assembler.Append(payload[2..], arrival);
+                break;
+            case NalUnitType.StapA:
+                UnpackAggregate(payload[1..], arrival);
+                break;
+            case NalUnitType.Unspecified:
+                assembler.Append(payload, arrival);
+                break;
+            default:
+                assembler.AppendUnit(payload, arrival);
+                break;
+        }
+    }
+
+    /// <summary>§5.7.1. Some cameras pad the end with zeros.</summary>
+    private void UnpackAggregate(ReadOnlySpan<byte> units, TimeSpan arrival)
+    {
+        while (units.ContainsAnyExcept((byte)0))
+        {
+            int end = units.Length < 2 ? int.MaxValue : 2 + BinaryPrimitives.ReadUInt16BigEndian(units);
+            if (end > units.Length)
+            {
+                Reject();
+                return;
+            }
+
+            assembler.AppendUnit(units[2..end], arrival);
+            units = units[end..];
+        }
+    }
+
+    /// <summary>To the picture, a packet that cannot be read is a packet lost.</summary>
+    private void Reject()
+    {
+        counters.PacketsMalformed++;
+        lost++;
+    }
+}

@@ -1,0 +1,51 @@
+using System.Buffers.Binary;
+
+namespace StreamConceal.Transport.Rtp;
+
+/// <summary>An RTP packet (RFC 3550 §5.1). The payload is without CSRCs, header extension and padding.</summary>
+internal readonly ref struct RtpPacket(RtpHeader header, ReadOnlySpan<byte> payload)
+{
+    private const int FixedHeaderLength = 12;
+
+    public RtpHeader Header { get; } = header;
+
+    public ReadOnlySpan<byte> Payload { get; } = payload;
+
+    /// <summary>RTCP on the same port is told by its packet types (RFC 5761 §4).</summary>
+    public static bool IsRtcp(ReadOnlySpan<byte> datagram) => datagram is [>= 0x80 and < 0xC0, >= 192 and <= 223, _, _, ..];
+
+    public static bool TryParse(ReadOnlySpan<byte> datagram, out RtpPacket packet)
+    {
+        packet = default;
+        if (datagram.Length < FixedHeaderLength || datagram[0] >> 6 != 2 || IsRtcp(datagram))
+        {
+            return false;
+        }
+
+        int start = FixedHeaderLength + (4 * (datagram[0] & 0x0F));
+        if ((datagram[0] & 0x10) != 0)
+        {
+            if (start + 4 > datagram.Length)
+            {
+                return false;
+            }
+
+            start += 4 + (4 * BinaryPrimitives.ReadUInt16BigEndian(datagram[(start + 2)..]));
+        }
+
+        int end = datagram.Length - ((datagram[0] & 0x20) != 0 ? datagram[^1] : 0);
+        if (start > end)
+        {
+            return false;
+        }
+
+        var header = new RtpHeader(
+            PayloadType: (byte)(datagram[1] & 0x7F),
+            Marker: datagram[1] >= 0x80,
+            Sequence: BinaryPrimitives.ReadUInt16BigEndian(datagram[2..]),
+            Timestamp: BinaryPrimitives.ReadUInt32BigEndian(datagram[4..]),
+            Ssrc: BinaryPrimitives.ReadUInt32BigEndian(datagram[8..]));
+        packet = new RtpPacket(header, datagram[start..end]);
+        return true;
+    }
+}

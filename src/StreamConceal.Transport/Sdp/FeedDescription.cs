@@ -1,0 +1,56 @@
+using StreamConceal.Transport.Media;
+
+namespace StreamConceal.Transport.Sdp;
+
+/// <summary>The tracks of a session description that we receive.</summary>
+internal sealed record FeedDescription(VideoTrack Video, AudioTrack? Audio = null)
+{
+    /// <summary>Why there is no <see cref="Audio"/> although the description has some.</summary>
+    public string? AudioProblem { get; init; }
+
+    /// <summary>The URL for RTSP requests about the whole session (RFC 2326 §C.1.1).</summary>
+    public string? Control { get; init; }
+}
+
+internal abstract record Track
+{
+    public int PayloadType { get; init; }
+
+    /// <summary>The connection address, without a multicast TTL.</summary>
+    public string? Address { get; init; }
+
+    public int Port { get; init; }
+
+    public int RtcpPort { get; init; }
+
+    /// <summary>The URL for RTSP's SETUP.</summary>
+    public string? Control { get; init; }
+}
+
+internal sealed record VideoTrack : Track
+{
+    public bool IsMpegTs { get; init; }
+
+    public IReadOnlyList<byte[]> ParameterSets { get; init; } = [];
+
+    /// <summary>The sender retransmits on request (RFC 4585 §6.2.1).</summary>
+    public bool OffersNack { get; init; }
+
+    /// <summary>The sender makes a keyframe on request (RFC 4585 §6.3.1).</summary>
+    public bool OffersPli { get; init; }
+
+    /// <summary>The payload type of its retransmissions (RFC 4588).</summary>
+    public int? RtxPayloadType { get; init; }
+
+    /// <summary>The description is of RTP/AVPF, which an RTSP client has to ask for by name.</summary>
+    public bool UsesFeedbackProfile { get; init; }
+}
+
+internal sealed record AudioTrack(AudioFormat Format, int ClockRate) : Track
+{
+    /// <summary>How AAC frames are laid out in a packet.</summary>
+    public AacPacking Packing { get; init; }
+}
+
+/// <summary>The widths in bits of the AU-header fields of RFC 3640 §3.2.1; a size of zero stands for LATM (RFC 6416).</summary>
+internal readonly record struct AacPacking(int SizeLength, int IndexLength, int IndexDeltaLength);

@@ -1,0 +1,120 @@
+using StreamConceal.Transport.H264;
+
+namespace StreamConceal.Transport.Sdp;
+
+/// <summary>Picks the video and the audio of a session description, or says why there is no video that we can take.</summary>
+internal static class SdpReader
+{
+    /// <exception cref="InputException">The file cannot be read or used.</exception>
+    public static FeedDescription ReadFile(string path)
+    {
+        using FileStream file = InputFile.Open(path);
+        byte[] bytes = new byte[Math.Min(file.Length, InputLimits.SdpBytes + 1)];
+        file.ReadExactly(bytes);
+        return Read(bytes, path);
+    }
+
+    /// <exception cref="InputException">It describes no video that we can take. The message starts with the name.</exception>
+    public static FeedDescription Read(ReadOnlySpan<byte> bytes, string name)
+    {
+        if (bytes.Length > InputLimits.SdpBytes)
+        {
+            throw new InputException($"{name}: the session description is larger than the limit of {InputLimits.SdpBytes >> 10} KiB");
+        }
+
+        List<SdpSection> sections = SdpSection.Parse(bytes);
+        string? refusal = null;
+        foreach (SdpSection section in sections.Where(section => section.Media == "video"))
+        {
+            foreach (int payloadType in section.PayloadTypes)
+            {
+                if (Refusal(section, payloadType) is { } reason)
+                {
+                    refusal ??= $", line {section.Line}: {reason}";
+                    continue;
+                }
+
+                AudioTrack? audio = SdpAudio.Choose(sections, out string? audioProblem);
+                return new FeedDescription(ReadVideo(section, payloadType), audio)
+                {
+                    AudioProblem = audioProblem,
+                    Control = sections[0].Attribute("control"),
+                };
+            }
+        }
+
+        throw new InputException(name + (refusal ?? ": the session description has no m=video line with a payload type"));
+    }
+
+    /// <summary>Fills in what all kinds of track have.</summary>
+    public static T Locate<T>(T track, SdpSection section, int payloadType)
+        where T : Track
+    {
+        int port = section.Port ?? 0;
+        int? declared = SdpSection.Number(SdpSection.Words(section.Attribute("rtcp") ?? "").FirstOrDefault(), ushort.MaxValue);
+        return (T)((Track)track with
+        {
+            PayloadType = payloadType,
+            Address = section.Address,
+            Port = port,
+            RtcpPort = section.Attribute("rtcp-mux") is not null ? port : declared ?? Math.Min(port + 1, ushort.MaxValue),
+            Control = section.Attribute("control"),
+        });
+    }
+
+    private static string? Refusal(SdpSection section, int payloadType) => section.Encoding(payloadType).Name switch
+    {
+        _ when section.Protocol.Contains("SAVP", StringComparison.Ordinal) =>
+            "the video is encrypted (SRTP), which is not supported; send plain RTP",
+        "H264" when section.Parameter(payloadType, "packetization-mode") == "2" =>
+            "the video uses interleaved packetization mode 2, which is not supported; set the sender to mode 0 or 1",
+        "H264" or "MP2T" => null,
+        "H265" or "HEVC" => "the video is H.265, which is not supported; set the sender to H.264",
+        "" => $"payload type {payloadType} has no line such as a=rtpmap:{payloadType} H264/90000",
+        string other => $"the video is {PeerText.Printable(other)}, which is not supported; set the sender to H.264",
+    };
+
+    private static VideoTrack ReadVideo(SdpSection section, int payloadType)
+    {
+        string[] feedback = [.. section.Attributes("rtcp-fb", payloadType).Select(value => string.Join(' ', SdpSection.Words(value)))];
+        var track = new VideoTrack
+        {
+            IsMpegTs = section.Encoding(payloadType).Name == "MP2T",
+            ParameterSets = ReadParameterSets(section.Parameter(payloadType, "sprop-parameter-sets") ?? ""),
+            OffersNack = feedback.Contains("nack", StringComparer.OrdinalIgnoreCase),
+            OffersPli = feedback.Contains("nack pli", StringComparer.OrdinalIgnoreCase),
+            UsesFeedbackProfile = section.Protocol.EndsWith("AVPF", StringComparison.Ordinal),
+            RtxPayloadType = section.PayloadTypes
+                .Where(type => section.Encoding(type).Name == "RTX" && SdpSection.Number(section.Parameter(type, "apt"), 127) == payloadType)
+                .Cast<int?>()
+                .FirstOrDefault(),
+        };
+        return Locate(track, section, payloadType);
+    }
+
+    /// <summary>RFC 6184 §8.1. What is not a parameter set is passed over: the stream usually repeats them.</summary>
+    private static List<byte[]> ReadParameterSets(string list)
+    {
+        List<byte[]> sets = [];
+        foreach (string item in list.Split(',', StringSplitOptions.TrimEntries))
+        {
+            string unpadded = item.Trim('"').TrimEnd('=');
+            byte[] bytes = [.. AnnexBUnits.StartCode, .. new byte[unpadded.Length]];
+            Span<byte> decoded = bytes.AsSpan(AnnexBUnits.StartCode.Length);
+            if (!Convert.TryFromBase64String(unpadded.PadRight((unpadded.Length + 3) & ~3, '='), decoded, out _))
+            {
+                continue;
+            }
+
+            foreach (ReadOnlySpan<byte> unit in new AnnexBUnits(bytes))
+            {
+                if (unit.Length > 1 && new NalHeader(unit[0]) is { IsParameterSet: true, IsCut: false })
+                {
+                    sets.Add(unit.ToArray());
+                }
+            }
+        }
+
+        return sets;
+    }
+}

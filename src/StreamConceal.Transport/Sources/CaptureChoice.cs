@@ -1,0 +1,11 @@
+using StreamConceal.Transport.Datagrams;
+
+namespace StreamConceal.Transport.Sources;
+
+/// <summary>One video stream of a capture: where it goes, and who else sends video there.</summary>
+internal sealed record CaptureChoice(UdpAddress Destination, HashSet<SenderId> OtherSenders)
+{
+    public bool Includes(in Datagram datagram) =>
+        datagram.Destination == Destination
+        && (OtherSenders.Count == 0 || !(OtherSenders.Contains(SenderId.Of(datagram)) || OtherSenders.Contains(new(datagram.Source, null))));
+}

@@ -1,0 +1,49 @@
+using System.Net;
+using StreamConceal.Transport.Datagrams;
+
+namespace StreamConceal.Transport.Sources;
+
+/// <summary>How an input is received.</summary>
+internal sealed record InputSettings
+{
+    public static readonly TimeSpan DefaultLatency = TimeSpan.FromMilliseconds(50);
+
+    /// <summary>The longest wait for a missing packet. Packets in order never wait.</summary>
+    public TimeSpan Latency { get; init; } = DefaultLatency;
+
+    /// <summary>Ends a live input after this long without video, and fails it if there never was any. Null waits for ever.</summary>
+    public TimeSpan? IdleTimeout { get; init; }
+
+    /// <summary>Which video stream of a capture or an MPEG-TS multiplex to take, counted from 1.</summary>
+    public int? Stream { get; init; }
+
+    /// <summary>An SDP file that describes a capture or an rtp:// input: its parameter sets, audio and retransmission.</summary>
+    public string? SdpFile { get; init; }
+
+    /// <summary>The senders to listen to; empty for any.</summary>
+    public IReadOnlyList<IPNetwork> AllowedSources { get; init; } = [];
+
+    /// <summary>The name or an address of the network interface on which to join a multicast group.</summary>
+    public string? MulticastInterface { get; init; }
+
+    public RtspTransport RtspTransport { get; init; }
+
+    /// <summary>The sender's port for RTCP; by default, the one that its own reports come from.</summary>
+    public int? FeedbackPort { get; init; }
+
+    /// <summary>Puts a stage, such as a loss model, in front of the receiver.</summary>
+    public Func<IDatagramSink, IDatagramSink>? Intercept { get; init; }
+
+    public bool Allows(UdpAddress source)
+    {
+        for (int i = 0; i < AllowedSources.Count; i++)
+        {
+            if (source.IsIn(AllowedSources[i]))
+            {
+                return true;
+            }
+        }
+
+        return AllowedSources.Count == 0;
+    }
+}
