@@ -1,6 +1,8 @@
+using System.Buffers.Binary;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Impairment.Models;
 using StreamConceal.Transport.Impairment.Traces;
+using StreamConceal.Transport.Rtp;
 
 namespace StreamConceal.Transport.Impairment;
 
@@ -44,7 +46,7 @@ internal sealed class Impairer : IDatagramSink
     public void OnDatagram(in Datagram datagram)
     {
         line.Release(datagram.Time);
-        if (RtpProbe.IsRtcp(datagram.Payload))
+        if (IsRtcp(datagram.Payload))
         {
             Counters.RtcpPackets++;
             line.Send(datagram, datagram.Time + settings.Delay);
@@ -72,6 +74,10 @@ internal sealed class Impairer : IDatagramSink
     public void AdvanceTo(TimeSpan now) => line.AdvanceTo(now);
 
     public void Complete() => line.Complete();
+
+    /// <summary>The length field is checked too: by its first two bytes, one in 32 datagrams of a bare stream would pass.</summary>
+    private static bool IsRtcp(ReadOnlySpan<byte> payload) =>
+        RtpPacket.IsRtcp(payload) && 4 * (BinaryPrimitives.ReadUInt16BigEndian(payload[2..]) + 1) <= payload.Length;
 
     private bool TryEnqueue(in Datagram datagram, ref TimeSpan departure) =>
         !line.IsFull && (link is null || link.TryEnqueue(datagram, out departure));

@@ -18,7 +18,7 @@ internal sealed class DelayLine(IDatagramSink next)
 
     public bool IsFull => bytes >= MaxBytes;
 
-    public TimeSpan? NextDeadline => next.NextDeadline is { } theirs && !(FirstDue < theirs) ? theirs : FirstDue;
+    public TimeSpan? NextDeadline => Deadlines.Earlier(FirstDue, next.NextDeadline);
 
     private TimeSpan? FirstDue => held.TryPeek(out _, out (TimeSpan Due, long) first) ? first.Due : null;
 

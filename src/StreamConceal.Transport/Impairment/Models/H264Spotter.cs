@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Rtp;
 
 namespace StreamConceal.Transport.Impairment.Models;
 
@@ -22,25 +23,25 @@ internal sealed class H264Spotter
     /// <summary>Null for a datagram that is no part of the stream.</summary>
     public PacketRoles? Classify(in Datagram datagram)
     {
-        if (!RtpProbe.TryParse(datagram.Payload, out RtpProbe packet) || packet.PayloadType < FirstDynamicPayloadType)
+        if (!RtpPacket.TryParse(datagram.Payload, out RtpPacket packet) || packet.Header.PayloadType < FirstDynamicPayloadType)
         {
             return null;
         }
 
-        bool isOther = packet.Ssrc != ssrc;
+        bool isOther = packet.Header.Ssrc != ssrc;
         if ((isOther && ssrc is not null && datagram.Time - lastSeen < Patience) || ContentOf(packet.Payload) is not { } roles)
         {
             return null;
         }
 
-        if (isOther || packet.Timestamp != timestamp)
+        if (isOther || packet.Header.Timestamp != timestamp)
         {
             Frame++;
             roles |= PacketRoles.FirstOfFrame;
         }
 
-        (ssrc, timestamp, lastSeen) = (packet.Ssrc, packet.Timestamp, datagram.Time);
-        return packet.Marker ? roles | PacketRoles.LastOfFrame : roles;
+        (ssrc, timestamp, lastSeen) = (packet.Header.Ssrc, packet.Header.Timestamp, datagram.Time);
+        return packet.Header.Marker ? roles | PacketRoles.LastOfFrame : roles;
     }
 
     /// <summary>Null if it cannot be a payload of RFC 6184.</summary>

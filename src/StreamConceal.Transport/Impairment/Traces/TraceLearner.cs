@@ -1,4 +1,5 @@
 using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Rtp;
 
 namespace StreamConceal.Transport.Impairment.Traces;
 
@@ -17,14 +18,14 @@ internal sealed class TraceLearner : IDatagramSink
 
     public void OnDatagram(in Datagram datagram)
     {
-        if (!RtpProbe.IsRtcp(datagram.Payload) && RtpProbe.TryParse(datagram.Payload, out RtpProbe packet))
+        if (RtpPacket.TryParse(datagram.Payload, out RtpPacket packet))
         {
-            if (!flows.TryGetValue((packet.Ssrc, datagram.Destination), out Flow? flow))
+            if (!flows.TryGetValue((packet.Header.Ssrc, datagram.Destination), out Flow? flow))
             {
-                flows[(packet.Ssrc, datagram.Destination)] = flow = new Flow(packet.SequenceNumber);
+                flows[(packet.Header.Ssrc, datagram.Destination)] = flow = new Flow(packet.Header.Sequence);
             }
 
-            flow.Add(packet.SequenceNumber, datagram.Payload.Length);
+            flow.Add(packet.Header.Sequence, datagram.Payload.Length);
         }
     }
 
