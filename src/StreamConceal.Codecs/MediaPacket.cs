@@ -19,25 +19,24 @@ internal sealed unsafe class MediaPacket : IDisposable
 
     public long Timestamp => Handle->pts;
 
-    public long DecodingTimestamp => Handle->dts;
-
     public long Duration => Handle->duration;
 
     public bool IsKeyframe => (Handle->flags & ffmpeg.AV_PKT_FLAG_KEY) != 0;
 
     public bool IsAudio => Handle->stream_index == 1;
 
-    /// <summary>Drops the present contents and takes a copy of a picture that is shown in decoding order.</summary>
-    public void SetVideo(ReadOnlySpan<byte> units, long timestamp, long duration, bool isKeyframe)
+    /// <summary>Drops the present contents and takes a copy of a picture.</summary>
+    public void SetVideo(ReadOnlySpan<byte> units, bool isKeyframe)
     {
-        Set(units, timestamp, duration);
+        Set(units);
         Handle->flags = isKeyframe ? ffmpeg.AV_PKT_FLAG_KEY : 0;
     }
 
     /// <summary>Drops the present contents and takes a copy of an audio frame.</summary>
     public void SetAudio(ReadOnlySpan<byte> frame, long timestamp, long duration)
     {
-        Set(frame, timestamp, duration);
+        Set(frame);
+        Retime(timestamp, duration);
         Handle->flags = ffmpeg.AV_PKT_FLAG_KEY;
         Handle->stream_index = 1;
     }
@@ -49,6 +48,13 @@ internal sealed unsafe class MediaPacket : IDisposable
         ffmpeg.av_packet_ref(Handle, other.Handle).OrThrow("cannot share a packet");
     }
 
+    /// <summary>Sets the times of a frame that is shown in decoding order.</summary>
+    public void Retime(long timestamp, long duration)
+    {
+        Handle->pts = Handle->dts = timestamp;
+        Handle->duration = duration;
+    }
+
     public void Clear() => ffmpeg.av_packet_unref(Handle);
 
     public void Dispose()
@@ -58,12 +64,10 @@ internal sealed unsafe class MediaPacket : IDisposable
         Handle = null;
     }
 
-    private void Set(ReadOnlySpan<byte> data, long timestamp, long duration)
+    private void Set(ReadOnlySpan<byte> data)
     {
         Clear();
         ffmpeg.av_new_packet(Handle, data.Length).OrThrow("cannot allocate a packet");
         data.CopyTo(new Span<byte>(Handle->data, data.Length));
-        Handle->pts = Handle->dts = timestamp;
-        Handle->duration = duration;
     }
 }

@@ -1,0 +1,58 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using StreamConceal.Cli.Logging;
+using StreamConceal.Codecs.Native;
+using StreamConceal.Concealment.Kernels;
+using StreamConceal.Pipeline;
+using StreamConceal.Pipeline.Options;
+using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Session;
+
+namespace StreamConceal.Cli.Repair;
+
+/// <summary>Runs one stream until it ends or the host stops, with progress on a terminal and a summary at the end.</summary>
+internal sealed partial class RepairService(StreamOptions options, ILogger logger) : IHostedService, IDisposable
+{
+    private readonly CancellationTokenSource stop = new();
+
+    /// <summary>The exit code, or the exception that ended the stream.</summary>
+    public Task<int> Outcome { get; private set; } = Task.FromResult(ExitCode.Done);
+
+    public Task StartAsync(CancellationToken cancellationToken)
+    {
+        Outcome = Task.Factory.StartNew(Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        return Task.CompletedTask;
+    }
+
+    public async Task StopAsync(CancellationToken cancellationToken)
+    {
+        await stop.CancelAsync();
+        await ((Task)Outcome.WaitAsync(cancellationToken)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    public void Dispose() => stop.Dispose();
+
+    [LoggerMessage(LogLevel.Information, "Repairing {Input} by the {Method} method, on {Processor} with FFmpeg {FFmpeg}")]
+    private static partial void LogStart(ILogger logger, string input, string method, string processor, string ffmpeg);
+
+    private int Run()
+    {
+        StreamSession session = new(options, logger) { EndsWithoutOutputs = true, Opened = Announce };
+        using (LogSetup.IsInteractive ? new ProgressLine(session) : null)
+        {
+            session.Run(stop.Token);
+        }
+
+        StreamStatistics statistics = session.Statistics;
+        RepairSummary.Log(statistics, logger);
+        return statistics.Outputs.Any(output => output.State == OutputState.Failed || (output.Frames == 0 && output.Error is not null))
+            ? ExitCode.Failed
+            : ExitCode.Done;
+    }
+
+    private void Announce()
+    {
+        (string input, string method) = (Locations.Redact(options.Input), options.Method.ToString().ToLowerInvariant());
+        LogStart(logger, input, method, Processor.Description, FFmpegLibrary.Version);
+    }
+}

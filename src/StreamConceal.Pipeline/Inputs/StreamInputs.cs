@@ -1,0 +1,44 @@
+using Microsoft.Extensions.Logging;
+using StreamConceal.Pipeline.Options;
+using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Impairment;
+using StreamConceal.Transport.Media;
+using StreamConceal.Transport.Sources;
+
+namespace StreamConceal.Pipeline.Inputs;
+
+/// <summary>Opens the input that a stream's options name.</summary>
+internal static partial class StreamInputs
+{
+    public static IMediaSource Open(StreamOptions options, TimeProvider time, ILogger logger)
+    {
+        if (VideoFileSource.Reads(options.Input))
+        {
+            return new VideoFileSource(options.Input, logger);
+        }
+
+        InputSettings settings = new()
+        {
+            Latency = options.Latency ?? InputSettings.DefaultLatency,
+            IdleTimeout = options.IdleTimeout,
+            Stream = options.Stream,
+            SdpFile = options.Sdp,
+            AllowedSources = [.. options.Sources.Select(OptionValues.Network)],
+            MulticastInterface = options.Interface,
+            RtspTransport = options.RtspTransport,
+            FeedbackPort = options.FeedbackPort,
+            Intercept = options.Impair is { } model ? next => Impair(model, next, logger) : null,
+        };
+        return MediaSources.Open(options.Input, settings, logger, time);
+    }
+
+    private static Impairer Impair(string model, IDatagramSink next, ILogger logger)
+    {
+        Impairer impairer = new(ImpairmentSettings.Parse(model), next);
+        LogImpairment(logger, model, impairer.Seed);
+        return impairer;
+    }
+
+    [LoggerMessage(LogLevel.Information, "Impairing the input: {Model} (seed {Seed})")]
+    private static partial void LogImpairment(ILogger logger, string model, ulong seed);
+}

@@ -1,0 +1,83 @@
+using System.Reflection;
+using Microsoft.Extensions.Configuration;
+using StreamConceal.Concealment.Paper;
+
+namespace StreamConceal.Pipeline.Options;
+
+/// <summary>Reads a stream's section of the configuration. Unlike the usual binder, it takes units and finds every error.</summary>
+internal static class StreamOptionsReader
+{
+    /// <summary>Adds each unknown key and wrong value to <paramref name="errors"/>, keyed by its whole path.</summary>
+    public static StreamOptions Read(IConfigurationSection section, List<OptionError> errors)
+    {
+        StreamOptions options = new();
+        foreach (IConfigurationSection entry in section.GetChildren())
+        {
+            if (Is(entry, nameof(options.Outputs)))
+            {
+                Apply(ItemsOf(entry), errors, options.Outputs.Add);
+            }
+            else if (Is(entry, nameof(options.Paper)) && string.IsNullOrEmpty(entry.Value))
+            {
+                ReadPaper(entry, options.Paper, errors);
+            }
+            else if (Is(entry, nameof(options.Input)))
+            {
+                Apply([entry], errors, value => options.Input = value);
+            }
+            else if (StreamSetting.All.FirstOrDefault(setting => Is(entry, setting.Key)) is { } setting)
+            {
+                Apply(setting.IsList ? ItemsOf(entry) : [entry], errors, value => setting.Apply(options, value));
+            }
+            else
+            {
+                errors.Add(new OptionError(entry.Path, Is(entry, nameof(options.Paper)) ? "must be a section" : "unknown key"));
+            }
+        }
+
+        errors.AddRange(StreamOptionsValidator.Validate(options)
+            .Select(error => error with { Key = ConfigurationPath.Combine(section.Path, error.Key) }));
+        return options;
+    }
+
+    private static bool Is(IConfigurationSection entry, string key) => entry.Key.Equals(key, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>One plain value may stand for a list, as in an environment variable.</summary>
+    private static IEnumerable<IConfigurationSection> ItemsOf(IConfigurationSection list) => list.GetChildren().DefaultIfEmpty(list);
+
+    private static void ReadPaper(IConfigurationSection section, PaperParameters parameters, List<OptionError> errors)
+    {
+        foreach (IConfigurationSection entry in section.GetChildren())
+        {
+            PropertyInfo? property = Array.Find(typeof(PaperParameters).GetProperties(), each => each.CanWrite && Is(entry, each.Name));
+            if (property is null)
+            {
+                errors.Add(new OptionError(entry.Path, "unknown key"));
+                continue;
+            }
+
+            Type type = Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
+            Apply([entry], errors, value => property.SetValue(
+                parameters,
+                type.IsEnum ? OptionValues.Choice(type, value)
+                : type == typeof(bool) ? OptionValues.Switch(value)
+                : type == typeof(int) ? OptionValues.Integer(value)
+                : Convert.ChangeType(OptionValues.Number(value), type, null)));
+        }
+    }
+
+    private static void Apply(IEnumerable<IConfigurationSection> entries, List<OptionError> errors, Action<string> store)
+    {
+        foreach (IConfigurationSection entry in entries)
+        {
+            if (entry.GetChildren().Any())
+            {
+                errors.Add(new OptionError(entry.Path, "must be a single value"));
+            }
+            else if (!string.IsNullOrEmpty(entry.Value))
+            {
+                OptionError.Catch(entry.Path, errors, () => store(entry.Value));
+            }
+        }
+    }
+}

@@ -1,0 +1,90 @@
+using Microsoft.Extensions.Logging;
+using StreamConceal.Codecs;
+using StreamConceal.Codecs.Muxing;
+
+namespace StreamConceal.Pipeline.Outputs.Destinations;
+
+/// <summary>A place that takes coded frames. It opens at the first keyframe, and again after it was closed.</summary>
+internal abstract partial class Destination(string name, string container, ILogger logger)
+{
+    private readonly List<Muxer> muxers = [];
+    private AudioTrack? audio;
+    private bool hasExplainedSilence;
+
+    public bool IsOpen => muxers.Count > 0;
+
+    /// <summary>Whether someone is watching at the other end, so that old frames are worthless.</summary>
+    public virtual bool IsRemote => false;
+
+    /// <summary>Whether a failure is worth another try.</summary>
+    public virtual bool Reconnects => false;
+
+    /// <summary>Writes a packet, which must be a keyframe unless the destination is open.</summary>
+    public void Write(MediaPacket packet, StreamTracks tracks)
+    {
+        if (IsOpen && packet.IsKeyframe && !packet.IsAudio && StartsAnewAt(packet, audioChanged: audio != Carried(tracks)))
+        {
+            Finish();
+        }
+
+        if (!IsOpen)
+        {
+            audio = Carried(tracks);
+            Open(tracks with { Audio = audio }, packet, muxers);
+        }
+
+        if (packet.IsAudio && !ReferenceEquals(audio, tracks.Audio))
+        {
+            ExplainSilence(tracks);
+            return;
+        }
+
+        foreach (Muxer muxer in muxers)
+        {
+            muxer.Write(packet);
+        }
+    }
+
+    /// <summary>Completes what is open.</summary>
+    public void Finish()
+    {
+        muxers.ForEach(muxer => muxer.Finish());
+        Abandon();
+    }
+
+    /// <summary>Closes what is open without completing it.</summary>
+    public void Abandon()
+    {
+        muxers.ForEach(muxer => muxer.Dispose());
+        muxers.Clear();
+    }
+
+    protected abstract void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened);
+
+    /// <summary>Whether to close and open again at this keyframe.</summary>
+    protected virtual bool StartsAnewAt(MediaPacket keyframe, bool audioChanged) => false;
+
+    private AudioTrack? Carried(StreamTracks tracks) => tracks.Audio?.FitsIn(container) == true ? tracks.Audio : null;
+
+    private void ExplainSilence(StreamTracks tracks)
+    {
+        if (!hasExplainedSilence && tracks.Audio is { } track)
+        {
+            hasExplainedSilence = true;
+            if (track.FitsIn(container))
+            {
+                LogLateAudio(logger, name);
+            }
+            else
+            {
+                LogNoRoomForAudio(logger, name, track.Name);
+            }
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "{Output} cannot hold {Codec} audio, so it is silent; an .mkv file holds any")]
+    private static partial void LogNoRoomForAudio(ILogger logger, string output, string codec);
+
+    [LoggerMessage(LogLevel.Warning, "The audio began or changed after {Output} was opened, which goes on without it")]
+    private static partial void LogLateAudio(ILogger logger, string output);
+}

@@ -1,0 +1,50 @@
+using Microsoft.Extensions.Logging;
+using StreamConceal.Codecs;
+using StreamConceal.Codecs.Muxing;
+
+namespace StreamConceal.Pipeline.Outputs.Destinations;
+
+/// <summary>Plain RTP: video to the port that was named and audio two above it, each with RTCP on the next.</summary>
+internal sealed partial class RtpDestination(OutputTarget target, string? sdpPath, ILogger logger, CancellationToken abort)
+    : Destination(target.Name, target.Container, logger)
+{
+    private readonly ILogger logger = logger;
+
+    public override bool IsRemote => true;
+
+    public override bool Reconnects => true;
+
+    protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened)
+    {
+        // This size passes tunnels and IPv6 without fragments.
+        MuxerTarget video = new("rtp", target.Location, target.Name) { Options = [("pkt_size", "1200")] };
+        opened.Add(new Muxer(video, tracks.Video, null, keyframe, abort));
+        Uri url = new(target.Location);
+        if (tracks.Audio is not null)
+        {
+            // Without a delay to fill, FFmpeg sends each AAC frame in a packet of its own.
+            MuxerTarget audio = video with { Url = $"rtp://{url.Host}:{url.Port + 2}{url.Query}", Options = [("max_delay", "0")] };
+            opened.Add(new Muxer(audio, null, tracks.Audio, keyframe, abort));
+        }
+
+        Publish(Muxer.DescribeRtp(opened));
+    }
+
+    [LoggerMessage(LogLevel.Information, "A receiver of {Output} needs this SDP, which --output-sdp writes to a file:\n{Sdp}")]
+    private static partial void LogSdp(ILogger logger, string output, string sdp);
+
+    private void Publish(string sdp)
+    {
+        if (sdpPath is null)
+        {
+            string text = sdp.ReplaceLineEndings("\n").TrimEnd();
+            LogSdp(logger, target.Name, text);
+            return;
+        }
+
+        // A receiver that waits for the file must never see half of it.
+        string draft = OutputFiles.Reserve(sdpPath + ".tmp");
+        File.WriteAllText(draft, sdp);
+        File.Move(draft, sdpPath, overwrite: true);
+    }
+}

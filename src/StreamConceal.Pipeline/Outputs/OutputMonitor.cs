@@ -1,0 +1,64 @@
+using Microsoft.Extensions.Logging;
+
+namespace StreamConceal.Pipeline.Outputs;
+
+/// <summary>Keeps the counts and the state of one output, and logs each change of state once.</summary>
+internal sealed partial class OutputMonitor(string name, ILogger logger)
+{
+    private long frames;
+    private long dropped;
+    private long reconnects;
+    private volatile OutputState state;
+    private volatile string? error;
+
+    public OutputState State => state;
+
+    public OutputStatus Status => new(name, state, frames, dropped, reconnects, error);
+
+    public void CountDrop() => Interlocked.Increment(ref dropped);
+
+    public void CountFrame()
+    {
+        frames++;
+        if (state == OutputState.Reconnecting)
+        {
+            reconnects++;
+            error = null;
+            LogBack(logger, name);
+        }
+
+        if (state is OutputState.Waiting or OutputState.Reconnecting)
+        {
+            state = OutputState.Running;
+        }
+    }
+
+    public void Interrupt(Exception failure)
+    {
+        error = OutputException.For(name, failure).Message;
+        if (state != OutputState.Reconnecting)
+        {
+            state = OutputState.Reconnecting;
+            LogInterrupted(logger, error);
+        }
+    }
+
+    public void Fail(Exception failure)
+    {
+        if (state != OutputState.Failed)
+        {
+            error = OutputException.For(name, failure).Message;
+            state = OutputState.Failed;
+            LogFailed(logger, error);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "{Output} is connected again")]
+    private static partial void LogBack(ILogger logger, string output);
+
+    [LoggerMessage(LogLevel.Warning, "{Reason}; dropping its frames and trying again")]
+    private static partial void LogInterrupted(ILogger logger, string reason);
+
+    [LoggerMessage(LogLevel.Error, "{Reason}; this output has stopped")]
+    private static partial void LogFailed(ILogger logger, string reason);
+}

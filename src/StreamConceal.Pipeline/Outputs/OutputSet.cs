@@ -1,0 +1,156 @@
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Win32.SafeHandles;
+using StreamConceal.Codecs;
+using StreamConceal.Pipeline.Outputs.Destinations;
+using StreamConceal.Pipeline.Repair;
+using StreamConceal.Transport.Media;
+
+namespace StreamConceal.Pipeline.Outputs;
+
+/// <summary>All outputs of one stream. With a live source it never blocks; a file's frames wait for the disk, and none is lost.</summary>
+internal sealed partial class OutputSet : IDisposable
+{
+    /// <summary>How long the end of a stream waits for receivers that are slow or gone.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(3);
+
+    private readonly OutputPlan plan;
+    private readonly bool isLive;
+    private readonly TimeProvider time;
+    private readonly ILogger logger;
+    private readonly CancellationTokenSource abort = new();
+    private readonly CancellationToken aborted;
+    private readonly List<OutputMonitor> monitors = [];
+    private readonly List<OutputMonitor> frameCounters = [];
+    private readonly List<RawOutput> raw = [];
+    private readonly List<Task> mustFinish = [];
+    private readonly List<Task> mayBeAbandoned = [];
+    private readonly PacketFanOut coded = new();
+    private readonly EncodingStage encoding;
+    private bool hasSeenAudio;
+
+    public OutputSet(OutputPlan plan, bool isLive, TimeProvider time, ILogger logger)
+    {
+        (this.plan, this.isLive, this.time, this.logger, aborted) = (plan, isLive, time, logger, abort.Token);
+        Passthrough? passthrough = plan.Options.Passthrough ? Passthrough.For(plan.Targets, logger) : null;
+        encoding = new EncodingStage(plan.Options, passthrough, coded, mayWait: !isLive, logger);
+        encoding.Start();
+        mustFinish.Add(encoding.Completion);
+        foreach (OutputTarget target in plan.Targets)
+        {
+            Add(target);
+        }
+    }
+
+    public IReadOnlyList<OutputStatus> Status => monitors.ConvertAll(monitor => monitor.Status);
+
+    public bool AllHaveFailed => monitors.Count > 0 && monitors.TrueForAll(monitor => monitor.State == OutputState.Failed);
+
+    public void OnUnit(in AccessUnit unit) => encoding.OnUnit(unit);
+
+    public void OnAudioFormat(AudioFormat format)
+    {
+        if (!plan.Options.NoAudio)
+        {
+            encoding.OnAudioFormat(format);
+            ExplainSilenceOnce();
+        }
+    }
+
+    public void OnAudio(ReadOnlySpan<byte> frame, long timestamp) => encoding.OnAudio(frame, timestamp);
+
+    /// <inheritdoc cref="EncodingStage.OnFrame"/>
+    public void OnFrame(VideoFrame frame, in FrameFacts facts, bool isAltered)
+    {
+        encoding.OnFrame(frame, facts, isAltered);
+        foreach (RawOutput output in raw)
+        {
+            output.Send(frame, facts.Duration);
+        }
+
+        frameCounters.ForEach(monitor => monitor.CountFrame());
+    }
+
+    /// <summary>Writes MPEG-TS from the next keyframe on, until the client fails or leaves or the stream ends.</summary>
+    public async Task ServeAsync(Stream client, CancellationToken cancellation)
+    {
+        using CancellationTokenSource leaving = CancellationTokenSource.CreateLinkedTokenSource(cancellation, aborted);
+        PacketOutput output = new(
+            new SubscriberDestination(client, leaving.Token),
+            new OutputMonitor(SubscriberDestination.Name, NullLogger.Instance),
+            time,
+            mayWait: false)
+        {
+            Stopped = leaving.Cancel,
+        };
+        coded.Add(output);
+        encoding.RequestKeyframe();
+        using (leaving.Token.Register(() => coded.Remove(output)))
+        {
+            await output.Completion.ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Works off the queues and completes the files.</summary>
+    public void Dispose()
+    {
+        encoding.Dispose();
+        raw.ForEach(output => output.Complete());
+        Task.WaitAll(mustFinish);
+        Task others = Task.WhenAll(mayBeAbandoned);
+        others.Wait(Grace);
+        abort.Cancel();
+        others.Wait(Grace);
+        abort.Dispose();
+    }
+
+    /// <summary>Console's own stream would hide a closed pipe.</summary>
+    private static FileStream OpenStandardOutput() => new(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0);
+
+    [LoggerMessage(LogLevel.Information, "{Output} cannot hold audio, so it is silent")]
+    private static partial void LogNoAudio(ILogger logger, string output);
+
+    private void Add(OutputTarget target)
+    {
+        OutputMonitor monitor = new(target.Name, logger);
+        monitors.Add(monitor);
+        if (target.Kind is OutputKind.Null or OutputKind.Window)
+        {
+            frameCounters.Add(monitor);
+        }
+        else if (target.Kind is OutputKind.StandardOutput or OutputKind.Y4mFile)
+        {
+            RawOutput output = new(target.IsFile ? () => OutputFiles.Create(target.Location) : OpenStandardOutput, monitor, !isLive);
+            output.Start();
+            raw.Add(output);
+            (target.IsFile || !isLive ? mustFinish : mayBeAbandoned).Add(output.Completion);
+        }
+        else
+        {
+            PacketOutput output = new(DestinationOf(target), monitor, time, mayWait: target.IsFile && !isLive);
+            coded.Add(output);
+            (target.IsFile ? mustFinish : mayBeAbandoned).Add(output.Completion);
+        }
+    }
+
+    private Destination DestinationOf(OutputTarget target) => target.Kind switch
+    {
+        OutputKind.Recording => new RecordingDestination(target, plan.Options.Segment, isLive, time, logger),
+        OutputKind.Hls => new HlsDestination(target, isLive, logger),
+        OutputKind.Rtp => new RtpDestination(target, plan.Options.OutputSdp, logger, aborted),
+        _ => new PushDestination(target, logger, aborted),
+    };
+
+    private void ExplainSilenceOnce()
+    {
+        foreach (OutputTarget target in hasSeenAudio ? [] : plan.Targets)
+        {
+            if (target.Kind is OutputKind.StandardOutput or OutputKind.Y4mFile or OutputKind.Window)
+            {
+                LogNoAudio(logger, target.Name);
+            }
+        }
+
+        hasSeenAudio = true;
+    }
+}

@@ -1,0 +1,17 @@
+namespace StreamConceal.Pipeline.Outputs;
+
+internal enum OutputState
+{
+    /// <summary>No frame has reached it yet.</summary>
+    Waiting,
+    Running,
+
+    /// <summary>Its receiver is away. It drops frames and tries again.</summary>
+    Reconnecting,
+
+    /// <summary>It has stopped for good, as on a full disk.</summary>
+    Failed,
+}
+
+/// <summary>How one output is doing. <c>Error</c> is the reason for <c>Reconnecting</c> or <c>Failed</c>.</summary>
+internal sealed record OutputStatus(string Name, OutputState State, long Frames, long FramesDropped, long Reconnects, string? Error);

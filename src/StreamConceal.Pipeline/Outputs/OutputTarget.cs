@@ -1,0 +1,63 @@
+using StreamConceal.Codecs.Muxing;
+using StreamConceal.Pipeline.Options;
+
+namespace StreamConceal.Pipeline.Outputs;
+
+internal enum OutputKind
+{
+    Null,
+    Window,
+    StandardOutput,
+    Y4mFile,
+    Recording,
+    Hls,
+    Rtp,
+
+    /// <summary>MPEG-TS over UDP or SRT, RTMP, or RTSP.</summary>
+    Push,
+}
+
+/// <summary>One output as the user named it. <c>Container</c> is FFmpeg's muxer, for those that are encoded.</summary>
+internal sealed record OutputTarget(OutputKind Kind, string Location, string Container = "")
+{
+    /// <summary>For logs and pages: it holds no secret.</summary>
+    public string Name => Kind == OutputKind.StandardOutput ? "standard output" : Locations.Redact(Location);
+
+    public bool IsFile => Kind is OutputKind.Y4mFile or OutputKind.Recording or OutputKind.Hls;
+
+    public bool IsNetwork => Kind is OutputKind.Rtp or OutputKind.Push;
+
+    /// <exception cref="FormatException">It names no output that we can write.</exception>
+    public static OutputTarget Parse(string location) => location switch
+    {
+        "null" => new(OutputKind.Null, location),
+        "window" => new(OutputKind.Window, location),
+        "-" => new(OutputKind.StandardOutput, location),
+        _ => Locations.SchemeOf(location) is { } scheme ? ParseUrl(scheme, scheme + location[scheme.Length..]) : ParsePath(location),
+    };
+
+    private static OutputTarget ParsePath(string path) => MuxerTarget.ContainerOf(path) switch
+    {
+        "hls" => new(OutputKind.Hls, path, "hls"),
+        { } container => new(OutputKind.Recording, path, container),
+        _ when path.EndsWith(".y4m", StringComparison.OrdinalIgnoreCase) => new(OutputKind.Y4mFile, path),
+        _ => throw new FormatException(
+            $"'{path}' is no known output: use a .mp4, .mov, .mkv, .ts, .flv, .264, .m3u8 or .y4m file, a URL, window, - or null"),
+    };
+
+    private static OutputTarget ParseUrl(string scheme, string url)
+    {
+        OutputTarget target = scheme switch
+        {
+            "rtp" => new(OutputKind.Rtp, url, "rtp"),
+            "udp" or "srt" => new(OutputKind.Push, url, "mpegts"),
+            "rtmp" => new(OutputKind.Push, url, "flv"),
+            "rtsp" => new(OutputKind.Push, url, "rtsp"),
+            _ => throw new FormatException($"{scheme}:// is no known output: use rtp://, udp://, srt://, rtmp:// or rtsp://"),
+        };
+        bool needsPort = scheme is "rtp" or "udp" or "srt";
+        return Uri.TryCreate(url, UriKind.Absolute, out Uri? parsed) && parsed.Host.Length > 0 && (parsed.Port > 0 || !needsPort)
+            ? target
+            : throw new FormatException($"{target.Name} is not of the form {scheme}://HOST{(needsPort ? ":PORT" : "[:PORT]/PATH")}");
+    }
+}

@@ -1,0 +1,121 @@
+using StreamConceal.Codecs;
+using StreamConceal.Pipeline.Outputs.Destinations;
+
+namespace StreamConceal.Pipeline.Outputs;
+
+/// <summary>
+/// Carries coded frames to one destination on a thread of its own, so that a slow or dead one holds up no other.
+/// After any drop it resumes at a keyframe, so what it does deliver decodes cleanly.
+/// </summary>
+internal sealed class PacketOutput(Destination destination, OutputMonitor monitor, TimeProvider time, bool mayWait)
+    : QueueWorker<PacketOutput.Slot>("output", mayWait ? 64 : 1024)
+{
+    /// <summary>A viewer is better served by a gap than by pictures older than this.</summary>
+    private static readonly TimeSpan MaxNetworkDelay = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(0.5);
+    private static readonly TimeSpan LongestRetry = TimeSpan.FromSeconds(8);
+
+    private bool overflowed;
+    private bool awaitsKeyframe = true;
+    private long failedAt;
+    private TimeSpan retryDelay;
+
+    public OutputMonitor Monitor => monitor;
+
+    public bool HasStopped => HasFailed;
+
+    /// <summary>Is called on the output's thread if it fails for good.</summary>
+    public Action? Stopped { get; init; }
+
+    public void Send(MediaPacket packet, StreamTracks tracks)
+    {
+        if (HasFailed || Rent(mayWait) is not { } slot)
+        {
+            overflowed = true;
+            Drop(packet);
+            return;
+        }
+
+        slot.Packet.Share(packet);
+        (slot.Tracks, slot.PostedAt, slot.FollowsGap) = (tracks, time.GetTimestamp(), overflowed);
+        overflowed = false;
+        Post(slot);
+    }
+
+    protected override void Process(Slot slot)
+    {
+        MediaPacket packet = slot.Packet;
+        bool isStale = destination.IsRemote && time.GetElapsedTime(slot.PostedAt) > MaxNetworkDelay;
+        bool isResting = !destination.IsOpen && retryDelay > TimeSpan.Zero && time.GetElapsedTime(failedAt) < retryDelay;
+        bool isStart = packet.IsKeyframe && !packet.IsAudio;
+        awaitsKeyframe = isStale || isResting || ((awaitsKeyframe || slot.FollowsGap) && !isStart);
+        if (awaitsKeyframe)
+        {
+            Drop(packet);
+            return;
+        }
+
+        try
+        {
+            destination.Write(packet, slot.Tracks!);
+            if (!packet.IsAudio)
+            {
+                monitor.CountFrame();
+                retryDelay = isStart ? retryDelay : TimeSpan.Zero;
+            }
+        }
+        catch (CodecException failure) when (destination.Reconnects)
+        {
+            destination.Abandon();
+            monitor.Interrupt(failure);
+            Drop(packet);
+            awaitsKeyframe = true;
+            failedAt = time.GetTimestamp();
+            retryDelay = TimeSpan.FromTicks(Math.Clamp(retryDelay.Ticks * 2, FirstRetry.Ticks, LongestRetry.Ticks));
+        }
+    }
+
+    protected override void Finish()
+    {
+        try
+        {
+            destination.Finish();
+        }
+        catch (CodecException) when (destination.IsRemote)
+        {
+            // A receiver that leaves as the stream ends has missed nothing.
+        }
+    }
+
+    protected override void OnFailure(Exception failure)
+    {
+        destination.Abandon();
+        monitor.Fail(failure);
+        Stopped?.Invoke();
+    }
+
+    protected override void Release() => destination.Abandon();
+
+    private void Drop(MediaPacket packet)
+    {
+        if (!packet.IsAudio)
+        {
+            monitor.CountDrop();
+        }
+    }
+
+    internal sealed class Slot : IQueueSlot
+    {
+        public MediaPacket Packet { get; } = new();
+
+        public StreamTracks? Tracks { get; set; }
+
+        public long PostedAt { get; set; }
+
+        public bool FollowsGap { get; set; }
+
+        public void Clear() => Packet.Clear();
+
+        public void Dispose() => Packet.Dispose();
+    }
+}

@@ -1,0 +1,88 @@
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using StreamConceal.Concealment;
+using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Repair;
+using StreamConceal.Transport.Media;
+
+namespace StreamConceal.Pipeline.Session;
+
+/// <summary>Sends pictures through the repairer, and audio past it.</summary>
+internal sealed class RepairStage : IMediaSink, IDisposable
+{
+    private readonly FrameRouter router;
+    private readonly OutputSet outputs;
+    private readonly TimeProvider time;
+    private readonly StreamRepairer repairer;
+    private readonly StreamRepairer? rival;
+    private readonly LoadGovernor? governor;
+    private readonly long startedAt;
+
+    /// <summary>If there is a <paramref name="comparison"/>, it gets the same stream as FFmpeg would conceal it.</summary>
+    public RepairStage(
+        StreamOptions options, FrameRouter router, OutputSet outputs, IFrameSink? comparison, TimeProvider time, ILogger logger)
+    {
+        (this.router, this.outputs, this.time, startedAt) = (router, outputs, time, time.GetTimestamp());
+        RepairSettings settings = new()
+        {
+            Method = options.Method,
+            Preset = options.Preset,
+            Paper = options.Paper,
+            LookAhead = options.LookAhead,
+            JoinAtOnce = options.JoinAtOnce,
+            Threads = options.Threads,
+        };
+        repairer = new StreamRepairer(settings, router, logger);
+        rival = comparison is null
+            ? null
+            : new StreamRepairer(settings with { Method = RepairMethod.Ffmpeg, LookAhead = 0 }, comparison, NullLogger.Instance);
+        governor = options.Method == RepairMethod.Adaptive ? new LoadGovernor(options.Preset, logger) : null;
+    }
+
+    public ConcealmentPreset Preset => repairer.Preset;
+
+    /// <summary>The time spent on decoding and concealing, without that spent waiting for outputs.</summary>
+    public TimeSpan ProcessingTime { get; private set; }
+
+    public void OnWaited(TimeSpan waited)
+    {
+        governor?.Observe(waited, time.GetElapsedTime(startedAt));
+        repairer.Preset = governor?.Preset ?? repairer.Preset;
+    }
+
+    public void OnVideo(in AccessUnit unit)
+    {
+        outputs.OnUnit(unit);
+        rival?.Push(unit);
+        TimeSpan before = OwnClock();
+        repairer.Push(unit);
+        ProcessingTime += OwnClock() - before;
+    }
+
+    public void OnCaughtUp()
+    {
+        rival?.CatchUp();
+        TimeSpan before = OwnClock();
+        repairer.CatchUp();
+        ProcessingTime += OwnClock() - before;
+    }
+
+    public void OnAudioFormat(AudioFormat format) => outputs.OnAudioFormat(format);
+
+    public void OnAudio(ReadOnlySpan<byte> frame, long timestamp) => outputs.OnAudio(frame, timestamp);
+
+    public void Finish()
+    {
+        rival?.Finish();
+        repairer.Finish();
+    }
+
+    public void Dispose()
+    {
+        rival?.Dispose();
+        repairer.Dispose();
+    }
+
+    /// <summary>A clock that stands still while the router has a frame.</summary>
+    private TimeSpan OwnClock() => time.GetElapsedTime(startedAt) - router.BusyTime;
+}

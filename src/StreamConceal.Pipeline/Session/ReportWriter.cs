@@ -1,0 +1,142 @@
+using System.Buffers;
+using System.Text.Json;
+using Microsoft.Extensions.Logging;
+using StreamConceal.Pipeline.Options;
+using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Repair;
+using StreamConceal.Transport.Media;
+
+namespace StreamConceal.Pipeline.Session;
+
+/// <summary>Writes the JSON report of docs/repair.md as the frames pass, so that its length costs no memory.</summary>
+internal sealed class ReportWriter : IDisposable
+{
+    public const int Version = 1;
+
+    private const int FlushSize = 16 * 1024;
+
+    private readonly string path;
+    private readonly ArrayBufferWriter<byte> buffer = new(2 * FlushSize);
+    private readonly Utf8JsonWriter json;
+    private readonly OutputMonitor monitor;
+    private FileStream? file;
+    private long rows;
+
+    public ReportWriter(string path, StreamOptions options, ILogger logger)
+    {
+        this.path = path;
+        monitor = new OutputMonitor(path, logger);
+        json = new Utf8JsonWriter(buffer, new JsonWriterOptions { Indented = true });
+        json.WriteStartObject();
+        json.WriteNumber("version", Version);
+        json.WriteString("input", Locations.Redact(options.Input));
+        json.WriteString("method", NameOf(options.Method));
+        json.WriteString("preset", NameOf(options.Preset));
+        json.WriteStartArray("frames");
+    }
+
+    public OutputStatus Status => monitor.Status;
+
+    public void AddFrame(in FrameFacts facts, bool isHeld, TimeSpan? delay)
+    {
+        json.WriteStartObject();
+        json.WriteNumber("index", rows++);
+        json.WriteNumber("time", Math.Round((double)facts.Timestamp / AccessUnit.ClockRate, 6));
+        json.WriteString("type", [facts.Type]);
+        json.WriteBoolean("idr", facts.IsIdr);
+        json.WriteBoolean("lost", facts.UnitIndex < 0);
+        json.WriteNumber("packetsLost", facts.PacketsLost);
+        json.WriteNumber("macroblocks", facts.Macroblocks);
+        json.WriteNumber("macroblocksConcealed", facts.MacroblocksConcealed);
+        json.WriteNumber("taintedShare", Math.Round(facts.TaintedShare, 6));
+        json.WriteBoolean("held", isHeld);
+        WriteSeconds("concealmentSeconds", facts.ConcealmentTime);
+        if (delay is { } known)
+        {
+            WriteSeconds("delaySeconds", known);
+        }
+
+        json.WriteEndObject();
+        monitor.CountFrame();
+        if (buffer.WrittenCount + json.BytesPending >= FlushSize)
+        {
+            Flush();
+        }
+    }
+
+    public void Finish(StreamStatistics statistics)
+    {
+        json.WriteEndArray();
+        json.WriteStartObject("summary");
+        WriteCounts(statistics.Reception, statistics.Frames, statistics.FramesDropped);
+        WriteSeconds("durationSeconds", statistics.Frames.Duration);
+        WriteSeconds("elapsedSeconds", statistics.Elapsed);
+        WriteSeconds("processingSeconds", statistics.ProcessingTime);
+        WriteSeconds("concealmentSeconds", statistics.Frames.ConcealmentTime);
+        json.WriteEndObject();
+        json.WriteStartArray("outputs");
+        foreach (OutputStatus output in statistics.Outputs)
+        {
+            json.WriteStartObject();
+            json.WriteString("name", output.Name);
+            json.WriteNumber("frames", output.Frames);
+            json.WriteNumber("framesDropped", output.FramesDropped);
+            json.WriteNumber("reconnects", output.Reconnects);
+            json.WriteString("error", output.Error);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+        json.WriteEndObject();
+        Flush();
+    }
+
+    public void Dispose()
+    {
+        json.Dispose();
+        file?.Dispose();
+    }
+
+    private static string NameOf(Enum value) => value.ToString().ToLowerInvariant();
+
+    private void WriteCounts(ReceptionCounters packets, in FrameTotals frames, long framesDropped)
+    {
+        json.WriteNumber("packetsReceived", packets.PacketsReceived);
+        json.WriteNumber("packetsLost", packets.PacketsLost);
+        json.WriteNumber("packetsLate", packets.PacketsLate);
+        json.WriteNumber("packetsRecovered", packets.PacketsRecovered);
+        json.WriteNumber("packetsDuplicated", packets.PacketsDuplicated);
+        json.WriteNumber("packetsMalformed", packets.PacketsMalformed);
+        json.WriteNumber("packetsForeign", packets.PacketsForeign);
+        json.WriteNumber("packetsDroppedByKernel", packets.PacketsDroppedByKernel);
+        json.WriteNumber("bytesReceived", packets.BytesReceived);
+        json.WriteNumber("senderRestarts", packets.SenderRestarts);
+        json.WriteNumber("frames", frames.Count);
+        json.WriteNumber("framesDamaged", frames.Damaged);
+        json.WriteNumber("framesLost", frames.Lost);
+        json.WriteNumber("framesHeld", frames.Held);
+        json.WriteNumber("framesDropped", framesDropped);
+        json.WriteNumber("macroblocks", frames.Macroblocks);
+        json.WriteNumber("macroblocksConcealed", frames.MacroblocksConcealed);
+    }
+
+    private void WriteSeconds(string name, TimeSpan time) => json.WriteNumber(name, Math.Round(time.TotalSeconds, 6));
+
+    private void Flush()
+    {
+        json.Flush();
+        try
+        {
+            if (monitor.State != OutputState.Failed)
+            {
+                (file ??= OutputFiles.Create(path)).Write(buffer.WrittenSpan);
+            }
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            monitor.Fail(failure);
+        }
+
+        buffer.ResetWrittenCount();
+    }
+}

@@ -1,0 +1,152 @@
+using System.Runtime.ExceptionServices;
+using Microsoft.Extensions.Logging;
+using StreamConceal.Codecs;
+using StreamConceal.Codecs.Native;
+using StreamConceal.Pipeline.Inputs;
+using StreamConceal.Pipeline.Options;
+using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Repair;
+using StreamConceal.Transport;
+using StreamConceal.Transport.Media;
+
+namespace StreamConceal.Pipeline.Session;
+
+/// <summary>One run of one stream, from its input through the repairer to its outputs. The options must be valid.</summary>
+internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeProvider? clock = null)
+{
+    private readonly TimeProvider time = clock ?? TimeProvider.System;
+    private readonly FrameTaps taps = new();
+    private readonly TaskCompletionSource<OutputSet?> opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile Func<StreamStatistics>? readStatistics;
+
+    /// <summary>For a service that restarts: where a file exists and may not be replaced, write <c>name-1.ext</c>.</summary>
+    public bool NumbersFiles { get; init; }
+
+    /// <summary>For a command: end once every output has failed. Otherwise taps and subscribers are still served.</summary>
+    public bool EndsWithoutOutputs { get; init; }
+
+    /// <summary>Gets the stream as FFmpeg alone would conceal it, from a second decoder.</summary>
+    public IFrameSink? Comparison { get; init; }
+
+    /// <summary>Is called once the input and the outputs are open, before the first frame.</summary>
+    public Action? Opened { get; init; }
+
+    /// <summary>Any thread may read it, before, during and after the run.</summary>
+    public StreamStatistics Statistics => readStatistics?.Invoke() ?? new StreamStatistics { Preset = options.Preset };
+
+    /// <summary>Whether the input and the outputs have been opened.</summary>
+    public bool HasOpened => opened.Task is { IsCompleted: true, Result: not null };
+
+    /// <summary>Shows every frame to a sink, on the repair thread, until the result is disposed. The sink must be quick.</summary>
+    public IDisposable Attach(IFrameSink sink) => taps.Attach(sink);
+
+    /// <summary>Writes live MPEG-TS to a client until it fails, is cancelled or the stream ends. A slow one loses frames.</summary>
+    public async Task ServeMpegTsAsync(Stream client, CancellationToken cancellation)
+    {
+        await ((Task)opened.Task.WaitAsync(cancellation)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (HasOpened)
+        {
+            await opened.Task.Result!.ServeAsync(client, cancellation).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Calls <see cref="Run"/> on a thread of its own.</summary>
+    public Task RunAsync(CancellationToken cancellation) => Task.Factory.StartNew(
+        () => Run(cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    /// <summary>Runs until the input ends or the token is cancelled, and completes the files either way.</summary>
+    /// <exception cref="InputException">The input cannot be used.</exception>
+    /// <exception cref="OutputException">An output cannot be opened. A later failure shows in the statistics.</exception>
+    /// <exception cref="CodecException">FFmpeg is missing.</exception>
+    public void Run(CancellationToken cancellation)
+    {
+        try
+        {
+            FFmpegLibrary.EnsureLoaded();
+            OutputPlan plan = OutputPlan.Prepare(options, NumbersFiles);
+            using IMediaSource source = StreamInputs.Open(options, time, logger);
+            using ReportWriter? report = plan.Report is null ? null : new ReportWriter(plan.Report, options, logger);
+            try
+            {
+                Pump(plan, source, report, cancellation);
+            }
+            finally
+            {
+                Conclude(report, cancellation.IsCancellationRequested);
+            }
+
+            if (Statistics.Frames.Count == 0 && !source.IsLive && !cancellation.IsCancellationRequested)
+            {
+                throw new InputException($"no picture in {Locations.Redact(options.Input)} could be decoded");
+            }
+        }
+        finally
+        {
+            opened.TrySetResult(null);
+        }
+    }
+
+    private void Pump(OutputPlan plan, IMediaSource source, ReportWriter? report, CancellationToken cancellation)
+    {
+        long startedAt = time.GetTimestamp();
+        using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        using OutputSet outputs = new(plan, source.IsLive, time, logger);
+        using FrameRouter router = new(source, outputs, taps, time)
+        {
+            HoldAbove = options.HoldAbove,
+            Report = report,
+            Pacer = !source.IsLive && (options.RealTime || plan.IsWatched) ? new Pacer(time, stop.Token) : null,
+            OutputsFailed = EndsWithoutOutputs ? stop.Cancel : null,
+        };
+        using RepairStage repair = new(options, router, outputs, Comparison, time, logger);
+        ExceptionDispatchInfo? failure = null;
+        LiveQueue? queue = source.IsLive ? new LiveQueue(repair, repair.OnWaited, OnRepairFailure, time) : null;
+        readStatistics = () => new StreamStatistics
+        {
+            Reception = source.Counters,
+            Progress = source.Progress,
+            Frames = router.Totals,
+            FramesDropped = queue?.PicturesDropped ?? 0,
+            ProcessingTime = repair.ProcessingTime,
+            Elapsed = time.GetElapsedTime(startedAt),
+            Preset = repair.Preset,
+            Outputs = report?.Status is { State: OutputState.Failed } lost ? [.. outputs.Status, lost] : outputs.Status,
+        };
+        opened.SetResult(outputs);
+        Opened?.Invoke();
+        using LossLog? losses = source.IsLive ? new LossLog(() => Statistics, time, logger) : null;
+        try
+        {
+            queue?.Start();
+            source.Run(queue ?? (IMediaSink)repair, stop.Token);
+        }
+        finally
+        {
+            queue?.Complete();
+            queue?.Completion.Wait(CancellationToken.None);
+            failure?.Throw();
+            repair.Finish();
+        }
+
+        void OnRepairFailure(Exception exception)
+        {
+            failure = ExceptionDispatchInfo.Capture(exception);
+            stop.Cancel();
+        }
+    }
+
+    /// <summary>Completes the report and fixes the statistics, while the source can still be asked.</summary>
+    private void Conclude(ReportWriter? report, bool wasStopped)
+    {
+        StreamStatistics final = Statistics;
+
+        // An input that was refused must not cost an earlier report.
+        if (report is not null && (final.Frames.Count > 0 || wasStopped))
+        {
+            report.Finish(final);
+            final = final with { Outputs = Statistics.Outputs };
+        }
+
+        readStatistics = () => final;
+    }
+}
