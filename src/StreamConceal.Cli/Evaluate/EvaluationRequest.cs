@@ -1,0 +1,6 @@
+using StreamConceal.Evaluation;
+
+namespace StreamConceal.Cli.Evaluate;
+
+/// <summary>What the user asked for. The clips can be read, and the reports can be written.</summary>
+internal sealed record EvaluationRequest(IExperiment Experiment, IReadOnlyList<Clip> Clips, string? JsonPath, string? HtmlPath);

@@ -1,0 +1,85 @@
+using StreamConceal.Codecs;
+using StreamConceal.Codecs.Pictures;
+using StreamConceal.Concealment;
+using StreamConceal.Evaluation.Quality;
+using StreamConceal.Evaluation.Reports;
+using StreamConceal.Pipeline;
+using StreamConceal.Pipeline.Repair;
+using StreamConceal.Transport.Impairment;
+using StreamConceal.Transport.Sending;
+using static System.FormattableString;
+
+namespace StreamConceal.Evaluation.Feeds;
+
+/// <summary>The real pipeline: the clip is encoded, sent through a lossy network, and repaired by each method in turn.</summary>
+internal sealed class FeedExperiment(FeedSender sender, ImpairmentSettings network, RepairSettings settings) : IExperiment
+{
+    private const int MinFrames = LossyFeed.SparedAtEnd + 2;
+
+    public string Name => "feed";
+
+    public string Description =>
+        $"Each clip is encoded as a {sender.Name} sender would, and every method repairs the same lossy RTP feed. " +
+        "PSNR (dB) and SSIM compare whole frames with the clip, and are means over frames.";
+
+    public ClipResult Run(Clip clip, bool withPictures, CancellationToken cancellation)
+    {
+        DatagramRecording clean = sender.Send(Originals(clip, cancellation), clip.Rate);
+        int frames = LossyFeed.FramesIn(clean).Count;
+        if (frames < MinFrames)
+        {
+            throw clip.TooShort(MinFrames);
+        }
+
+        DatagramRecording lossy = LossyFeed.Of(clean, network);
+        FeedContender ffmpeg = new("FFmpeg", "ffmpeg", lossy, RepairMethod.Ffmpeg);
+        FeedContender paper = new("paper", "paper", lossy, RepairMethod.Paper);
+        FeedContender ours = new("adaptive", "adaptive", lossy, RepairMethod.Adaptive);
+        FeedContender[] all = [new("no loss", "clean", clean, RepairMethod.Ffmpeg), ffmpeg, paper, ours];
+        Concurrently.ForEach(all, contender => Play(contender, (_, original, shown, concealed) =>
+        {
+            contender.Frames.Add(FrameQuality.Of(original.Picture, shown.Picture));
+            contender.WasDamaged.Add(concealed.LostCount > 0);
+        }));
+
+        List<WorstFrame> worst = withPictures ? WorstFrame.Choose(0, index => ours.WasDamaged[index], ours.Luma, ffmpeg.Luma) : [];
+        if (worst.Count > 0)
+        {
+            Play(ours, (index, original, shown, concealed) => StillsOf(index)?.AddRange(
+                Still.Of("original", original), Still.Damaged(original, concealed), ours.ToStill(index, shown)));
+            Play(ffmpeg, (index, _, shown, _) => StillsOf(index)?.Insert(2, ffmpeg.ToStill(index, shown)));
+        }
+
+        int sent = clean.Datagrams.Count, lost = sent - lossy.Datagrams.Count;
+        return new ClipResult(
+            clip.Name,
+            Invariant($"{clip.Width}x{clip.Height}, {lost} of {sent} packets lost ({100.0 * lost / sent:F1}%), ") +
+                Invariant($"{ours.WasDamaged.Count(damaged => damaged)} of {frames} frames damaged"),
+            [FeedContender.Header, .. all.Select(contender => contender.Cells(ffmpeg))],
+            [.. all.Select(contender => contender.Json(clip, sent))],
+            [
+                new Chart("Luma PSNR per frame", 0, [.. all.Select(contender => contender.Luma)]),
+                new Chart("Gain per frame", 0, [paper.Luma.Over(ffmpeg.Luma), ours.Luma.Over(ffmpeg.Luma)]),
+            ],
+            worst);
+
+        List<Still>? StillsOf(int index) => worst.Find(frame => frame.Index == index)?.Stills;
+
+        void Play(FeedContender contender, Action<int, VideoFrame, VideoFrame, DamageMap> compare)
+        {
+            using IEnumerator<VideoFrame> originals = Originals(clip, cancellation).GetEnumerator();
+            FeedPlayer.Play(contender.Feed, settings with { Method = contender.Method }, clip.Rate, frames, (index, shown, concealed) =>
+                compare(index, originals.MoveNext() ? originals.Current : throw clip.TooShort(frames), shown, concealed));
+        }
+    }
+
+    /// <summary>The frames as the encoder takes them: H.264 cannot carry an odd size.</summary>
+    private static IEnumerable<VideoFrame> Originals(Clip clip, CancellationToken cancellation)
+    {
+        using FrameScaler scaler = new();
+        foreach ((_, VideoFrame frame) in clip.Frames(cancellation))
+        {
+            yield return scaler.Convert(frame, VideoFormat.Of(frame).ToYuv420());
+        }
+    }
+}
