@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# Checks memory, handles and drift over 24 hours of stream time and 20 minutes live; or one of: fast [HOURS], live [MINUTES].
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+. "$(dirname "$0")/common.sh"
+
+need_packages ffmpeg
+"$root/scripts/build.sh"
+dotnet build "$root/tests/StreamConceal.Soak" -c Release -v:quiet -nologo
+
+soak() { "$root/artifacts/bin/StreamConceal.Soak/release/StreamConceal.Soak" "$root/artifacts/streamconceal/streamconceal" "$@"; }
+
+if [ $# -gt 0 ]; then
+  soak "$@"
+else
+  soak fast
+  soak live
+fi

@@ -1,0 +1,77 @@
+using StreamConceal.Pipeline;
+using StreamConceal.Testing;
+using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Impairment;
+using StreamConceal.Transport.Sending;
+
+namespace StreamConceal.Soak;
+
+/// <summary>
+/// A sender behind a bad network. It changes its picture size and its way of coding all through the run. For the first
+/// 60% it keeps its counters, which in 24 hours is long enough for the timestamp to go full circle; then it restarts often.
+/// </summary>
+internal sealed class RestlessSender
+{
+    public const string Network = "loss=2%,burst=2,outage=2s/170s,delay=10ms,jitter=5ms,duplicate=0.2%,corrupt=0.02%,seed=1";
+
+    private const int Changes = 200;
+    private const int ChangesBetweenRestarts = 2;
+    private const int FramesOfSilence = 45;
+    private const int TicksPerFrame = 90_000 / TestClip.FrameRate;
+
+    private readonly List<(byte[] Data, long Timestamp)>[] clips;
+
+    public RestlessSender(params (int Width, int Height)[] sizes) => clips =
+    [
+        .. Enum.GetValues<Sender>().SelectMany(sender => sizes.Select(size =>
+            new TestClip(sender) { Width = size.Width, Height = size.Height, Frames = 60, KeyInterval = 30 }.AccessUnits())),
+    ];
+
+    public long Frames { get; private set; }
+
+    public int SizeChanges { get; private set; }
+
+    public int Restarts { get; private set; }
+
+    /// <summary>From the first frame to the last, silences included.</summary>
+    public TimeSpan Span { get; private set; }
+
+    public ImpairmentCounters Send(TimeSpan duration, IDatagramSink output)
+    {
+        Impairer network = new(ImpairmentSettings.Parse(Network), output);
+        long total = (long)(duration.TotalSeconds * TestClip.FrameRate);
+        long slot = 0;
+        RtpPacketizer packetizer = Start(network, slot);
+        while (slot < total)
+        {
+            foreach ((int index, (byte[] data, long timestamp)) in clips[SizeChanges % clips.Length].Index())
+            {
+                Span = MediaTime.ToTimeSpan((slot + index) * TicksPerFrame);
+                packetizer.Send(data, (slot * TicksPerFrame) + timestamp, Span, TestFeed.FrameInterval / 2);
+                Frames++;
+            }
+
+            slot += clips[0].Count;
+            if (slot < total && slot * Changes / total > SizeChanges && ++SizeChanges % ChangesBetweenRestarts == 0 && slot > 0.6 * total)
+            {
+                slot += FramesOfSilence;
+                Restarts++;
+                packetizer = Start(network, slot);
+            }
+        }
+
+        network.Complete();
+        return network.Counters;
+    }
+
+    /// <summary>Every other restart keeps the SSRC. Both counters start just before they wrap.</summary>
+    private RtpPacketizer Start(IDatagramSink network, long slot) => new(
+        new RtpSenderSettings
+        {
+            MaxPayload = clips[0][0].Data.Length / 8,
+            Ssrc = 1000 + (uint)(Restarts / 2),
+            FirstSequenceNumber = ushort.MaxValue - 100,
+            TimestampOffset = (uint)(-(slot + 90) * TicksPerFrame),
+        },
+        network);
+}

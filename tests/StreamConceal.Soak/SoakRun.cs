@@ -1,0 +1,110 @@
+using System.Net;
+using Microsoft.Extensions.Logging.Abstractions;
+using StreamConceal.Codecs.Files;
+using StreamConceal.Pipeline;
+using StreamConceal.Testing;
+using StreamConceal.Transport.Impairment;
+using StreamConceal.Transport.Sending;
+using StreamConceal.Transport.Sockets;
+
+namespace StreamConceal.Soak;
+
+/// <summary>Runs <c>repair</c> as users do, from input to re-encoded recording, and judges it from outside.</summary>
+internal sealed class SoakRun(string program) : IDisposable
+{
+    private const double MaxGrowthInMebibytes = 16;
+    private const double MaxDriftInSeconds = 0.5;
+
+    private readonly TempFolder folder = new();
+    private bool passed = true;
+
+    private string Recording => folder["repaired.mkv"];
+
+    /// <summary>Repairs a capture of very small pictures at full speed.</summary>
+    public bool Fast(TimeSpan duration)
+    {
+        RestlessSender sender = new((48, 32), (64, 48));
+        using (FileStream capture = new(folder["feed.pcap"], FileMode.Create, FileAccess.Write, FileShare.Read, 1 << 16))
+        {
+            Describe(sender, sender.Send(duration, new CaptureWriter(capture)));
+        }
+
+        using ChildProcess repair = ChildProcess.Start(program, "repair", folder["feed.pcap"], "-o", Recording);
+        ResourceWatch watch = new(repair.Id);
+        Judge(repair.WaitForExit(duration), watch, sender);
+        return passed;
+    }
+
+    /// <summary>Repairs a feed that arrives in real time, and sends it on.</summary>
+    public bool Live(TimeSpan duration)
+    {
+        RestlessSender sender = new((352, 288), (320, 240));
+        (int input, string output) = (FreePort.Udp(), $"rtp://127.0.0.1:{FreePort.Udp()}");
+        using UdpListener receiver = UdpListener.Open(output, null, NullLogger.Instance, TimeProvider.System);
+        using ChildProcess repair = ChildProcess.Start(
+            program, "repair", $"rtp://127.0.0.1:{input}", "-o", Recording, "-o", output);
+        repair.WaitForUdpPort(input);
+        ResourceWatch watch = new(repair.Id);
+        LagMeter lag = new();
+        using CancellationTokenSource stop = new();
+        Task receiving = Task.Run(() => receiver.Run(lag, stop.Token));
+
+        using UdpSender socket = new(new IPEndPoint(IPAddress.Loopback, input), hasRtcpPort: false);
+        Describe(sender, sender.Send(duration, new DatagramPacer(socket, TimeProvider.System, CancellationToken.None)));
+        ProcessResult result = repair.Interrupt();
+        stop.Cancel();
+        receiving.Wait();
+
+        Judge(result, watch, sender);
+        Check(Math.Abs(lag.GrowthInSeconds) < MaxDriftInSeconds, $"the live output's lag grew by {lag.GrowthInSeconds:F3} s");
+        return passed;
+    }
+
+    public void Dispose() => folder.Dispose();
+
+    private static void Describe(RestlessSender sender, ImpairmentCounters network) => Console.WriteLine(
+        $"Sent {sender.Frames} frames in {sender.Span:c}, with {sender.SizeChanges} changes of size and {sender.Restarts} restarts.\n" +
+        $"The network {RestlessSender.Network} lost {network.Lost} of {network.Packets} packets and corrupted {network.Corrupted}.");
+
+    private void Judge(ProcessResult result, ResourceWatch watch, RestlessSender sender)
+    {
+        Console.WriteLine(string.Join('\n', result.Error.TrimEnd().Split('\n').TakeLast(8)));
+        Check(result.ExitCode == 0, $"repair exited with {result.ExitCode}");
+        JudgeResources(watch.Tenths());
+        JudgeRecording(sender);
+    }
+
+    /// <summary>The first tenth is start-up, so the second is the base.</summary>
+    private void JudgeResources(ResourceWatch.Usage[] tenths)
+    {
+        (ResourceWatch.Usage early, ResourceWatch.Usage late) = (tenths[1], tenths[^1]);
+        string Row(Func<ResourceWatch.Usage, double> figure) => string.Join(' ', tenths.Select(tenth => $"{figure(tenth):F0}"));
+        Check(late.Mebibytes - early.Mebibytes < MaxGrowthInMebibytes, $"resident MiB in each tenth: {Row(use => use.Mebibytes)}");
+        Check(late.Handles <= early.Handles + 4, $"handles in each tenth: {Row(use => use.Handles)}");
+        Check(late.Threads <= early.Threads + 4, $"threads in each tenth: {Row(use => use.Threads)}");
+    }
+
+    private void JudgeRecording(RestlessSender sender)
+    {
+        using H264FileReader file = H264FileReader.Open(Recording);
+        (long frames, long backwards, long last) = (0, 0, -1);
+        while (file.Read(out FilePacket packet))
+        {
+            backwards += packet.Timestamp < last ? 1 : 0;
+            last = packet.Timestamp!.Value;
+            frames++;
+        }
+
+        // Frames lost just before a restart leave no trace, and those after it wait for a keyframe.
+        double drift = (MediaTime.ToTimeSpan(last) - sender.Span).TotalSeconds;
+        Check(Math.Abs(frames - sender.Frames) < sender.Frames / 100, $"{frames} frames recorded of {sender.Frames} sent");
+        Check(backwards == 0, $"output time ran backwards {backwards} times");
+        Check(Math.Abs(drift) < MaxDriftInSeconds, $"the last frame's time is {drift:+0.000;-0.000} s from the sender's");
+    }
+
+    private void Check(bool holds, string finding)
+    {
+        Console.WriteLine($"{(holds ? "ok    " : "FAILED")} {finding}");
+        passed &= holds;
+    }
+}
