@@ -26,6 +26,9 @@ internal static class InputLimits
     /// <summary>Datagrams being put together from IP fragments at one time.</summary>
     public const int FragmentedDatagrams = 16;
 
+    /// <summary>Video packets of an MPEG-TS that wait, once, for the format of its audio.</summary>
+    public const int TsPreludePackets = 32 << 10;
+
     public const int SdpBytes = 64 << 10;
 
     public const int RtspHeaderBytes = 16 << 10;

@@ -16,6 +16,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     private bool restarted;
     private bool hasWarnedOfSize;
     private TimeSpan now;
+    private long picturesAnnounced;
 
     // The sender's timestamp for what comes now, and whether a picture has taken it.
     private long? stamp;
@@ -52,6 +53,8 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         {
             return;
         }
+
+        FindUnits(isFinal: true);
 
         // A PES packet may begin anywhere in a picture; an RTP packet holds one picture only.
         if (carrier == VideoCarrier.Rtp)
@@ -159,6 +162,16 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         marks.Interrupt();
     }
 
+    /// <summary>Tells the sink that nothing more is ready, if it has had a picture since it was last told.</summary>
+    public void AnnounceCatchingUp()
+    {
+        if (picturesAnnounced != PicturesDelivered)
+        {
+            picturesAnnounced = PicturesDelivered;
+            sink.OnCaughtUp();
+        }
+    }
+
     /// <summary>Hands on the picture being collected, and forgets whatever follows it.</summary>
     public void Finish(bool isCut)
     {
@@ -197,8 +210,17 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     private void OnSlice(ReadOnlySpan<byte> head)
     {
         bool hasNewStamp = stamp is not null && !stampIsTaken;
-        bool opens = boundaries.OpensPicture(head) || (hasNewStamp && (picture is null || packetsLost > 0));
-        marks.Judge(opens);
+        bool opens = boundaries.OpensPicture(head);
+
+        // RTP's timestamps show a change of picture even across a gap; elsewhere only the slice headers do.
+        opens |= carrier != VideoCarrier.Rtp && boundaries.IsNumberedAnew(buffer.UpToUnitHead(picture is null ? 0 : pictureEnd));
+        opens |= hasNewStamp && (picture is null || packetsLost > 0);
+        if (hasNewStamp || !opens || marks.IsMarked)
+        {
+            // The first field of a frame need not be marked.
+            marks.Judge(opens);
+        }
+
         if (opens)
         {
             Deliver(pictureEnd ?? buffer.UnitStart);

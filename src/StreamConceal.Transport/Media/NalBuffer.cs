@@ -25,6 +25,9 @@ internal sealed class NalBuffer
 
     public ReadOnlySpan<byte> this[Range range] => bytes.AsSpan(0, Length)[range];
 
+    /// <summary>The first bytes of the latest unit with its start code, and the units before it from an offset on.</summary>
+    public ReadOnlySpan<byte> UpToUnitHead(int? from) => this[(from ?? UnitStart)..Math.Min(Length, UnitStart + StartCodeLength + Lookahead)];
+
     public void Append(ReadOnlySpan<byte> piece)
     {
         if (Length + piece.Length > bytes.Length)

@@ -7,6 +7,8 @@ namespace StreamConceal.Transport.Media;
 /// <summary>Tells from its first bytes whether a slice belongs to another picture than the slice before (H.264 §7.4.1.2.4).</summary>
 internal sealed class PictureBoundaries
 {
+    private readonly HeaderReader headers = new();
+    private (int FrameNumber, int OrderLsb)? previousNumbers;
     private NalHeader previous;
     private int previousMacroblock = -1;
 
@@ -23,6 +25,15 @@ internal sealed class PictureBoundaries
             || (previous.IsSlice && (header.Type != previous.Type || header.IsReference != previous.IsReference));
         (previous, previousMacroblock) = (header, macroblock);
         return opens;
+    }
+
+    /// <summary>Takes a slice's start in Annex B form, after any parameter sets that came since the last slice.</summary>
+    public bool IsNumberedAnew(ReadOnlySpan<byte> units)
+    {
+        (int, int)? numbers = headers.Read(units) is { } header ? (header.FrameNumber, header.OrderLsb) : null;
+        bool differs = numbers is not null && previousNumbers is not null && numbers != previousNumbers;
+        previousNumbers = numbers;
+        return differs;
     }
 
     private static int FirstMacroblock(ReadOnlySpan<byte> payload)

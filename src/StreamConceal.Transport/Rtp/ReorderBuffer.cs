@@ -19,7 +19,6 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     /// <summary>The waiting packets in order of arrival; entries of released ones leave when they reach the front.</summary>
     private readonly Queue<(long Sequence, TimeSpan Arrival)> waiting = new();
 
-    private long next;
     private int heldPackets;
     private int heldBytes;
     private int lost;
@@ -32,18 +31,25 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     /// <summary>The highest sequence number so far, extended by its wraps (RFC 3550 §A.1).</summary>
     public long Highest { get; private set; }
 
+    /// <summary>The extended sequence number that is due.</summary>
+    public long Next { get; private set; }
+
+    public long GapsGivenUp { get; private set; }
+
+    public TimeSpan Latency => latency;
+
     public TimeSpan? NextDeadline => waiting.TryPeek(out var oldest) ? oldest.Arrival + latency : null;
 
     /// <summary>Whether a packet behind the highest one is still being waited for.</summary>
     public bool Awaits(ushort sequence) =>
-        Extend(sequence) is var extended && extended < Highest && extended >= (awaitsEarlier ? Highest - Capacity + 1 : next)
+        Extend(sequence) is var extended && extended < Highest && extended >= (awaitsEarlier ? Highest - Capacity + 1 : Next)
         && SlotOf(extended).Sequence != extended;
 
     /// <summary>Names the first packet to arrive. Unless it opens the stream, earlier ones get one latency to come.</summary>
     public void Start(ushort sequence, bool opensStream)
     {
         // One cycle of headroom keeps the numbers of earlier packets positive.
-        next = Highest = sequence + (1L << 16);
+        Next = Highest = sequence + (1L << 16);
         (isStarted, awaitsEarlier) = (true, !opensStream);
     }
 
@@ -55,9 +61,9 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         }
 
         long sequence = Extend(packet.Header.Sequence);
-        if (awaitsEarlier && sequence < next && Highest - sequence < Capacity)
+        if (awaitsEarlier && sequence < Next && Highest - sequence < Capacity)
         {
-            next = sequence;
+            Next = sequence;
         }
 
         if (SlotOf(sequence).Sequence == sequence)
@@ -66,7 +72,7 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
             return;
         }
 
-        if (sequence < next)
+        if (sequence < Next)
         {
             counters.PacketsLate++;
             return;
@@ -74,7 +80,7 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
 
         Highest = Math.Max(Highest, sequence);
         ReleaseUpTo(heldBytes > InputLimits.ReorderBytes ? sequence : sequence - Capacity + 1);
-        if (sequence == next && !awaitsEarlier)
+        if (sequence == Next && !awaitsEarlier)
         {
             SlotOf(sequence) = new Slot { Sequence = sequence };
             passedSinceHold++;
@@ -91,12 +97,12 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     {
         while (waiting.TryPeek(out var oldest) && oldest.Arrival + latency <= now)
         {
-            if (heldPackets == 1 && passedSinceHold >= StrayDistance && oldest.Sequence - next >= StrayDistance)
+            if (heldPackets == 1 && passedSinceHold >= StrayDistance && oldest.Sequence - Next >= StrayDistance)
             {
                 counters.PacketsMalformed++;
                 Free(ref SlotOf(oldest.Sequence));
                 SlotOf(oldest.Sequence) = default;
-                Highest = next - 1;
+                Highest = Next - 1;
                 waiting.Clear();
             }
             else
@@ -137,14 +143,14 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     /// <summary>Gives up every missing packet before <paramref name="end"/>.</summary>
     private void ReleaseUpTo(long end)
     {
-        while (next < end)
+        while (Next < end)
         {
             awaitsEarlier = false;
-            if (SlotOf(next).Payload is null)
+            if (SlotOf(Next).Payload is null)
             {
-                int missing = heldPackets == 0 ? (int)(end - next) : 1;
+                int missing = heldPackets == 0 ? (int)(end - Next) : 1;
                 lost += missing;
-                next += missing;
+                Next += missing;
             }
 
             ReleaseReady();
@@ -153,14 +159,14 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
 
     private void ReleaseReady()
     {
-        while (SlotOf(next).Payload is { } payload)
+        while (SlotOf(Next).Payload is { } payload)
         {
-            ref Slot slot = ref SlotOf(next);
+            ref Slot slot = ref SlotOf(Next);
             Pass(new RtpPacket(slot.Header, payload.AsSpan(0, slot.Length)), slot.Arrival);
             Free(ref slot);
         }
 
-        while (waiting.TryPeek(out var oldest) && oldest.Sequence < next)
+        while (waiting.TryPeek(out var oldest) && oldest.Sequence < Next)
         {
             waiting.Dequeue();
         }
@@ -170,8 +176,9 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     {
         int lostBefore = lost;
         counters.PacketsLost += lost;
+        GapsGivenUp += Math.Sign(lost);
         lost = 0;
-        next++;
+        Next++;
         output.OnPacket(packet, arrival, lostBefore);
     }
 

@@ -10,6 +10,18 @@ internal sealed record FeedDescription(VideoTrack Video, AudioTrack? Audio = nul
 
     /// <summary>The URL for RTSP requests about the whole session (RFC 2326 §C.1.1).</summary>
     public string? Control { get; init; }
+
+    /// <summary>Its range has an end, as a file has and a camera has not (RFC 2326 §C.1.5).</summary>
+    public bool IsRecording { get; init; }
+
+    public FeedDescription WithVideoAt(int port, int rtcpPort) => this with { Video = Video with { Port = port, RtcpPort = rtcpPort } };
+
+    /// <summary>Where the tracks share a port, or an RTSP server has left the audio's open, the payload type decides.</summary>
+    public bool IsAudio(int port, int payloadType) =>
+        payloadType == Audio?.PayloadType
+        && (port == Video.Port ? payloadType != Video.PayloadType : port == Audio.Port || Audio.Port == 0);
+
+    public bool IsAudioRtcp(int port) => Audio is not null && port != Video.Port && port != Video.RtcpPort;
 }
 
 internal abstract record Track
@@ -25,6 +37,9 @@ internal abstract record Track
 
     /// <summary>The URL for RTSP's SETUP.</summary>
     public string? Control { get; init; }
+
+    /// <summary>It is described as RTP/AVPF, which an RTSP client has to ask for by name.</summary>
+    public bool UsesFeedbackProfile { get; init; }
 }
 
 internal sealed record VideoTrack : Track
@@ -41,9 +56,6 @@ internal sealed record VideoTrack : Track
 
     /// <summary>The payload type of its retransmissions (RFC 4588).</summary>
     public int? RtxPayloadType { get; init; }
-
-    /// <summary>The description is of RTP/AVPF, which an RTSP client has to ask for by name.</summary>
-    public bool UsesFeedbackProfile { get; init; }
 }
 
 internal sealed record AudioTrack(AudioFormat Format, int ClockRate) : Track

@@ -1,4 +1,5 @@
 using System.Buffers;
+using StreamConceal.Transport.Audio;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Transport.Sdp;

@@ -39,6 +39,7 @@ internal static class SdpReader
                 {
                     AudioProblem = audioProblem,
                     Control = sections[0].Attribute("control"),
+                    IsRecording = sections[0].Attribute("range")?.Split('-') is [_, var end] && end.Any(digit => digit is >= '1' and <= '9'),
                 };
             }
         }
@@ -59,6 +60,7 @@ internal static class SdpReader
             Port = port,
             RtcpPort = section.Attribute("rtcp-mux") is not null ? port : declared ?? Math.Min(port + 1, ushort.MaxValue),
             Control = section.Attribute("control"),
+            UsesFeedbackProfile = section.Protocol.EndsWith("AVPF", StringComparison.Ordinal),
         });
     }
 
@@ -83,7 +85,6 @@ internal static class SdpReader
             ParameterSets = ReadParameterSets(section.Parameter(payloadType, "sprop-parameter-sets") ?? ""),
             OffersNack = feedback.Contains("nack", StringComparer.OrdinalIgnoreCase),
             OffersPli = feedback.Contains("nack pli", StringComparer.OrdinalIgnoreCase),
-            UsesFeedbackProfile = section.Protocol.EndsWith("AVPF", StringComparison.Ordinal),
             RtxPayloadType = section.PayloadTypes
                 .Where(type => section.Encoding(type).Name == "RTX" && SdpSection.Number(section.Parameter(type, "apt"), 127) == payloadType)
                 .Cast<int?>()

@@ -44,6 +44,31 @@ internal sealed class UdpListener(NetworkClock clock, ILogger logger) : IDatagra
     /// <summary>Takes over a port.</summary>
     public void Add(UdpPort port) => ports.Add(port);
 
+    /// <summary>Binds any free even port and the one above it (RFC 3550 §11), and returns the even one.</summary>
+    /// <exception cref="InputException">No pair is free.</exception>
+    public int AddPair(IPAddress address)
+    {
+        const int Attempts = 50;
+        for (int attempt = 1; ; attempt++)
+        {
+            UdpPort first = UdpPort.Bind(new IPEndPoint(address, 0));
+            try
+            {
+                UdpPort second = UdpPort.Bind(new IPEndPoint(address, first.Local.Port ^ 1));
+                ports.AddRange(first.Local.Port % 2 == 0 ? [first, second] : [second, first]);
+                return first.Local.Port & ~1;
+            }
+            catch (InputException)
+            {
+                first.Dispose();
+                if (attempt == Attempts)
+                {
+                    throw;
+                }
+            }
+        }
+    }
+
     public void Run(IDatagramSink sink, CancellationToken cancellation)
     {
         while (!cancellation.IsCancellationRequested)
@@ -51,20 +76,20 @@ internal sealed class UdpListener(NetworkClock clock, ILogger logger) : IDatagra
             Poll(sink, alsoWakeFor: null);
         }
 
-        Finish(sink);
+        Drain(sink);
+        sink.Complete();
     }
 
-    /// <summary>Gives the sink what has already arrived, and completes it.</summary>
-    public void Finish(IDatagramSink sink)
+    /// <summary>Gives the sink what has already arrived.</summary>
+    public void Drain(IDatagramSink sink)
     {
         // What had reached the machine belongs to the recording, but a flood must not keep us here.
         TimeSpan end = Now + LongestWait;
-        while (Now < end && Receive(sink, TimeSpan.Zero, alsoWakeFor: null))
+        while (ports.Count > 0 && Now < end && Receive(sink, TimeSpan.Zero, alsoWakeFor: null))
         {
         }
 
         CheckDrops();
-        sink.Complete();
     }
 
     /// <summary>Waits briefly, and gives the sink what arrives or falls due. True if the other socket can be read.</summary>

@@ -35,13 +35,13 @@ internal sealed class UdpPort : IDisposable
 
     /// <summary>Binds, and joins the group if the address is a multicast one.</summary>
     /// <exception cref="InputException">The port or the group cannot be had.</exception>
-    public static UdpPort Bind(IPEndPoint local, string? multicastInterface = null, int bufferBytes = WantedBufferBytes)
+    public static UdpPort Bind(IPEndPoint local, string? multicastInterface = null)
     {
         Socket? socket = null;
         try
         {
             socket = new Socket(local.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
-            AskForBuffer(socket, bufferBytes);
+            AskForBuffer(socket, WantedBufferBytes);
             if (IsMulticast(local.Address))
             {
                 Join(socket, local, multicastInterface);

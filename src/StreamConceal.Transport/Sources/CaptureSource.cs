@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging;
 using StreamConceal.Transport.Captures;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.Rtp;
 using StreamConceal.Transport.Sdp;
 
 namespace StreamConceal.Transport.Sources;
@@ -26,6 +27,7 @@ internal sealed class CaptureSource : IMediaSource
             choice = CaptureSurvey.Choose(first, name, settings, description?.Video);
         }
 
+        description = description?.WithVideoAt(choice.Destination.Port, choice.Destination.Port + 1);
         reader = new CaptureReader(open(), name, logger);
     }
 
@@ -39,13 +41,9 @@ internal sealed class CaptureSource : IMediaSource
 
     public void Run(IMediaSink sink, CancellationToken cancellation)
     {
-        var receiver = new FeedReceiver(sink, settings, Counters, logger);
-        if (description is not null)
-        {
-            receiver.Describe(description with { Video = description.Video with { Port = choice.Destination.Port } });
-        }
-
-        reader.Run(new Filter(this, settings.Intercept?.Invoke(receiver) ?? receiver), cancellation);
+        var receiver = new FeedReceiver(sink, settings with { Stream = null }, Counters, logger);
+        receiver.Begin(description);
+        reader.Run(new Filter(choice, description, settings.Intercept?.Invoke(receiver) ?? receiver), cancellation);
         if (receiver.PicturesDelivered == 0 && !cancellation.IsCancellationRequested)
         {
             throw new InputException($"{name}: the stream to {choice.Destination} holds no H.264 picture");
@@ -54,27 +52,13 @@ internal sealed class CaptureSource : IMediaSource
 
     public void Dispose() => reader.Dispose();
 
-    private bool Includes(in Datagram datagram)
+    /// <summary>Passes the chosen video and, if an SDP describes them, the audio and RTCP that go to the same host.</summary>
+    private sealed class Filter(CaptureChoice choice, FeedDescription? description, IDatagramSink next) : DatagramFilter(next)
     {
-        int port = datagram.Destination.Port;
-        return choice.Includes(datagram) || (datagram.Destination.Host == choice.Destination.Host && port != choice.Destination.Port
-            && description?.Audio is { } audio && (port == audio.Port || port == audio.RtcpPort || port == description.Video.RtcpPort));
-    }
-
-    private sealed class Filter(CaptureSource source, IDatagramSink next) : IDatagramSink
-    {
-        public TimeSpan? NextDeadline => next.NextDeadline;
-
-        public void OnDatagram(in Datagram datagram)
-        {
-            if (source.Includes(datagram))
-            {
-                next.OnDatagram(datagram);
-            }
-        }
-
-        public void AdvanceTo(TimeSpan now) => next.AdvanceTo(now);
-
-        public void Complete() => next.Complete();
+        protected override bool Passes(in Datagram datagram) =>
+            choice.Includes(datagram) || (description?.Audio is not null && datagram.Destination.Host == choice.Destination.Host
+                && (RtpPacket.TryParse(datagram.Payload, out RtpPacket packet)
+                    ? description.IsAudio(datagram.Destination.Port, packet.Header.PayloadType)
+                    : RtpPacket.IsRtcp(datagram.Payload)));
     }
 }

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Numerics;
 using StreamConceal.Transport.H264;
+using StreamConceal.Transport.MpegTs;
 using StreamConceal.Transport.Rtp;
 
 namespace StreamConceal.Transport.Sources;
@@ -13,7 +14,6 @@ internal struct FeedProbe
 {
     private const int Run = 32;
     private const int MostOfRun = 28;
-    private const int TsPacketLength = 188;
 
     private int packets;
     private int likeH264;
@@ -27,10 +27,6 @@ internal struct FeedProbe
 
     /// <summary>The RTP payload type of the packet that decided.</summary>
     public int PayloadType { get; private set; }
-
-    public static bool IsMpegTs(ReadOnlySpan<byte> bytes) =>
-        bytes.Length >= TsPacketLength && bytes[0] == 0x47
-        && (bytes.Length == TsPacketLength || bytes[TsPacketLength] == 0x47);
 
     /// <summary>Whether an RTP payload begins with a sequence parameter set, or with what may stand before one.</summary>
     public static bool OpensStream(ReadOnlySpan<byte> payload)
@@ -56,7 +52,7 @@ internal struct FeedProbe
             at += 2 + BinaryPrimitives.ReadUInt16BigEndian(payload[at..]);
         }
 
-        return IsSps(payload[0], payload[1..]) || (!IsMpegTs(payload) && KindOfAnnexB(payload) == FeedKind.AnnexB);
+        return IsSps(payload[0], payload[1..]) || (!TsFramer.Recognizes(payload) && KindOfAnnexB(payload) == FeedKind.AnnexB);
     }
 
     /// <summary>Looks for the parameter sets that open an H.264 or H.265 byte stream.</summary>
@@ -86,7 +82,7 @@ internal struct FeedProbe
     {
         if (Kind == FeedKind.Unknown)
         {
-            Kind = IsMpegTs(datagram) ? FeedKind.MpegTs : KindOfAnnexB(datagram);
+            Kind = TsFramer.Recognizes(datagram) ? FeedKind.MpegTs : KindOfAnnexB(datagram);
         }
     }
 
@@ -99,7 +95,7 @@ internal struct FeedProbe
             return;
         }
 
-        if (IsMpegTs(payload) && payload.Length % TsPacketLength == 0)
+        if (payload[0] == TsPacket.SyncByte && TsFramer.Recognizes(payload) && payload.Length % TsPacket.Length == 0)
         {
             Assume(FeedKind.RtpMpegTs, packet.Header.PayloadType);
         }

@@ -1,6 +1,9 @@
 using Microsoft.Extensions.Logging;
+using StreamConceal.Transport.Audio;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.MpegTs;
+using StreamConceal.Transport.Rtcp;
 using StreamConceal.Transport.Rtp;
 using StreamConceal.Transport.Sdp;
 
@@ -9,19 +12,22 @@ namespace StreamConceal.Transport.Sources;
 /// <summary>Datagrams in, access units and audio frames out: the whole receiving chain, without I/O.</summary>
 internal sealed class FeedReceiver : IDatagramSink
 {
-    private readonly IMediaSink sink;
     private readonly InputSettings settings;
     private readonly ILogger logger;
     private readonly AccessUnitAssembler assembler;
-    private readonly SenderGate gate;
+    private readonly AudioOutlet outlet;
+    private SenderGate gate;
+    private SenderReports reports = new();
     private FeedDescription? description;
-    private IFeed? feed;
-    private long picturesAnnounced;
+    private IRtcpRoute? route;
+    private IFeed? video;
+    private AudioFeed? audio;
 
     public FeedReceiver(IMediaSink sink, InputSettings settings, ReceptionCounters counters, ILogger logger)
     {
-        (this.sink, this.settings, Counters, this.logger) = (sink, settings, counters, logger);
+        (this.settings, Counters, this.logger) = (settings, counters, logger);
         assembler = new AccessUnitAssembler(sink, counters, logger);
+        outlet = new AudioOutlet(sink);
         gate = new SenderGate(counters, logger);
     }
 
@@ -29,79 +35,145 @@ internal sealed class FeedReceiver : IDatagramSink
 
     public long PicturesDelivered => assembler.PicturesDelivered;
 
-    /// <summary>When the sender being followed was last heard; null before there is one.</summary>
-    public TimeSpan? LastHeard => feed is null ? null : gate.LastHeard;
+    /// <summary>The sender being followed has said goodbye in RTCP.</summary>
+    public bool SenderHasLeft => gate.HasLeft;
 
-    public TimeSpan? NextDeadline => Deadlines.Earlier(feed?.NextDeadline, gate.NextDeadline);
+    public TimeSpan? NextDeadline => Deadlines.Earlier(Deadlines.Earlier(video?.NextDeadline, audio?.NextDeadline), gate.NextDeadline);
 
-    /// <summary>Tells what an SDP says of the feed. Without it, the video is found by its content.</summary>
-    public void Describe(FeedDescription feedDescription) => description = feedDescription;
+    /// <summary>Starts a session, with what an SDP says of it and the way back for RTCP. Time goes on from the last one.</summary>
+    public void Begin(FeedDescription? newDescription, IRtcpRoute? newRoute = null)
+    {
+        Complete();
+        if (newDescription?.AudioProblem is { } problem && problem != description?.AudioProblem)
+        {
+            logger.AudioLeftOut(problem);
+        }
+
+        (description, route, gate, reports) = (newDescription, newRoute, new SenderGate(Counters, logger), new SenderReports());
+        if (description?.Audio is { } track)
+        {
+            outlet.Announce(track.Format);
+            audio = new AudioFeed(track, outlet, assembler.Clock, reports, settings.Latency);
+        }
+    }
 
     /// <exception cref="InputException">The only sender so far sends what cannot be used, such as H.265.</exception>
     public void OnDatagram(in Datagram datagram)
     {
         Advance(datagram.Time);
-        Counters.PacketsReceived++;
-        Counters.BytesReceived += datagram.Payload.Length;
-        SenderId sender = SenderId.Of(datagram);
-        if (gate.Followed?.Covers(sender) == true && feed!.Fits(datagram))
+        if (settings.Allows(datagram.Source))
         {
+            Route(datagram);
+        }
+        else
+        {
+            Counters.PacketsForeign++;
+        }
+
+        assembler.AnnounceCatchingUp();
+    }
+
+    public void AdvanceTo(TimeSpan now)
+    {
+        Advance(now);
+        assembler.AnnounceCatchingUp();
+    }
+
+    public void Complete()
+    {
+        FollowSuccessor(TimeSpan.MaxValue, isAtEnd: true);
+        video?.Complete();
+        audio?.Complete();
+        (video, audio, gate) = (null, null, new SenderGate(Counters, logger));
+        assembler.AnnounceCatchingUp();
+    }
+
+    private void Advance(TimeSpan now)
+    {
+        video?.AdvanceTo(now);
+        audio?.AdvanceTo(now);
+        FollowSuccessor(now, isAtEnd: false);
+    }
+
+    private void Route(in Datagram datagram)
+    {
+        bool isRtp = RtpPacket.TryParse(datagram.Payload, out RtpPacket packet);
+        var sender = new SenderId(datagram.Source, isRtp ? packet.Header.Ssrc : null);
+        bool isFromVideoHost = gate.Followed?.Address.Host == datagram.Source.Host;
+        if (isRtp && description?.IsAudio(datagram.Destination.Port, packet.Header.PayloadType) == true)
+        {
+            if (isFromVideoHost)
+            {
+                audio?.OnDatagram(datagram);
+            }
+        }
+        else if (gate.Followed?.Covers(sender) == true && video!.Fits(datagram))
+        {
+            Count(datagram);
             Pass(datagram);
         }
-        else if (!RtpPacket.IsRtcp(datagram.Payload))
+        else if (isRtp && packet.Header.PayloadType == description?.Video.RtxPayloadType)
         {
+            bool isInTime = isFromVideoHost && video is RtpFeed feed
+                && feed.TryRecover(packet, description.Video.PayloadType, datagram.Time);
+            Counters.PacketsRecovered += isInTime ? 1 : 0;
+        }
+        else if (RtpPacket.IsRtcp(datagram.Payload))
+        {
+            bool isAudio = description?.IsAudioRtcp(datagram.Destination.Port) == true;
+            Counters.PacketsMalformed += reports.TryRead(datagram, isAudio, out bool hasLeft) ? 0 : 1;
+            if (hasLeft)
+            {
+                gate.Leave(datagram.Time);
+            }
+        }
+        else
+        {
+            Count(datagram);
             FeedKind kind = gate.Hold(sender, datagram, description?.Video).Kind;
-            if (feed is null && kind != FeedKind.Unknown && !kind.IsUsable())
+            if (video is null && kind != FeedKind.Unknown && !kind.IsUsable())
             {
                 throw new InputException($"{datagram.Source} sends {kind.Describe()}");
             }
 
             FollowSuccessor(datagram.Time, isAtEnd: false);
         }
-
-        AnnounceCatchingUp();
     }
 
-    public void AdvanceTo(TimeSpan now)
+    private void Count(in Datagram datagram)
     {
-        Advance(now);
-        AnnounceCatchingUp();
-    }
-
-    public void Complete()
-    {
-        FollowSuccessor(TimeSpan.MaxValue, isAtEnd: true);
-        feed?.Complete();
-        AnnounceCatchingUp();
-    }
-
-    private void Advance(TimeSpan now)
-    {
-        feed?.AdvanceTo(now);
-        FollowSuccessor(now, isAtEnd: false);
+        Counters.PacketsReceived++;
+        Counters.BytesReceived += datagram.Payload.Length;
     }
 
     private void Pass(in Datagram datagram)
     {
         gate.Hear(datagram.Time);
-        feed!.OnDatagram(datagram);
+        video!.OnDatagram(datagram);
     }
 
     private void FollowSuccessor(TimeSpan now, bool isAtEnd)
     {
+        SenderId? previous = gate.Followed;
         if (gate.TakeSuccessor(now, isAtEnd) is not { } successor)
         {
             return;
         }
 
-        feed?.Complete();
-        feed = CreateFeed(successor);
+        // A router that changes the sender's port or address does not restart its stream.
+        if (successor.Id.Ssrc is null || successor.Id.Ssrc != previous?.Ssrc || !video!.Fits(successor.Held.First))
+        {
+            video?.Complete();
+            video = CreateFeed(successor);
+        }
+
+        reports.Video = (successor.Id.Address.Host, successor.Id.Ssrc ?? 0);
         string kind = successor.Kind.Describe();
         logger.Following(kind, successor.Id.Address);
         for (DatagramQueue held = successor.Held; held.Count > 0; held.RemoveFirst())
         {
-            feed.AdvanceTo(held.First.Time);
-            if (feed.Fits(held.First))
+            video.AdvanceTo(held.First.Time);
+            if (video.Fits(held.First))
             {
                 Pass(held.First);
             }
@@ -110,27 +182,36 @@ internal sealed class FeedReceiver : IDatagramSink
 
     private IFeed CreateFeed(Candidate sender)
     {
-        if (sender.Kind != FeedKind.RtpH264)
+        string name = $"The feed from {sender.Id.Address}";
+        switch (sender.Kind)
         {
-            assembler.Restart(VideoCarrier.AnnexB);
-            return new BareFeed(new AnnexBReader(assembler));
+            case FeedKind.AnnexB:
+                assembler.Restart(VideoCarrier.AnnexB);
+                return new BareFeed(new AnnexBReader(assembler), Counters);
+            case FeedKind.MpegTs:
+                assembler.Restart(VideoCarrier.MpegTs);
+                return new BareFeed(new TsDemuxer(assembler, outlet, settings.Stream, logger) { Name = name, OnLoss = CountLoss }, Counters);
+            case FeedKind.RtpMpegTs:
+                assembler.Restart(VideoCarrier.MpegTs);
+                return CreateRtpFeed(sender.Id, new TsDemuxer(assembler, outlet, settings.Stream, logger) { Name = name });
+            default:
+                assembler.Restart(VideoCarrier.Rtp);
+                foreach (byte[] parameterSet in description?.Video.ParameterSets ?? [])
+                {
+                    assembler.AppendUnit(parameterSet, sender.FirstHeard);
+                }
+
+                return CreateRtpFeed(sender.Id, new H264Depacketizer(assembler, sender.PayloadType, Counters));
         }
 
-        assembler.Restart(VideoCarrier.Rtp);
-        foreach (byte[] parameterSet in description?.Video.ParameterSets ?? [])
-        {
-            assembler.AppendUnit(parameterSet, sender.FirstHeard);
-        }
-
-        return new RtpFeed(new H264Depacketizer(assembler, sender.PayloadType, Counters), settings.Latency, Counters);
+        // In datagrams, as the packets received are.
+        void CountLoss(int packets) => Counters.PacketsLost += ((packets - 1) / TsDemuxer.PacketsPerDatagram) + 1;
     }
 
-    private void AnnounceCatchingUp()
+    private RtpFeed CreateRtpFeed(SenderId sender, IDepacketizer depacketizer)
     {
-        if (picturesAnnounced != assembler.PicturesDelivered)
-        {
-            picturesAnnounced = assembler.PicturesDelivered;
-            sink.OnCaughtUp();
-        }
+        var buffer = new ReorderBuffer(depacketizer, settings.Latency, Counters);
+        return new RtpFeed(
+            buffer, route is null ? null : new RtcpFeedback(sender.Address, sender.Ssrc ?? 0, description?.Video, buffer, reports, route));
     }
 }

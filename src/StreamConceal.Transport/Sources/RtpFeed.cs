@@ -1,11 +1,13 @@
+using System.Buffers.Binary;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.Rtcp;
 using StreamConceal.Transport.Rtp;
 
 namespace StreamConceal.Transport.Sources;
 
-/// <summary>One RTP stream: tells loss from a jump of the counters, and reorders.</summary>
-internal sealed class RtpFeed(IDepacketizer depacketizer, TimeSpan latency, ReceptionCounters counters) : IFeed
+/// <summary>One RTP stream: tells loss from a jump of the counters, reorders, and asks for what is missing.</summary>
+internal sealed class RtpFeed(ReorderBuffer buffer, RtcpFeedback? feedback = null) : IFeed
 {
     /// <summary>Within this distance a packet is of the stream whatever its timestamp (RFC 3550 §A.1, MAX_MISORDER).</summary>
     private const int Near = 100;
@@ -18,9 +20,7 @@ internal sealed class RtpFeed(IDepacketizer depacketizer, TimeSpan latency, Rece
     private RtpHeader? latest;
     private TimeSpan latestArrival;
 
-    public ReorderBuffer Buffer { get; } = new(depacketizer, latency, counters);
-
-    public TimeSpan? NextDeadline => Buffer.NextDeadline;
+    public TimeSpan? NextDeadline => Deadlines.Earlier(buffer.NextDeadline, feedback?.NextDeadline);
 
     public bool Fits(in Datagram datagram)
     {
@@ -29,13 +29,13 @@ internal sealed class RtpFeed(IDepacketizer depacketizer, TimeSpan latency, Rece
             return true;
         }
 
-        int distance = (short)(packet.Header.Sequence - Buffer.Highest);
+        int distance = (short)(packet.Header.Sequence - buffer.Highest);
         int ticks = (int)(packet.Header.Timestamp - last.Timestamp);
         long elapsed = MediaClock.Ticks(datagram.Time - latestArrival);
         return distance switch
         {
             >= -Near and <= Near => true,
-            < 0 => Buffer.Awaits(packet.Header.Sequence),
+            < 0 => buffer.Awaits(packet.Header.Sequence),
             <= Far => ticks > -Second && ticks < elapsed + (10L * Second) + ((long)distance * Second / 10),
             _ => Math.Abs(ticks - elapsed) < Second && elapsed > Second / 10,
         };
@@ -50,14 +50,41 @@ internal sealed class RtpFeed(IDepacketizer depacketizer, TimeSpan latency, Rece
 
         if (latest is null)
         {
-            Buffer.Start(packet.Header.Sequence, FeedProbe.OpensStream(packet.Payload));
+            bool opensStream = FeedProbe.OpensStream(packet.Payload);
+            buffer.Start(packet.Header.Sequence, opensStream);
+            if (!opensStream)
+            {
+                feedback?.RequestKeyframe(datagram.Time);
+            }
         }
 
         (latest, latestArrival) = (packet.Header, datagram.Time);
-        Buffer.Add(packet, datagram.Time);
+        buffer.Add(packet, datagram.Time);
+        feedback?.OnPacket(packet.Header, datagram.Time);
     }
 
-    public void AdvanceTo(TimeSpan now) => Buffer.AdvanceTo(now);
+    /// <summary>Takes a retransmission, whose payload starts with the original sequence number (RFC 4588 §4), if it is in time.</summary>
+    public bool TryRecover(in RtpPacket retransmission, int originalType, TimeSpan arrival)
+    {
+        if (!BinaryPrimitives.TryReadUInt16BigEndian(retransmission.Payload, out ushort sequence) || !buffer.Awaits(sequence))
+        {
+            return false;
+        }
 
-    public void Complete() => Buffer.Complete();
+        RtpHeader header = retransmission.Header with { PayloadType = (byte)originalType, Sequence = sequence };
+        buffer.Add(new RtpPacket(header, retransmission.Payload[sizeof(ushort)..]), arrival);
+        return true;
+    }
+
+    public void AdvanceTo(TimeSpan now)
+    {
+        buffer.AdvanceTo(now);
+        feedback?.AdvanceTo(now);
+    }
+
+    public void Complete()
+    {
+        buffer.Complete();
+        feedback?.SayGoodbye(latestArrival);
+    }
 }

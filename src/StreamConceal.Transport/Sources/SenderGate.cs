@@ -18,13 +18,15 @@ internal sealed class SenderGate(ReceptionCounters counters, ILogger logger)
     private static readonly TimeSpan SilenceForRival = TimeSpan.FromSeconds(5);
 
     private readonly List<Candidate> candidates = [];
+    private TimeSpan lastHeard;
+    private TimeSpan leftAt;
     private TimeSpan longestPause;
-    private bool hasLeft;
     private bool hasWarned;
 
     public SenderId? Followed { get; private set; }
 
-    public TimeSpan LastHeard { get; private set; }
+    /// <summary>The sender being followed has said goodbye, so its successor need not wait.</summary>
+    public bool HasLeft { get; private set; }
 
     public TimeSpan? NextDeadline => Next() is { } candidate ? TurnOf(candidate) : null;
 
@@ -32,9 +34,9 @@ internal sealed class SenderGate(ReceptionCounters counters, ILogger logger)
     public void Hear(TimeSpan now)
     {
         // A slow sender's usual pause is not silence. The memory of a single long pause fades.
-        TimeSpan pause = now - LastHeard;
+        TimeSpan pause = now - lastHeard;
         longestPause = pause > longestPause ? (pause < SilenceForRival ? pause : SilenceForRival) : longestPause * 0.998;
-        (LastHeard, hasLeft) = (pause > TimeSpan.Zero ? now : LastHeard, false);
+        (lastHeard, HasLeft) = (pause > TimeSpan.Zero ? now : lastHeard, HasLeft && now - leftAt < SilenceForSuccessor);
         for (int i = candidates.Count - 1; i >= 0; i--)
         {
             if (candidates[i].Held.Count > 0)
@@ -44,8 +46,8 @@ internal sealed class SenderGate(ReceptionCounters counters, ILogger logger)
         }
     }
 
-    /// <summary>The sender being followed has said goodbye, so its successor need not wait.</summary>
-    public void Leave() => hasLeft = true;
+    /// <summary>Its last packets may follow the goodbye; if they go on for long, it has not left after all.</summary>
+    public void Leave(TimeSpan now) => (HasLeft, leftAt) = (true, now);
 
     /// <summary>Takes a datagram of another sender, or one that does not fit the counters of the stream being followed.</summary>
     public Candidate Hold(SenderId sender, in Datagram datagram, VideoTrack? described)
@@ -67,7 +69,7 @@ internal sealed class SenderGate(ReceptionCounters counters, ILogger logger)
         }
 
         candidates.Remove(next);
-        (Followed, LastHeard, longestPause, hasLeft) = (next.Id, next.Held.First.Time, TimeSpan.Zero, false);
+        (Followed, lastHeard, longestPause, HasLeft) = (next.Id, next.Held.First.Time, TimeSpan.Zero, false);
         return next;
     }
 
@@ -88,8 +90,8 @@ internal sealed class SenderGate(ReceptionCounters counters, ILogger logger)
 
     private TimeSpan TurnOf(Candidate candidate)
     {
-        TimeSpan silence = candidate.IsRival ? SilenceForRival : hasLeft ? TimeSpan.Zero : SilenceForSuccessor;
-        return Followed is null ? candidate.LastHeard : LastHeard + silence + (hasLeft ? TimeSpan.Zero : 2 * longestPause);
+        TimeSpan silence = candidate.IsRival ? SilenceForRival : HasLeft ? TimeSpan.Zero : SilenceForSuccessor;
+        return Followed is null ? candidate.LastHeard : lastHeard + silence + (HasLeft ? TimeSpan.Zero : 2 * longestPause);
     }
 
     private Candidate Find(SenderId sender)

@@ -12,8 +12,11 @@ internal sealed class SilenceWatch(string name, FeedReceiver receiver, TimeSpan?
     private long packets;
     private bool hasWarned;
 
+    public bool HasTimedOut { get; private set; }
+
+    /// <summary>Returns <see cref="HasTimedOut"/>.</summary>
     /// <exception cref="InputException">The time-out has passed, and there never was a picture.</exception>
-    public bool HasTimedOut(TimeSpan now)
+    public bool Check(TimeSpan now)
     {
         if (receiver.PicturesDelivered != pictures)
         {
@@ -23,6 +26,7 @@ internal sealed class SilenceWatch(string name, FeedReceiver receiver, TimeSpan?
         TimeSpan silence = now - lastPicture;
         if (silence >= timeout)
         {
+            HasTimedOut = true;
             if (pictures == 0)
             {
                 throw new InputException(Explain(timeout.Value));

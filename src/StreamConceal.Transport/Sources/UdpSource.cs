@@ -2,19 +2,21 @@ using System.Net;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.Rtcp;
 using StreamConceal.Transport.Sdp;
 using StreamConceal.Transport.Sockets;
 
 namespace StreamConceal.Transport.Sources;
 
 /// <summary>A feed that is pushed to our UDP ports, named by a URL or an SDP file.</summary>
-internal sealed class UdpSource : IMediaSource
+internal sealed class UdpSource : IMediaSource, IRtcpRoute
 {
     private readonly string name;
     private readonly FeedDescription? description;
     private readonly InputSettings settings;
     private readonly ILogger logger;
     private readonly UdpListener listener;
+    private int localRtcpPort;
 
     private UdpSource(string name, FeedDescription? description, InputSettings settings, ILogger logger, TimeProvider time)
     {
@@ -30,6 +32,8 @@ internal sealed class UdpSource : IMediaSource
 
     public TimeSpan Now => listener.Now;
 
+    public int? RemotePort => settings.FeedbackPort;
+
     public static UdpSource FromUrl(string url, InputSettings settings, ILogger logger, TimeProvider time)
     {
         (string host, int port) = UdpUrl.Parse(url);
@@ -37,8 +41,7 @@ internal sealed class UdpSource : IMediaSource
 
         // RFC 3550 §11: RTCP is on the odd port above an even one.
         int rtcpPort = port % 2 == 0 && url.StartsWith("rtp", StringComparison.OrdinalIgnoreCase) ? port + 1 : port;
-        FeedDescription? description = settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile);
-        description = description is null ? null : description with { Video = description.Video with { Port = port, RtcpPort = rtcpPort } };
+        FeedDescription? description = settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile).WithVideoAt(port, rtcpPort);
         return new UdpSource(url, description, settings, logger, time).Listen(address, port, rtcpPort, address);
     }
 
@@ -58,20 +61,19 @@ internal sealed class UdpSource : IMediaSource
     public void Run(IMediaSink sink, CancellationToken cancellation)
     {
         var receiver = new FeedReceiver(sink, settings, Counters, logger);
-        if (description is not null)
-        {
-            receiver.Describe(description);
-        }
-
+        receiver.Begin(description, this);
         IDatagramSink head = settings.Intercept?.Invoke(receiver) ?? receiver;
         var watch = new SilenceWatch(name, receiver, settings.IdleTimeout, Now, logger);
-        while (!cancellation.IsCancellationRequested && !watch.HasTimedOut(Now))
+        while (!cancellation.IsCancellationRequested && !watch.Check(Now))
         {
             listener.Poll(head, alsoWakeFor: null);
         }
 
-        listener.Finish(head);
+        listener.Drain(head);
+        head.Complete();
     }
+
+    public void Send(ReadOnlySpan<byte> packet, UdpAddress destination) => listener.Send(packet, localRtcpPort, destination);
 
     public void Dispose() => listener.Dispose();
 
@@ -86,6 +88,7 @@ internal sealed class UdpSource : IMediaSource
 
     private UdpSource Listen(IPAddress address, int port, int rtcpPort, IPAddress audioAddress)
     {
+        localRtcpPort = rtcpPort;
         Bind(address, port, isNeeded: true);
         if (description?.Audio is { Port: > 0 } audio)
         {

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
+using StreamConceal.Transport.Media;
 
-namespace StreamConceal.Transport.Media;
+namespace StreamConceal.Transport.Audio;
 
 /// <summary>Reads and makes AAC's AudioSpecificConfig (ISO 14496-3 §1.6.2.1).</summary>
 internal static class AacConfiguration

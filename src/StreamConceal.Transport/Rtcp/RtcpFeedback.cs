@@ -1,0 +1,148 @@
+using System.Text;
+using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Rtp;
+using StreamConceal.Transport.Sdp;
+
+namespace StreamConceal.Transport.Rtcp;
+
+/// <summary>
+/// Talks back to the sender of one video stream: receiver reports and, where its SDP offers them, requests for
+/// lost packets and for keyframes (RFC 4585). Nothing goes to any host but the one that the video comes from.
+/// </summary>
+internal sealed class RtcpFeedback(
+    UdpAddress sender, uint ssrc, VideoTrack? track, ReorderBuffer buffer, SenderReports reports, IRtcpRoute route)
+{
+    private const int GenericNack = 1;
+    private const int PictureLoss = 1;
+    private const int MostNackItems = 64;
+
+    /// <summary>RFC 3550 §6.2.</summary>
+    private static readonly TimeSpan ReportInterval = TimeSpan.FromSeconds(5);
+
+    /// <summary>A keyframe is a burst, and a burst on a lossy link brings the next loss.</summary>
+    private static readonly TimeSpan KeyframeInterval = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan ShortestRetry = TimeSpan.FromMilliseconds(10);
+
+    private readonly ReceptionStatistics statistics = new();
+    private readonly uint ownSsrc = (uint)Random.Shared.NextInt64();
+
+    // RFC 7022: a random name, which tells nothing of this machine.
+    private readonly byte[] name = Encoding.ASCII.GetBytes($"{Random.Shared.NextInt64():x16}");
+    private TimeSpan? reportAt;
+    private TimeSpan? retryAt;
+    private TimeSpan? keyframeRequestAt;
+    private TimeSpan keyframeAllowedAt;
+    private long requestedUpTo;
+    private long gapsSeen;
+    private bool isHeard;
+
+    public TimeSpan? NextDeadline => Deadlines.Earlier(reportAt, Deadlines.Earlier(retryAt, keyframeRequestAt));
+
+    /// <summary>A sender that has shown no interest in RTCP gets none.</summary>
+    private UdpAddress? Destination =>
+        route.RemotePort is { } port ? sender with { Port = (ushort)port }
+        : reports.OfVideo is { } report ? report.From
+        : track is { OffersNack: false, OffersPli: false } or null ? null
+        : sender with { Port = (ushort)(track.RtcpPort == track.Port ? sender.Port : sender.Port + 1) };
+
+    /// <summary>A packet has gone into the buffer.</summary>
+    public void OnPacket(in RtpHeader header, TimeSpan now)
+    {
+        statistics.Add(header, now);
+        reportAt ??= now + (Randomized(ReportInterval) / 2);
+        isHeard = true;
+        if (track is { OffersNack: true } && buffer.NextDeadline is not null && buffer.Highest > requestedUpTo + 1)
+        {
+            RequestPackets(Math.Max(buffer.Next, requestedUpTo + 1), now);
+        }
+
+        requestedUpTo = buffer.Highest;
+        AdvanceTo(now);
+    }
+
+    public void RequestKeyframe(TimeSpan now) =>
+        keyframeRequestAt ??= track is { OffersPli: true } ? (now > keyframeAllowedAt ? now : keyframeAllowedAt) : null;
+
+    public void AdvanceTo(TimeSpan now)
+    {
+        if (buffer.GapsGivenUp != gapsSeen)
+        {
+            gapsSeen = buffer.GapsGivenUp;
+            RequestKeyframe(now);
+        }
+
+        if (retryAt <= now)
+        {
+            retryAt = null;
+            RequestPackets(buffer.Next, now);
+        }
+
+        if (keyframeRequestAt <= now)
+        {
+            (keyframeRequestAt, keyframeAllowedAt) = (null, now + KeyframeInterval);
+            Send(now, (RtcpType.PayloadFeedback, PictureLoss), [ssrc]);
+        }
+
+        if (reportAt <= now)
+        {
+            // §6.3.5: reports to a sender that has gone silent end.
+            (reportAt, isHeard) = (isHeard ? now + Randomized(ReportInterval) : null, false);
+            Send(now, extra: null, []);
+        }
+    }
+
+    /// <summary>RFC 3550 §6.3.7.</summary>
+    public void SayGoodbye(TimeSpan now) => Send(now, (RtcpType.Goodbye, 1), []);
+
+    private static TimeSpan Randomized(TimeSpan interval) => interval * (0.5 + Random.Shared.NextDouble());
+
+    /// <summary>RFC 4585 §6.2.1: each item names a packet, and has a bit for each of the sixteen after it.</summary>
+    private void RequestPackets(long from, TimeSpan now)
+    {
+        Span<uint> words = stackalloc uint[1 + MostNackItems];
+        words[0] = ssrc;
+        int count = 1;
+        for (long sequence = from; sequence < buffer.Highest && count < words.Length; sequence++)
+        {
+            if (buffer.Awaits((ushort)sequence))
+            {
+                words[count] = (uint)sequence << 16;
+                for (int bit = 0; bit < 16; bit++)
+                {
+                    words[count] |= buffer.Awaits((ushort)++sequence) ? 1u << bit : 0;
+                }
+
+                count++;
+            }
+        }
+
+        if (count > 1)
+        {
+            retryAt ??= now + (buffer.Latency / 3 > ShortestRetry ? buffer.Latency / 3 : ShortestRetry);
+            Send(now, (RtcpType.TransportFeedback, GenericNack), words[..count]);
+        }
+    }
+
+    private void Send(TimeSpan now, (RtcpType Type, int Count)? extra, ReadOnlySpan<uint> words)
+    {
+        if (Destination is not { } destination)
+        {
+            return;
+        }
+
+        var writer = new RtcpWriter(stackalloc byte[128 + (sizeof(uint) * MostNackItems)], ownSsrc);
+        writer.Begin(RtcpType.ReceiverReport, count: 1);
+        statistics.WriteBlock(ref writer, ssrc, reports.OfVideo, now);
+        writer.AddName(name);
+        if (extra is var (type, count))
+        {
+            writer.Begin(type, count);
+            foreach (uint word in words)
+            {
+                writer.Add(word);
+            }
+        }
+
+        route.Send(writer.Written, destination);
+    }
+}

@@ -1,0 +1,175 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Sockets;
+
+namespace StreamConceal.Transport.Rtsp;
+
+/// <summary>The TCP connection to an RTSP server. Every wait on it is bounded, and every failure is an <see cref="InputException"/>.</summary>
+internal sealed class RtspConnection : IDisposable
+{
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
+
+    private readonly RtspFramer framer = new();
+    private readonly RtspAuthenticator? authenticator;
+    private readonly NetworkClock clock;
+    private readonly TimeSpan patience;
+    private int sequence;
+    private bool isBroken;
+
+    private RtspConnection(RtspUrl url, Socket socket, NetworkClock clock, TimeSpan patience)
+    {
+        (Url, Socket, this.clock, this.patience) = (url, socket, clock, patience);
+        authenticator = url.User is null ? null : new RtspAuthenticator(url.User, url.Password);
+        Server = UdpAddress.From((IPEndPoint)socket.RemoteEndPoint!);
+    }
+
+    public delegate void PacketHandler(int channel, ReadOnlySpan<byte> packet);
+
+    public RtspUrl Url { get; }
+
+    public Socket Socket { get; }
+
+    public UdpAddress Server { get; }
+
+    public string? Session { get; set; }
+
+    public PacketHandler? OnPacket { get; set; }
+
+    public static RtspConnection Open(RtspUrl url, NetworkClock clock, TimeSpan patience, CancellationToken cancellation)
+    {
+        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, SendTimeout = (int)patience.TotalMilliseconds };
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        timeout.CancelAfter(patience);
+        try
+        {
+            socket.ConnectAsync(url.Host, url.Port, timeout.Token).AsTask().WaitAsync(timeout.Token).GetAwaiter().GetResult();
+            return new RtspConnection(url, socket, clock, patience);
+        }
+        catch (Exception error) when (error is SocketException or OperationCanceledException or ArgumentException)
+        {
+            socket.Dispose();
+            cancellation.ThrowIfCancellationRequested();
+            string cause = error is OperationCanceledException ? $"no answer in {patience.TotalSeconds} s" : error.Message;
+            throw new InputException($"Cannot connect to {url}: {cause}", error);
+        }
+    }
+
+    /// <summary>Sends a request and waits for its reply, answering challenges on the way.</summary>
+    public RtspMessage Request(string method, string target, string? header, CancellationToken cancellation)
+    {
+        // Two answers, as a nonce may go stale in between. More would trip a camera's lock-out.
+        for (int attempt = 0; ; attempt++)
+        {
+            Send(method, target, header);
+            RtspMessage reply = AwaitReply(method, cancellation);
+            if (reply.Status != 401)
+            {
+                return reply;
+            }
+
+            bool isStale = reply.Headers("WWW-Authenticate").Any(
+                offer => offer.Replace("\"", "").Contains("stale=true", StringComparison.OrdinalIgnoreCase));
+            if (attempt >= (isStale ? 2 : 1) || !AcceptChallenge(reply))
+            {
+                throw new InputException(authenticator is null ? $"{Url} needs a user and a password: rtsp://USER:PASSWORD@HOST/PATH"
+                    : attempt > 0 ? $"{Url} refused the user or the password"
+                    : $"{Url} asks for an authentication other than Basic or Digest (MD5, SHA-256)");
+            }
+        }
+    }
+
+    public bool AcceptChallenge(RtspMessage reply) => authenticator?.Accept(reply.Headers("WWW-Authenticate")) == true;
+
+    public void Send(string method, string target, string? header = null)
+    {
+        string? authorization = authenticator?.Authorize(method, target);
+        string?[] lines =
+        [
+            $"{method} {target} RTSP/1.0",
+            $"CSeq: {++sequence}",
+            "User-Agent: StreamConceal",
+            authorization is null ? null : $"Authorization: {authorization}",
+            Session is null ? null : $"Session: {Session}",
+            header,
+        ];
+        Write(Encoding.UTF8.GetBytes(string.Join("\r\n", lines.OfType<string>()) + "\r\n\r\n"));
+    }
+
+    public void SendPacket(int channel, ReadOnlySpan<byte> packet) =>
+        Write([(byte)'$', (byte)channel, (byte)(packet.Length >> 8), (byte)packet.Length, .. packet]);
+
+    /// <summary>Takes in what the socket has. Call it only when the socket can be read.</summary>
+    public void Receive()
+    {
+        int count = Socket.Receive(framer.GetSpace(), SocketFlags.None, out SocketError error);
+        if (count <= 0 || error != SocketError.Success || isBroken)
+        {
+            throw new InputException($"{Url} closed the connection");
+        }
+
+        framer.Advance(count);
+    }
+
+    /// <summary>Hands on the packets that have been taken in, up to the next reply; null when nothing whole is left.</summary>
+    public RtspMessage? NextReply()
+    {
+        while (true)
+        {
+            while (framer.TryReadPacket(out int channel, out ReadOnlySpan<byte> packet))
+            {
+                OnPacket?.Invoke(channel, packet);
+            }
+
+            RtspMessage? message = ReadMessage();
+            if (message is not { IsRequest: true })
+            {
+                return message;
+            }
+
+            // RFC 2326 §10: a request that we do not implement, REDIRECT among them, gets 501.
+            Write(Encoding.UTF8.GetBytes($"RTSP/1.0 501 Not Implemented\r\nCSeq: {message.Sequence ?? 0}\r\n\r\n"));
+        }
+    }
+
+    public void Dispose() => Socket.Dispose();
+
+    private RtspMessage? ReadMessage()
+    {
+        try
+        {
+            return framer.ReadMessage();
+        }
+        catch (InvalidDataException error)
+        {
+            throw new InputException($"{Url} {error.Message}", error);
+        }
+    }
+
+    private RtspMessage AwaitReply(string method, CancellationToken cancellation)
+    {
+        for (TimeSpan deadline = clock.Now + patience; clock.Now < deadline;)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            RtspMessage? reply = NextReply();
+            if (reply is { Status: >= 200 } && (reply.Sequence ?? sequence) == sequence)
+            {
+                return reply;
+            }
+
+            if (reply is null && Socket.Poll(PollInterval, SelectMode.SelectRead))
+            {
+                Receive();
+            }
+        }
+
+        throw new InputException($"{Url} did not answer {method} in {patience.TotalSeconds} s");
+    }
+
+    /// <summary>After a failure or a stall, the next read finds the connection closed and reports it.</summary>
+    private void Write(ReadOnlySpan<byte> bytes)
+    {
+        isBroken = isBroken || Socket.Send(bytes, SocketFlags.None, out _) != bytes.Length;
+    }
+}

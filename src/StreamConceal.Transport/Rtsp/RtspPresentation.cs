@@ -1,0 +1,19 @@
+using StreamConceal.Transport.Sdp;
+
+namespace StreamConceal.Transport.Rtsp;
+
+/// <summary>What a reply to DESCRIBE offers, and the URLs to ask for it by (RFC 2326 §C.1.1).</summary>
+internal sealed record RtspPresentation(FeedDescription Description, string BaseUrl)
+{
+    public string SessionUrl => RtspUrl.Join(BaseUrl, Description.Control);
+
+    /// <exception cref="InputException">It offers no video that we can take.</exception>
+    public static RtspPresentation Read(RtspMessage reply, RtspUrl url)
+    {
+        string? declared = reply.Header("Content-Base") ?? reply.Header("Content-Location");
+        return new RtspPresentation(
+            SdpReader.Read(reply.Body, url.ToString()), declared is not null && RtspUrl.Matches(declared) ? declared : url.Target);
+    }
+
+    public string UrlOf(Track track) => RtspUrl.Join(BaseUrl, track.Control);
+}

@@ -1,0 +1,97 @@
+namespace StreamConceal.Transport.Rtsp;
+
+/// <summary>An rtsp:// URL with its credentials set apart. As text, it never shows a password.</summary>
+internal sealed class RtspUrl
+{
+    private const string Scheme = "rtsp://";
+    private const int DefaultPort = 554;
+
+    /// <summary>Many cameras take the password in the path or the query.</summary>
+    private static readonly string[] SecretKeys = ["password=", "passwd=", "passphrase=", "pass=", "pwd=", "pas=", "token=", "auth="];
+
+    private RtspUrl(string host, int port, string target) => (Host, Port, Target) = (host, port, target);
+
+    public string Host { get; }
+
+    public int Port { get; }
+
+    /// <summary>The URL as requests give it: without the user and the password.</summary>
+    public string Target { get; }
+
+    public string? User { get; private init; }
+
+    public string Password { get; private init; } = "";
+
+    public static bool Matches(string input) => input.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>A password may be percent-encoded, or typed as it is, even with @, / or #.</summary>
+    /// <exception cref="InputException">There is no host, or the port is wrong.</exception>
+    public static RtspUrl Parse(string url)
+    {
+        string rest = url[Scheme.Length..];
+        string first = rest.Split('/', '?')[0];
+        int at = SplitAuthority(first) is not null ? -1
+            : SplitAuthority(first[(first.LastIndexOf('@') + 1)..]) is not null && first.Contains('@') ? first.LastIndexOf('@')
+            : rest.LastIndexOf('@');
+        string[]? credentials = at < 0 ? null : rest[..at].Split(':', 2);
+        rest = rest[(at + 1)..];
+        (string host, int port) = SplitAuthority(rest.Split('/', '?')[0])
+            ?? throw new InputException("The rtsp:// URL needs a host and, if it has a port, one from 1 to 65535");
+        return new RtspUrl(host, port, Scheme + Escape(rest))
+        {
+            User = credentials is null ? null : Uri.UnescapeDataString(credentials[0]),
+            Password = Uri.UnescapeDataString(credentials?.ElementAtOrDefault(1) ?? ""),
+        };
+    }
+
+    /// <summary>Hides the credentials of any URL. In doubt it hides too much.</summary>
+    public static string Redact(string input)
+    {
+        int start = input.IndexOf("://", StringComparison.Ordinal) + 3;
+        if (start < 3)
+        {
+            return input;
+        }
+
+        input = input.LastIndexOf('@') is var at && at > start ? $"{input[..start]}***{input[at..]}" : input;
+        foreach (string key in SecretKeys)
+        {
+            for (int from = start; input.IndexOf(key, from, StringComparison.OrdinalIgnoreCase) is var found and >= 0;)
+            {
+                from = found + key.Length;
+                input = $"{input[..from]}***{(input.IndexOf('&', from) is var end and >= 0 ? input[end..] : "")}";
+            }
+        }
+
+        return input;
+    }
+
+    /// <summary>
+    /// Resolves an <c>a=control</c> value (RFC 2326 §C.1.1). A relative one is appended, even after a query:
+    /// that is what cameras expect, rather than the rules of RFC 1808.
+    /// </summary>
+    public static string Join(string baseUrl, string? control) => Escape(
+        control is null or "" or "*" ? baseUrl : Matches(control) ? control : $"{baseUrl.TrimEnd('/')}/{control.TrimStart('/')}");
+
+    /// <summary>The URL of a redirection, with our credentials; null if it leads to another host.</summary>
+    public RtspUrl? Redirect(string location) =>
+        Matches(location) && SplitAuthority(location[Scheme.Length..].Split('/', '?')[0]) is var (host, port)
+        && host.Equals(Host, StringComparison.OrdinalIgnoreCase)
+            ? new RtspUrl(Host, port, Escape(location)) { User = User, Password = Password }
+            : null;
+
+    public override string ToString() => Redact(Target);
+
+    private static (string Host, int Port)? SplitAuthority(string authority)
+    {
+        int colon = authority.LastIndexOf(':') is var last && last > authority.LastIndexOf(']') ? last : authority.Length;
+        string host = authority[..colon].Trim('[', ']');
+        ushort port = DefaultPort;
+        return Uri.CheckHostName(host) != UriHostNameType.Unknown
+            && (colon == authority.Length || (ushort.TryParse(authority.AsSpan(colon + 1), out port) && port > 0)) ? (host, port) : null;
+    }
+
+    /// <summary>Nothing in a URL may end a request line or a quoted string.</summary>
+    private static string Escape(string url) => string.Concat(
+        url.EnumerateRunes().Select(rune => rune.Value is > ' ' and <= '~' and not '"' ? $"{rune}" : Uri.EscapeDataString($"{rune}")));
+}

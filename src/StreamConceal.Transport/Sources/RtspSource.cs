@@ -1,0 +1,164 @@
+using Microsoft.Extensions.Logging;
+using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Media;
+using StreamConceal.Transport.Rtsp;
+using StreamConceal.Transport.Sockets;
+
+namespace StreamConceal.Transport.Sources;
+
+/// <summary>
+/// Pulls a feed from an RTSP server. A failure before the first PLAY ends the input, since it is most likely a wrong URL;
+/// after that, it reconnects for as long as it takes.
+/// </summary>
+internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger logger, TimeProvider time) : IMediaSource
+{
+    private const int MostRedirections = 3;
+
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan PatienceWithUdp = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan FirstBackOff = TimeSpan.FromSeconds(0.5);
+    private static readonly TimeSpan LongestBackOff = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan BackOffSlice = TimeSpan.FromMilliseconds(50);
+
+    private readonly NetworkClock clock = new(time);
+    private bool interleaved = settings.RtspTransport == RtspTransport.Tcp;
+    private bool hasPlayed;
+
+    public bool IsLive => true;
+
+    public double? Progress => null;
+
+    public ReceptionCounters Counters { get; } = new();
+
+    public TimeSpan Now => clock.Now;
+
+    private bool MayFallBack => settings.RtspTransport == RtspTransport.Auto && !interleaved;
+
+    public void Run(IMediaSink sink, CancellationToken cancellation)
+    {
+        var receiver = new FeedReceiver(sink, settings with { Stream = null }, Counters, logger);
+        IDatagramSink head = settings.Intercept?.Invoke(receiver) ?? receiver;
+        var watch = new SilenceWatch(url.ToString(), receiver, settings.IdleTimeout, Now, logger);
+        for (TimeSpan backOff = FirstBackOff; !cancellation.IsCancellationRequested;)
+        {
+            (TimeSpan start, long pictures) = (Now, receiver.PicturesDelivered);
+            try
+            {
+                if (PlayOnce(receiver, head, watch, cancellation))
+                {
+                    break;
+                }
+            }
+            catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+            {
+                break;
+            }
+            catch (InputException error) when (hasPlayed && !watch.HasTimedOut)
+            {
+                // A server that plays for a moment and hangs up must not be called twice a second for ever.
+                backOff = receiver.PicturesDelivered > pictures && Now - start > Patience ? FirstBackOff : backOff;
+                receiver.Complete();
+                logger.Reconnecting(error.Message, backOff.TotalSeconds);
+                for (TimeSpan until = Now + backOff; Now < until && !watch.Check(Now) && !cancellation.WaitHandle.WaitOne(BackOffSlice);)
+                {
+                }
+
+                backOff = 2 * backOff < LongestBackOff ? 2 * backOff : LongestBackOff;
+            }
+
+            if (watch.HasTimedOut)
+            {
+                break;
+            }
+        }
+
+        head.Complete();
+    }
+
+    public void Dispose()
+    {
+    }
+
+    /// <summary>True when the input has ended; false to start again at once, over TCP.</summary>
+    private bool PlayOnce(FeedReceiver receiver, IDatagramSink head, SilenceWatch watch, CancellationToken cancellation)
+    {
+        using RtspConnection connection = Describe(url, MostRedirections, out RtspMessage reply, out string keepAlive, cancellation);
+        using var listener = new UdpListener(clock, logger) { OnKernelDrops = count => Counters.PacketsDroppedByKernel += count };
+        using var session = new RtspSession(connection, RtspPresentation.Read(reply, connection.Url), listener, head) { KeepAliveMethod = keepAlive };
+        if (!session.TrySetUp(interleaved, cancellation))
+        {
+            string reason = $"it does not offer RTP over {(interleaved ? "TCP" : "UDP")}";
+            return MayFallBack ? FallBack(reason) : throw new InputException($"{url}: {reason}; try another --rtsp-transport");
+        }
+
+        receiver.Begin(session.Description, session);
+        try
+        {
+            session.Play(cancellation);
+            hasPlayed = true;
+            return Receive(session, receiver, watch, cancellation);
+        }
+        finally
+        {
+            // While the way back is still open for its goodbye.
+            session.Drain();
+            receiver.Complete();
+        }
+    }
+
+    private bool Receive(RtspSession session, FeedReceiver receiver, SilenceWatch watch, CancellationToken cancellation)
+    {
+        (long atStart, long packets, TimeSpan lastHeard) = (Counters.PacketsReceived, Counters.PacketsReceived, Now);
+        while (!cancellation.IsCancellationRequested && !watch.Check(Now))
+        {
+            session.Poll();
+            (packets, lastHeard) = (Counters.PacketsReceived, Counters.PacketsReceived == packets ? lastHeard : Now);
+            if (packets == 0 && MayFallBack && Now - lastHeard > PatienceWithUdp)
+            {
+                return FallBack("nothing arrives over UDP");
+            }
+
+            // The last packets may be behind the goodbye, which has a socket of its own.
+            if (Now - lastHeard > (receiver.SenderHasLeft ? FirstBackOff : Patience))
+            {
+                return session.Description.IsRecording && packets > atStart
+                    ? true
+                    : throw new InputException($"{url} has stopped sending video");
+            }
+        }
+
+        return true;
+    }
+
+    private bool FallBack(string reason)
+    {
+        logger.FallingBackToTcp(url.ToString(), reason);
+        interleaved = true;
+        return false;
+    }
+
+    private RtspConnection Describe(RtspUrl target, int redirections, out RtspMessage reply, out string keepAlive, CancellationToken cancellation)
+    {
+        TimeSpan patience = settings.IdleTimeout < Patience ? settings.IdleTimeout.Value : Patience;
+        RtspConnection connection = RtspConnection.Open(target, clock, patience, cancellation);
+        try
+        {
+            string methods = connection.Request("OPTIONS", target.Target, header: null, cancellation).Header("Public") ?? "";
+            keepAlive = methods.Contains("GET_PARAMETER", StringComparison.Ordinal) ? "GET_PARAMETER" : "OPTIONS";
+            reply = connection.Request("DESCRIBE", target.Target, "Accept: application/sdp", cancellation);
+            if (reply.Status is >= 300 and < 400 && redirections > 0 && target.Redirect(reply.Header("Location") ?? "") is { } next)
+            {
+                connection.Dispose();
+                return Describe(next, redirections - 1, out reply, out keepAlive, cancellation);
+            }
+
+            RtspStatus.EnsureSuccess(reply, "DESCRIBE", target);
+            return connection;
+        }
+        catch
+        {
+            connection.Dispose();
+            throw;
+        }
+    }
+}
