@@ -22,7 +22,7 @@ internal readonly record struct FrameRate(int Numerator, int Denominator = 1)
         }
 
         // Timestamps in whole milliseconds make 30 frames a second look like 30.3 or 29.4.
-        if (Math.Abs(plain.Interval - ticks) < ClockRate / 1000)
+        if (Math.Abs(plain.Interval - ticks) <= ClockRate / 1000)
         {
             return plain;
         }

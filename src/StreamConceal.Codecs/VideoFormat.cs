@@ -27,6 +27,8 @@ internal readonly record struct VideoFormat(int Width, int Height)
 
     public bool IsFullRange => Range == AVColorRange.AVCOL_RANGE_JPEG;
 
+    public bool IsBt709 => Matrix == AVColorSpace.AVCOL_SPC_BT709;
+
     /// <summary>The width at which the picture has square samples.</summary>
     public int DisplayWidth => SampleAspect.Width > 0 ? (int)((long)Width * SampleAspect.Width / SampleAspect.Height) : Width;
 

@@ -65,7 +65,7 @@ internal sealed class RepairFlags
             }
         }
 
-        errors.AddRange(StreamOptionsValidator.Validate(options));
+        errors.AddRange(StreamOptionsValidator.Validate(options, hasWindow: true));
         List<string> problems = errors.ConvertAll(error => $"{FlagOf(error.Key)}: {error.Message}");
         if (options.Method != RepairMethod.Paper && paper.FirstGiven(arguments) is { } stray)
         {

@@ -1,11 +1,11 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Cli.Logging;
+using StreamConceal.Cli.Window;
 using StreamConceal.Codecs.Native;
 using StreamConceal.Concealment.Kernels;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Options;
-using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Session;
 
 namespace StreamConceal.Cli.Repair;
@@ -37,17 +37,39 @@ internal sealed partial class RepairService(StreamOptions options, ILogger logge
 
     private int Run()
     {
-        StreamSession session = new(options, logger) { EndsWithoutOutputs = true, Opened = Announce };
+        using WindowFeed? feed = options.Outputs.Contains("window") ? new WindowFeed() : null;
+        StreamSession session = new(options, logger) { EndsWithoutOutputs = true, Opened = Announce, Comparison = feed?.Rival };
         using (LogSetup.IsInteractive ? new ProgressLine(session) : null)
         {
-            session.Run(stop.Token);
+            if (feed is null)
+            {
+                session.Run(stop.Token);
+            }
+            else
+            {
+                RunInWindow(session, feed);
+            }
         }
 
         StreamStatistics statistics = session.Statistics;
         RepairSummary.Log(statistics, logger);
-        return statistics.Outputs.Any(output => output.State == OutputState.Failed || (output.Frames == 0 && output.Error is not null))
-            ? ExitCode.Failed
-            : ExitCode.Done;
+        return statistics.Outputs.Any(output => output.HasFailed) ? ExitCode.Failed : ExitCode.Done;
+    }
+
+    private void RunInWindow(StreamSession session, WindowFeed feed)
+    {
+        using VideoWindow window = new(Locations.Redact(options.Input), feed);
+        using IDisposable attachment = session.Attach(feed);
+        Task running = session.RunAsync(stop.Token);
+        try
+        {
+            window.ShowUntil(running);
+        }
+        finally
+        {
+            stop.Cancel();
+            running.GetAwaiter().GetResult();
+        }
     }
 
     private void Announce()

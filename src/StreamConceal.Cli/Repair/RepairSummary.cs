@@ -22,7 +22,11 @@ internal static partial class RepairSummary
             (packets.PacketsMalformed, "malformed"),
             (packets.PacketsForeign, "from other senders"),
             (packets.PacketsDroppedByKernel, "dropped by the kernel"));
-        string otherFrames = Mention((frames.Lost, "lost whole"), (frames.Held, "held"), (statistics.FramesDropped, "dropped"));
+        string otherFrames = Mention(
+            (frames.Lost, "lost whole"),
+            (frames.Held, "held"),
+            (frames.Forwarded, "passed through"),
+            (statistics.FramesDropped, "dropped"));
         (double lost, double concealed) = (LossPercent(statistics), Percent(frames.MacroblocksConcealed, frames.Macroblocks));
         LogPackets(logger, packets.PacketsReceived, packets.PacketsLost, lost, otherPackets);
         LogFrames(logger, frames.Count, frames.Damaged, otherFrames);

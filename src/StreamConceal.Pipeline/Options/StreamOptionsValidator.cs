@@ -14,13 +14,13 @@ internal sealed class StreamOptionsValidator
 
     private StreamOptionsValidator(StreamOptions options) => this.options = options;
 
-    public static List<OptionError> Validate(StreamOptions options)
+    public static List<OptionError> Validate(StreamOptions options, bool hasWindow = false)
     {
         StreamOptionsValidator validator = new(options);
         validator.CheckInput();
         validator.CheckRepair();
         validator.CheckEncoder();
-        validator.CheckOutputs();
+        validator.CheckOutputs(hasWindow);
         return validator.errors;
     }
 
@@ -79,7 +79,7 @@ internal sealed class StreamOptionsValidator
         }
     }
 
-    private void CheckOutputs()
+    private void CheckOutputs(bool hasWindow)
     {
         Dictionary<string, string> places = new() { [Locations.Identify(options.Input ?? string.Empty)] = "the input" };
         List<OutputTarget> targets = [];
@@ -88,6 +88,7 @@ internal sealed class StreamOptionsValidator
         {
             string key = $"{nameof(options.Outputs)}:{index}";
             OptionError.Catch(key, errors, () => targets.Add(OutputTarget.Parse(output)));
+            Require(hasWindow || output != "window", key, "only the repair command can show a window");
             Claim(output == "null" ? null : output, key, "another output");
         }
 

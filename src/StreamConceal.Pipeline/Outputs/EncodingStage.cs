@@ -35,6 +35,9 @@ internal sealed partial class EncodingStage(
         };
     }
 
+    /// <summary>Frames that went out as the sender's own bitstream.</summary>
+    public long FramesForwarded { get; private set; }
+
     public void RequestKeyframe() => encoder.RequestKeyframe();
 
     public void OnUnit(in AccessUnit unit) => passthrough?.Remember(unit);
@@ -73,6 +76,7 @@ internal sealed partial class EncodingStage(
         else
         {
             passthrough?.Offer(frame, facts, job.Original);
+            FramesForwarded += job.Original.Data.IsEmpty ? 0 : 1;
         }
 
         job.Frame.Share(frame);

@@ -44,6 +44,9 @@ internal sealed partial class OutputSet : IDisposable
 
     public IReadOnlyList<OutputStatus> Status => monitors.ConvertAll(monitor => monitor.Status);
 
+    /// <inheritdoc cref="EncodingStage.FramesForwarded"/>
+    public long FramesForwarded => encoding.FramesForwarded;
+
     public bool AllHaveFailed => monitors.Count > 0 && monitors.TrueForAll(monitor => monitor.State == OutputState.Failed);
 
     public void OnUnit(in AccessUnit unit) => encoding.OnUnit(unit);

@@ -6,7 +6,7 @@ namespace StreamConceal.Pipeline.Repair;
 /// <summary>Learns a stream's frame interval, and gives every picture a plausible timestamp.</summary>
 internal sealed class FrameClock
 {
-    private const long DefaultInterval = AccessUnit.ClockRate / 25;
+    public const long DefaultInterval = AccessUnit.ClockRate / 25;
     private const long ShortestInterval = AccessUnit.ClockRate / 240;
     private const long WildJump = 5L * AccessUnit.ClockRate;
 

@@ -77,6 +77,7 @@ internal sealed class FrameRouter(IMediaSource source, OutputSet outputs, FrameT
             totals.Damaged += facts.MacroblocksConcealed > 0 ? 1 : 0;
             totals.Lost += facts.UnitIndex < 0 ? 1 : 0;
             totals.Held += isHeld ? 1 : 0;
+            totals.Forwarded = outputs.FramesForwarded;
             totals.Macroblocks += facts.Macroblocks;
             totals.MacroblocksConcealed += facts.MacroblocksConcealed;
             totals.ConcealmentTime += facts.ConcealmentTime;

@@ -13,6 +13,7 @@ internal sealed class RepairStage : IMediaSink, IDisposable
     private readonly FrameRouter router;
     private readonly OutputSet outputs;
     private readonly TimeProvider time;
+    private readonly FirstFrameTimer firstFrame;
     private readonly StreamRepairer repairer;
     private readonly StreamRepairer? rival;
     private readonly LoadGovernor? governor;
@@ -32,7 +33,8 @@ internal sealed class RepairStage : IMediaSink, IDisposable
             JoinAtOnce = options.JoinAtOnce,
             Threads = options.Threads,
         };
-        repairer = new StreamRepairer(settings, router, logger);
+        firstFrame = new FirstFrameTimer(router);
+        repairer = new StreamRepairer(settings, firstFrame, logger);
         rival = comparison is null
             ? null
             : new StreamRepairer(settings with { Method = RepairMethod.Ffmpeg, LookAhead = 0 }, comparison, NullLogger.Instance);
@@ -75,12 +77,14 @@ internal sealed class RepairStage : IMediaSink, IDisposable
     {
         rival?.Finish();
         repairer.Finish();
+        firstFrame.Flush();
     }
 
     public void Dispose()
     {
         rival?.Dispose();
         repairer.Dispose();
+        firstFrame.Dispose();
     }
 
     /// <summary>A clock that stands still while the router has a frame.</summary>

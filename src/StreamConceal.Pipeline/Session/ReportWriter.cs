@@ -115,6 +115,7 @@ internal sealed class ReportWriter : IDisposable
         json.WriteNumber("framesDamaged", frames.Damaged);
         json.WriteNumber("framesLost", frames.Lost);
         json.WriteNumber("framesHeld", frames.Held);
+        json.WriteNumber("framesForwarded", frames.Forwarded);
         json.WriteNumber("framesDropped", framesDropped);
         json.WriteNumber("macroblocks", frames.Macroblocks);
         json.WriteNumber("macroblocksConcealed", frames.MacroblocksConcealed);

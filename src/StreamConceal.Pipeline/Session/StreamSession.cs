@@ -37,6 +37,9 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
     /// <summary>Whether the input and the outputs have been opened.</summary>
     public bool HasOpened => opened.Task is { IsCompleted: true, Result: not null };
 
+    /// <summary>Whether the input, once opened, cannot be slowed down.</summary>
+    public bool IsLive { get; private set; }
+
     /// <summary>Shows every frame to a sink, on the repair thread, until the result is disposed. The sink must be quick.</summary>
     public IDisposable Attach(IFrameSink sink) => taps.Attach(sink);
 
@@ -65,6 +68,7 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
             FFmpegLibrary.EnsureLoaded();
             OutputPlan plan = OutputPlan.Prepare(options, NumbersFiles);
             using IMediaSource source = StreamInputs.Open(options, time, logger);
+            IsLive = source.IsLive;
             using ReportWriter? report = plan.Report is null ? null : new ReportWriter(plan.Report, options, logger);
             try
             {

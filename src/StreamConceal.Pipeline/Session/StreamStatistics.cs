@@ -18,6 +18,9 @@ internal record struct FrameTotals
     /// <summary>Frames in whose place the last good one was shown.</summary>
     public long Held { get; set; }
 
+    /// <summary>Frames that went out as the sender's own bitstream.</summary>
+    public long Forwarded { get; set; }
+
     public long Macroblocks { get; set; }
 
     public long MacroblocksConcealed { get; set; }

@@ -13,7 +13,7 @@ internal static class ContainerOptions
         // A hybrid file is written in fragments, and becomes a plain MP4 when it is completed.
         "mp4" or "mov" =>
         [
-            ("movflags", $"frag_keyframe+delay_moov+default_base_moof+{(isEndless ? "skip_trailer" : "hybrid_fragmented")}"),
+            ("movflags", $"frag_keyframe+empty_moov+default_base_moof+{(isEndless ? "skip_trailer" : "hybrid_fragmented")}"),
             ("frag_duration", $"{FragmentMilliseconds * 1000}"),
         ],
         "matroska" => [("cluster_time_limit", $"{FragmentMilliseconds}")],

@@ -1,0 +1,63 @@
+using SDL;
+using StreamConceal.Codecs;
+using StreamConceal.Codecs.Pictures;
+using StreamConceal.Concealment;
+using static SDL.SDL3;
+
+namespace StreamConceal.Cli.Window;
+
+/// <summary>A texture that follows the size and colours of the frames that it is given.</summary>
+internal sealed unsafe class FrameTexture(SDL_Renderer* renderer) : IDisposable
+{
+    private readonly FrameScaler scaler = new();
+    private SDL_Texture* texture;
+
+    public VideoFormat Format { get; private set; }
+
+    public bool IsEmpty => texture == null;
+
+    public void Upload(VideoFrame frame)
+    {
+        VideoFormat format = VideoFormat.Of(frame).ToYuv420() with { IsInterlaced = false, TopFieldFirst = false };
+        if (IsEmpty || format != Format)
+        {
+            Create(format);
+        }
+
+        Picture picture = scaler.Convert(frame, format).Picture;
+        fixed (byte* y = picture.Luma.Samples.Span, u = picture.Cb.Samples.Span, v = picture.Cr.Samples.Span)
+        {
+            SDL_UpdateYUVTexture(texture, null, y, picture.Luma.Stride, u, picture.Cb.Stride, v, picture.Cr.Stride);
+        }
+    }
+
+    public void Draw(SDL_FRect area) => SDL_RenderTexture(renderer, texture, null, &area);
+
+    public void Dispose()
+    {
+        SDL_DestroyTexture(texture);
+        texture = null;
+        scaler.Dispose();
+    }
+
+    private void Create(in VideoFormat format)
+    {
+        SDL_Colorspace colours = (format.IsBt709, format.IsFullRange) switch
+        {
+            (true, true) => SDL_Colorspace.SDL_COLORSPACE_BT709_FULL,
+            (true, false) => SDL_Colorspace.SDL_COLORSPACE_BT709_LIMITED,
+            (false, true) => SDL_Colorspace.SDL_COLORSPACE_BT601_FULL,
+            _ => SDL_Colorspace.SDL_COLORSPACE_BT601_LIMITED,
+        };
+        SDL_PropertiesID properties = SDL_CreateProperties();
+        SDL_SetNumberProperty(properties, SDL_PROP_TEXTURE_CREATE_FORMAT_NUMBER, (long)SDL_PixelFormat.SDL_PIXELFORMAT_IYUV);
+        SDL_SetNumberProperty(properties, SDL_PROP_TEXTURE_CREATE_ACCESS_NUMBER, (long)SDL_TextureAccess.SDL_TEXTUREACCESS_STREAMING);
+        SDL_SetNumberProperty(properties, SDL_PROP_TEXTURE_CREATE_COLORSPACE_NUMBER, (long)colours);
+        SDL_SetNumberProperty(properties, SDL_PROP_TEXTURE_CREATE_WIDTH_NUMBER, format.Width);
+        SDL_SetNumberProperty(properties, SDL_PROP_TEXTURE_CREATE_HEIGHT_NUMBER, format.Height);
+        SDL_DestroyTexture(texture);
+        texture = SDL_CreateTextureWithProperties(renderer, properties);
+        SDL_DestroyProperties(properties);
+        Format = IsEmpty ? throw VideoWindow.Failure(SDL_GetError()) : format;
+    }
+}

@@ -1,0 +1,137 @@
+using SDL;
+using StreamConceal.Codecs;
+using StreamConceal.Pipeline.Outputs;
+using static SDL.SDL3;
+
+namespace StreamConceal.Cli.Window;
+
+/// <summary>The <c>window</c> output. One thread makes it, shows it and disposes of it.</summary>
+internal sealed unsafe class VideoWindow : IDisposable
+{
+    private const int MinWidth = 640;
+    private const int PollMilliseconds = 100;
+    private const ulong KeysShownMilliseconds = 4000;
+
+    private readonly WindowFeed feed;
+    private readonly SDL_Window* window;
+    private readonly SDL_Renderer* renderer;
+    private readonly ScenePainter painter;
+    private ulong hideKeysAt;
+    private bool isSized;
+    private bool isClosed;
+
+    /// <exception cref="OutputException">There is no display.</exception>
+    public VideoWindow(string title, WindowFeed feed)
+    {
+        this.feed = feed;
+        SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1"u8);
+
+        // Left to itself, SDL falls back on a driver that shows nothing.
+        SDL_SetHintWithPriority(SDL_HINT_VIDEO_DRIVER, "wayland,x11,kmsdrm"u8, SDL_HintPriority.SDL_HINT_DEFAULT);
+        if (!SDL_Init(SDL_InitFlags.SDL_INIT_VIDEO))
+        {
+            throw Failure("there is no display; set DISPLAY or WAYLAND_DISPLAY");
+        }
+
+        window = SDL_CreateWindow($"{title} - StreamConceal", MinWidth, MinWidth * 9 / 16, SDL_WindowFlags.SDL_WINDOW_RESIZABLE);
+        renderer = window == null ? null : SDL_CreateRenderer(window, (byte*)null);
+        painter = renderer == null ? throw Failure(SDL_GetError()) : new ScenePainter(renderer);
+        feed.Changed = Wake;
+    }
+
+    public static OutputException Failure(string? reason) => new($"cannot show a window: {reason}");
+
+    /// <summary>Returns when the stream has ended or the user closes the window.</summary>
+    public void ShowUntil(Task stream)
+    {
+        hideKeysAt = SDL_GetTicks() + KeysShownMilliseconds;
+        while (!isClosed && !stream.IsCompleted)
+        {
+            SDL_Event happened;
+            for (bool any = SDL_WaitEventTimeout(&happened, PollMilliseconds); any; any = SDL_PollEvent(&happened))
+            {
+                Handle(happened);
+            }
+
+            if (feed.Take() is { } scene)
+            {
+                FitOnce(VideoFormat.Of(scene.Ours));
+                painter.Show(scene);
+            }
+
+            painter.ShowsKeys = SDL_GetTicks() < hideKeysAt;
+            painter.Paint();
+        }
+    }
+
+    public void Dispose()
+    {
+        feed.Changed = null;
+        painter.Dispose();
+        SDL_DestroyRenderer(renderer);
+        SDL_DestroyWindow(window);
+        SDL_Quit();
+    }
+
+    private static void Wake()
+    {
+        SDL_Event wake = new() { type = (uint)SDL_EventType.SDL_EVENT_USER };
+        SDL_PushEvent(&wake);
+    }
+
+    private void Handle(in SDL_Event happened)
+    {
+        switch (happened.Type)
+        {
+            case SDL_EventType.SDL_EVENT_QUIT:
+                isClosed = true;
+                break;
+            case SDL_EventType.SDL_EVENT_KEY_DOWN when !happened.key.repeat:
+                Press(happened.key.key);
+                break;
+            case SDL_EventType.SDL_EVENT_MOUSE_MOTION:
+                hideKeysAt = SDL_GetTicks() + KeysShownMilliseconds;
+                int width;
+                if (happened.motion.state != 0 && SDL_GetWindowSize(window, &width, null))
+                {
+                    painter.Divider = Math.Clamp(happened.motion.x / width, 0, 1);
+                }
+
+                break;
+        }
+    }
+
+    private void Press(SDL_Keycode key)
+    {
+        switch (key)
+        {
+            case SDL_Keycode.SDLK_S:
+                painter.IsSplit = !painter.IsSplit;
+                break;
+            case SDL_Keycode.SDLK_M:
+                painter.ShowsMarks = !painter.ShowsMarks;
+                break;
+            case SDL_Keycode.SDLK_F:
+                SDL_SetWindowFullscreen(window, !SDL_GetWindowFlags(window).HasFlag(SDL_WindowFlags.SDL_WINDOW_FULLSCREEN));
+                break;
+            case SDL_Keycode.SDLK_Q or SDL_Keycode.SDLK_ESCAPE:
+                isClosed = true;
+                break;
+        }
+    }
+
+    /// <summary>Gives the window the first picture's shape, within the screen. Afterwards its size is the user's.</summary>
+    private void FitOnce(in VideoFormat format)
+    {
+        SDL_Rect screen;
+        if (!isSized && SDL_GetDisplayUsableBounds(SDL_GetDisplayForWindow(window), &screen))
+        {
+            float width = Math.Max(1, format.DisplayWidth);
+            float scale = Math.Min(Math.Max(1, MinWidth / width), Math.Min(screen.w / width, (float)screen.h / format.Height));
+            SDL_SetWindowSize(window, (int)(width * scale), (int)(format.Height * scale));
+            SDL_SetWindowPosition(window, (int)SDL_WINDOWPOS_CENTERED, (int)SDL_WINDOWPOS_CENTERED);
+        }
+
+        isSized = true;
+    }
+}
