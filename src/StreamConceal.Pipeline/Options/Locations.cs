@@ -1,3 +1,5 @@
+using StreamConceal.Transport.Sources;
+
 namespace StreamConceal.Pipeline.Options;
 
 /// <summary>Helpers for the text that names an input or an output: a path or a URL.</summary>
@@ -19,19 +21,15 @@ internal static class Locations
             return location;
         }
 
-        // People leave '/', '?' and '@' in passwords unescaped, so all up to the last '@' goes.
-        string rest = location[(scheme.Length + Separator.Length)..];
-        int at = rest.LastIndexOf('@');
-        int query = rest.IndexOf('?');
-        bool atIsInQuery = query >= 0 && query < at && rest.AsSpan(query..at).Contains('=');
-        rest = atIsInQuery ? rest[..query] : rest[(at + 1)..].Split('?')[0];
-        rest = rest[(rest.LastIndexOf('@') + 1)..];
-        if (scheme.StartsWith("rtmp", StringComparison.Ordinal) && rest.Count('/') > 1)
+        // With an '@' after a '?', either may belong to a password, so no part is safe to show.
+        if (location.Contains('?') && location.LastIndexOf('@') > location.IndexOf('?'))
         {
-            rest = $"{rest[..rest.LastIndexOf('/')]}/***";
+            return $"{scheme}{Separator}***";
         }
 
-        return scheme + Separator + rest;
+        string shown = MediaSources.Redact(location.Split('?')[0]);
+        bool hasStreamKey = scheme.StartsWith("rtmp", StringComparison.Ordinal) && shown.Count('/') > 3;
+        return hasStreamKey ? $"{shown[..shown.LastIndexOf('/')]}/***" : shown;
     }
 
     /// <summary>Equal for two spellings of one file or one UDP port.</summary>

@@ -43,7 +43,7 @@ internal static class StreamOptionsReader
     private static bool Is(IConfigurationSection entry, string key) => entry.Key.Equals(key, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>One plain value may stand for a list, as in an environment variable.</summary>
-    private static IEnumerable<IConfigurationSection> ItemsOf(IConfigurationSection list) => list.GetChildren().DefaultIfEmpty(list);
+    public static IEnumerable<IConfigurationSection> ItemsOf(IConfigurationSection list) => list.GetChildren().DefaultIfEmpty(list);
 
     private static void ReadPaper(IConfigurationSection section, PaperParameters parameters, List<OptionError> errors)
     {
@@ -66,7 +66,8 @@ internal static class StreamOptionsReader
         }
     }
 
-    private static void Apply(IEnumerable<IConfigurationSection> entries, List<OptionError> errors, Action<string> store)
+    /// <summary>Stores each value that is not empty, and adds what is wrong with any to <paramref name="errors"/>.</summary>
+    public static void Apply(IEnumerable<IConfigurationSection> entries, List<OptionError> errors, Action<string> store)
     {
         foreach (IConfigurationSection entry in entries)
         {

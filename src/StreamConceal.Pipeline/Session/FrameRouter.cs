@@ -25,6 +25,9 @@ internal sealed class FrameRouter(IMediaSource source, OutputSet outputs, FrameT
     /// <summary>Is called after each frame once no output is left.</summary>
     public Action? OutputsFailed { get; init; }
 
+    /// <summary>Is told each live frame's delay since its last packet, on the repair thread.</summary>
+    public Action<TimeSpan>? DelayMeasured { get; init; }
+
     public TimeSpan BusyTime { get; private set; }
 
     public FrameTotals Totals
@@ -53,6 +56,7 @@ internal sealed class FrameRouter(IMediaSource source, OutputSet outputs, FrameT
         taps.OnFrame(isHeld ? lastGood : frame, isHeld ? NoDamage() : concealed, facts);
         Report?.AddFrame(facts, isHeld, source.IsLive ? delay : null);
         Count(frame, facts, isHeld, delay);
+        DelayMeasured?.Invoke(delay);
         if (outputs.AllHaveFailed)
         {
             OutputsFailed?.Invoke();

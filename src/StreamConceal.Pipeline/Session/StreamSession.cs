@@ -31,6 +31,9 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
     /// <summary>Is called once the input and the outputs are open, before the first frame.</summary>
     public Action? Opened { get; init; }
 
+    /// <inheritdoc cref="FrameRouter.DelayMeasured"/>
+    public Action<TimeSpan>? DelayMeasured { get; init; }
+
     /// <summary>Any thread may read it, before, during and after the run.</summary>
     public StreamStatistics Statistics => readStatistics?.Invoke() ?? new StreamStatistics { Preset = options.Preset };
 
@@ -99,6 +102,7 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
         {
             HoldAbove = options.HoldAbove,
             Report = report,
+            DelayMeasured = source.IsLive ? DelayMeasured : null,
             Pacer = !source.IsLive && (options.RealTime || plan.IsWatched) ? new Pacer(time, stop.Token) : null,
             OutputsFailed = EndsWithoutOutputs ? stop.Cancel : null,
         };
