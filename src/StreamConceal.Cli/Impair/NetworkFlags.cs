@@ -1,15 +1,7 @@
 using System.CommandLine;
-using StreamConceal.Transport.Impairment;
 using StreamConceal.Transport.Impairment.Syntax;
 
 namespace StreamConceal.Cli.Impair;
-
-/// <summary>A simulated network, and its one-string form for the user to read.</summary>
-internal sealed record Network(ImpairmentSettings Settings, string Text)
-{
-    /// <summary>The text that repeats a run.</summary>
-    public string WithSeed(ulong seed) => Settings.Seed is null ? $"{Text},seed={seed}".TrimStart(',') : Text;
-}
 
 /// <summary>The flags that describe a simulated network.</summary>
 internal sealed class NetworkFlags
@@ -26,20 +18,9 @@ internal sealed class NetworkFlags
     public void AddTo(Command command) => Array.ForEach(flags, command.Add);
 
     /// <exception cref="UsageException">A value is wrong.</exception>
-    public Network Read(ParseResult arguments)
-    {
-        Dictionary<string, string> given = flags
-            .Where(flag => arguments.GetValue(flag) is not null)
-            .ToDictionary(flag => flag.Name.TrimStart('-'), flag => arguments.GetValue(flag)!);
-        try
-        {
-            return new Network(ImpairmentSyntax.Resolve(given, "--"), ImpairmentSyntax.Join(given));
-        }
-        catch (FormatException error)
-        {
-            throw new UsageException(error.Message);
-        }
-    }
+    public Network Read(ParseResult arguments) => Network.FromFlags(flags
+        .Where(flag => arguments.GetValue(flag) is not null)
+        .ToDictionary(flag => flag.Name.TrimStart('-'), flag => arguments.GetValue(flag)!));
 
     private static Option<string> Flag(string name, string placeholder, string help) =>
         new($"--{name}") { HelpName = placeholder, Description = help };
