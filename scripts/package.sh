@@ -1,0 +1,63 @@
+#!/usr/bin/env bash
+# Makes a tarball, a .deb, a dotnet tool and the NuGet libraries in artifacts/packages.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+. "$(dirname "$0")/common.sh"
+cd "$root"
+umask 022
+
+packages=$root/artifacts/packages
+stage=$root/artifacts/work/stage
+
+copy_program() {
+  mkdir -p "$1"
+  cp -rL artifacts/streamconceal/. "$1"
+  chmod -R u=rwX,go=rX "$1"
+}
+
+make_tarball() {
+  local name
+  name=streamconceal-$version-linux-$(uname -m)
+  copy_program "$stage/$name"
+  cp -r LICENSE docs packaging/streamconceal.service "$stage/$name"
+  cp packaging/streamconceal.json "$stage/$name/streamconceal.sample.json"
+  tar -czf "$packages/$name.tar.gz" -C "$stage" --owner=0 --group=0 --sort=name "$name"
+}
+
+make_deb() {
+  local tree=$stage/deb script
+  copy_program "$tree/usr/lib/streamconceal"
+  mkdir -p "$tree"/{DEBIAN,usr/bin,usr/share/doc}
+  ln -s ../lib/streamconceal/streamconceal "$tree/usr/bin/streamconceal"
+  install -D -m 644 -t "$tree/lib/systemd/system" packaging/streamconceal.service
+  install -D -m 644 -t "$tree/etc/streamconceal" packaging/streamconceal.json
+  cp -r docs "$tree/usr/share/doc/streamconceal"
+  cat docs/licensing.md LICENSE >"$tree/usr/share/doc/streamconceal/copyright"
+
+  echo /etc/streamconceal/streamconceal.json >"$tree/DEBIAN/conffiles"
+  for script in postinst prerm postrm; do install -m 755 "packaging/debian/$script.sh" "$tree/DEBIAN/$script"; done
+  sed -e "s/@VERSION@/${version/-/\~}/" -e "s/@ARCHITECTURE@/$(dpkg --print-architecture)/" \
+    -e "s/@SIZE@/$(du -sk "$tree" | cut -f1)/" -e "s/@LIBC@/$(getconf GNU_LIBC_VERSION | cut -d' ' -f2)/" \
+    packaging/debian/control >"$tree/DEBIAN/control"
+  dpkg-deb --root-owner-group -Zgzip --build "$tree" "$packages" >/dev/null
+}
+
+make_nuget_packages() {
+  local project
+  for project in src/*/; do
+    dotnet pack "$project" -c Release -v:q -p:RunAnalyzers=false --artifacts-path "$root/artifacts/work/nuget" -o "$packages"
+  done
+}
+
+# Files of an earlier build must not ship.
+rm -rf "$packages" "$stage" artifacts/streamconceal
+mkdir -p "$packages" "$stage"
+scripts/build.sh
+version=$(dotnet msbuild src/StreamConceal.Cli -getProperty:Version)
+
+say "Packing version $version"
+make_tarball
+if command -v dpkg-deb >/dev/null; then make_deb; else say "No .deb: this machine has no dpkg-deb"; fi
+make_nuget_packages
+rm -rf "$stage"
+(cd "$packages" && sums=$(sha256sum -- *) && echo "$sums" >SHA256SUMS && du -h -- "$packages"/*)

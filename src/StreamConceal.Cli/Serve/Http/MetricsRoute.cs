@@ -1,0 +1,74 @@
+using Microsoft.AspNetCore.Http;
+using Prometheus;
+using StreamConceal.Cli.Serve.Configuration;
+using StreamConceal.Cli.Serve.Streams;
+using StreamConceal.Concealment.Kernels;
+using StreamConceal.Pipeline.Outputs;
+
+namespace StreamConceal.Cli.Serve.Http;
+
+/// <summary>Prometheus metrics. Each scrape fills a new registry, so a stream that has gone leaves no series behind.</summary>
+internal sealed class MetricsRoute(LiveSettings settings, Supervisor supervisor, DelayHistograms delays)
+{
+    private const string Prefix = "streamconceal_";
+
+    public async Task WriteAsync(HttpContext context)
+    {
+        CollectorRegistry registry = Metrics.NewCustomRegistry();
+        MetricFactory metrics = Metrics.WithCustomRegistry(registry);
+        AddProcess(metrics);
+        foreach (SupervisedStream stream in supervisor.Streams)
+        {
+            StreamStatus status = stream.Status;
+            IMetricFactory labelled = metrics.WithLabels(new Dictionary<string, string> { ["stream"] = stream.Name });
+            AddStream(labelled, status, stepsDown: stream.Options.Preset - status.Run.Preset);
+            AddOutputs(labelled, status.Run.Outputs);
+        }
+
+        context.Response.ContentType = "text/plain; version=0.0.4; charset=utf-8";
+        await registry.CollectAndExportAsTextAsync(context.Response.Body, context.RequestAborted);
+        await delays.Registry.CollectAndExportAsTextAsync(context.Response.Body, context.RequestAborted);
+    }
+
+    private static void AddStream(IMetricFactory metrics, StreamStatus status, int stepsDown)
+    {
+        foreach ((Total total, double value) in status.Totals)
+        {
+            metrics.CreateCounter($"{Prefix}{total.Metric}_total", total.Help).IncTo(value);
+        }
+
+        metrics.CreateCounter($"{Prefix}restarts_total", "Times that the stream was started again after a failure.").IncTo(status.Restarts);
+        metrics.CreateGauge($"{Prefix}overload_steps", "Presets that overload has stepped down by.").Set(stepsDown);
+        metrics.CreateGauge($"{Prefix}tainted_ratio", "Share of the latest frame that descends from concealed blocks.")
+            .Set(status.Run.Frames.TaintedShare);
+        Gauge states = metrics.CreateGauge($"{Prefix}stream_state", "1 for the state that the stream is in.", ["state"]);
+        foreach (StreamState state in Enum.GetValues<StreamState>())
+        {
+            states.WithLabels(ApiRoutes.Word(state)).Set(state == status.State ? 1 : 0);
+        }
+    }
+
+    // Outputs go by their place in the list, since a file's name changes with each restart.
+    private static void AddOutputs(IMetricFactory metrics, IReadOnlyList<OutputStatus> outputs)
+    {
+        foreach ((int index, OutputStatus output) in outputs.Index())
+        {
+            string label = $"{index}";
+            metrics.CreateGauge($"{Prefix}output_up", "0 if the output has failed or is reconnecting.", ["output"])
+                .WithLabels(label).Set(output.State is OutputState.Failed or OutputState.Reconnecting ? 0 : 1);
+            metrics.CreateCounter($"{Prefix}output_frames_total", "Frames that the output took.", ["output"])
+                .WithLabels(label).IncTo(output.Frames);
+            metrics.CreateCounter($"{Prefix}output_frames_dropped_total", "Frames that the output missed.", ["output"])
+                .WithLabels(label).IncTo(output.FramesDropped);
+        }
+    }
+
+    private void AddProcess(MetricFactory metrics)
+    {
+        metrics.CreateGauge($"{Prefix}build_info", "Always 1.", ["version", "vector_path"])
+            .WithLabels(ApiRoutes.ProgramVersion, Processor.Description).Set(1);
+        metrics.CreateGauge($"{Prefix}configuration_valid", "0 while a changed configuration is refused.").Set(settings.Errors.Count == 0 ? 1 : 0);
+        metrics.CreateCounter("process_cpu_seconds_total", "Processor time used.").IncTo(Environment.CpuUsage.TotalTime.TotalSeconds);
+        metrics.CreateGauge("process_resident_memory_bytes", "Memory in use.").Set(Environment.WorkingSet);
+    }
+}

@@ -1,0 +1,32 @@
+using StreamConceal.Concealment;
+
+namespace StreamConceal.Cli.Serve.Streams;
+
+/// <summary>How lately each macroblock was concealed: 1 for this frame, falling to 0.</summary>
+internal sealed class DamageMarks(int columns, float[] freshness)
+{
+    /// <summary>The dashboard's orange, as Cb and Cr.</summary>
+    private static ReadOnlySpan<byte> Orange => [77, 178];
+
+    /// <summary>Tints the colour and leaves the luma, so that the repair can still be judged.</summary>
+    public void Paint(Picture picture)
+    {
+        const int Size = DamageMap.BlockSize / 2;
+        for (int index = 1; index <= 2; index++)
+        {
+            Plane plane = picture[index];
+            for (int y = 0; y < plane.Height; y++)
+            {
+                Span<byte> row = plane.Row(y);
+                for (int x = 0; x < row.Length; x++)
+                {
+                    int block = (y / Size * columns) + (x / Size);
+                    if (block < freshness.Length && freshness[block] > 0)
+                    {
+                        row[x] = (byte)float.Lerp(row[x], Orange[index - 1], MathF.Sqrt(freshness[block]));
+                    }
+                }
+            }
+        }
+    }
+}

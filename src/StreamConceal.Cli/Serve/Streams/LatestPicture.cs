@@ -1,0 +1,62 @@
+using StreamConceal.Codecs;
+using StreamConceal.Concealment;
+using StreamConceal.Pipeline.Repair;
+
+namespace StreamConceal.Cli.Serve.Streams;
+
+/// <summary>Keeps a stream's latest frame without copying it, and remembers when each macroblock was last concealed.</summary>
+internal sealed class LatestPicture : IFrameSink, IDisposable
+{
+    /// <summary>Snapshots are fewer than frames, so a mark lasts a second, in 90 kHz ticks, or most would never be seen.</summary>
+    private const long MarkLife = 90_000;
+
+    private readonly Lock gate = new();
+    private VideoFrame? latest;
+    private long[] markEnds = [];
+    private int columns;
+    private long now;
+
+    public void OnFrame(VideoFrame frame, DamageMap concealed, in FrameFacts facts)
+    {
+        lock (gate)
+        {
+            (latest ??= new VideoFrame()).Share(frame);
+            Span<bool> lost = concealed.Lost;
+            if (markEnds.Length != lost.Length || columns != concealed.Columns || facts.Timestamp < now)
+            {
+                (markEnds, columns) = (new long[lost.Length], concealed.Columns);
+                Array.Fill(markEnds, facts.Timestamp);
+            }
+
+            now = facts.Timestamp;
+            for (int block = 0; facts.MacroblocksConcealed > 0 && block < lost.Length; block++)
+            {
+                markEnds[block] = lost[block] ? now + MarkLife : markEnds[block];
+            }
+        }
+    }
+
+    /// <summary>Makes <paramref name="target"/> refer to the latest frame and gives its marks; null before the first frame.</summary>
+    public DamageMarks? ShareWith(VideoFrame target)
+    {
+        lock (gate)
+        {
+            if (latest is null)
+            {
+                return null;
+            }
+
+            target.Share(latest);
+            return new DamageMarks(columns, Array.ConvertAll(markEnds, end => Math.Max(0, end - now) / (float)MarkLife));
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (gate)
+        {
+            latest?.Dispose();
+            latest = null;
+        }
+    }
+}

@@ -1,0 +1,46 @@
+using StreamConceal.Pipeline.Session;
+
+namespace StreamConceal.Cli.Serve.Streams;
+
+/// <summary>One running total of a stream, as the API and the metrics name it.</summary>
+internal sealed record Total(string Key, string Metric, string Help, Func<StreamStatistics, double> Read)
+{
+    public static readonly Total PacketsReceived =
+        new("packetsReceived", "packets_received", "Packets received.", s => s.Reception.PacketsReceived);
+
+    public static readonly Total BytesReceived =
+        new("bytesReceived", "received_bytes", "Bytes received.", s => s.Reception.BytesReceived);
+
+    public static readonly Total PacketsLost =
+        new("packetsLost", "packets_lost", "Packets that were missing when their wait ended.", s => s.Reception.PacketsLost);
+
+    public static readonly Total Frames = new("frames", "frames", "Frames handed to the outputs.", s => s.Frames.Count);
+
+    public static readonly Total Macroblocks = new("macroblocks", "macroblocks", "Macroblocks in all frames.", s => s.Frames.Macroblocks);
+
+    public static readonly Total MacroblocksConcealed =
+        new("macroblocksConcealed", "macroblocks_concealed", "Macroblocks concealed.", s => s.Frames.MacroblocksConcealed);
+
+    public static IReadOnlyList<Total> All { get; } =
+    [
+        PacketsReceived,
+        BytesReceived,
+        PacketsLost,
+        new("packetsLate", "packets_late", "Packets that came after their wait; also counted as lost.", s => s.Reception.PacketsLate),
+        new("packetsDroppedByKernel", "packets_kernel_dropped", "Packets that overflowed the socket.", s => s.Reception.PacketsDroppedByKernel),
+        new("packetsRecovered", "packets_recovered", "Packets that were sent again in time.", s => s.Reception.PacketsRecovered),
+        new("packetsDuplicated", "packets_duplicated", "Packets that came twice.", s => s.Reception.PacketsDuplicated),
+        new("packetsMalformed", "packets_malformed", "Packets that could not be read.", s => s.Reception.PacketsMalformed),
+        new("packetsForeign", "packets_foreign", "Packets from another sender.", s => s.Reception.PacketsForeign),
+        new("senderRestarts", "sender_restarts", "Times that the sender began anew.", s => s.Reception.SenderRestarts),
+        Frames,
+        new("framesDamaged", "frames_damaged", "Frames with a concealed macroblock.", s => s.Frames.Damaged),
+        new("framesLost", "frames_lost", "Frames of which nothing arrived.", s => s.Frames.Lost),
+        new("framesHeld", "frames_held", "Frames in whose place the last good one was shown.", s => s.Frames.Held),
+        new("framesDropped", "frames_dropped", "Frames that were not decoded, because of overload.", s => s.FramesDropped),
+        Macroblocks,
+        MacroblocksConcealed,
+        new("processingSeconds", "processing_seconds", "Time spent on decoding and concealing.", s => s.ProcessingTime.TotalSeconds),
+        new("concealmentSeconds", "concealment_seconds", "Time spent on concealing.", s => s.Frames.ConcealmentTime.TotalSeconds),
+    ];
+}

@@ -1,0 +1,74 @@
+using System.Collections.Concurrent;
+using Microsoft.Playwright;
+using StreamConceal.Testing;
+using static Microsoft.Playwright.Assertions;
+
+namespace StreamConceal.Cli.Tests.Serve;
+
+[Collection(nameof(WatchedService))]
+public sealed class DashboardTests(WatchedService watched)
+{
+    /// <summary>How many pixels of a canvas are clearly orange.</summary>
+    private const string CountOrange = """
+        canvas => canvas.width && canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data
+          .filter((red, i, all) => i % 4 === 0 && red > all[i + 1] + 40 && all[i + 1] > all[i + 2] + 30).length
+        """;
+
+    [Fact]
+    public async Task Operator_sees_states_pictures_marks_and_plots_and_a_lost_service()
+    {
+        using IPlaywright playwright = await Playwright.CreateAsync();
+        await using IBrowser browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = FindChromium(), Timeout = 0 });
+        IPage page = await browser.NewPageAsync(new() { ViewportSize = new() { Width = 1280, Height = 800 } });
+        page.SetDefaultTimeout((float)Wait.Patience.TotalMilliseconds);
+        SetDefaultExpectTimeout((float)Wait.Patience.TotalMilliseconds);
+        ConcurrentQueue<string> faults = [];
+        page.PageError += (_, error) => faults.Enqueue(error);
+        page.Dialog += (_, _) => faults.Enqueue("a stream's name ran as a script");
+        ConcurrentQueue<string> requests = [];
+        page.Request += (_, request) => requests.Enqueue(request.Url);
+
+        await page.GotoAsync(watched.Service.Url.ToString());
+
+        await Expect(page.Locator("h2")).ToHaveTextAsync([WatchedService.Awkward, "file", "silent"]);
+        await Expect(page.Locator(".state")).ToHaveTextAsync(["Running", "Finished", "No signal"]);
+        await Expect(page).ToHaveTitleAsync("(1) StreamConceal");
+        (ILocator live, ILocator file) = (page.Locator(".stream").Nth(0), page.Locator(".stream").Nth(1));
+        await Expect(live.Locator(".loss figcaption")).ToContainTextAsync("worst");
+        await Expect(live.Locator(".delay figcaption")).ToContainTextAsync(" ms");
+        await Until(live.Locator(".loss canvas"), $"({CountOrange})(canvas) > 0");
+        await Until(live.Locator(".picture canvas"), "canvas.width === 176 && (canvas.first ??= canvas.toDataURL()) !== canvas.toDataURL()");
+
+        // The file's last frame but one was lost whole.
+        await Until(file.Locator(".picture canvas"), "canvas.width === 176");
+        int unmarked = await file.Locator(".picture canvas").EvaluateAsync<int>(CountOrange);
+        await page.GetByLabel("Mark concealed blocks").CheckAsync();
+        await Until(file.Locator(".picture canvas"), $"({CountOrange})(canvas) > {Math.Max(unmarked, 176 * 144 / 2)}");
+
+        await file.Locator(".picture").ClickAsync();
+        await Expect(file.Locator("dt:text-is('Frames') + dd")).ToBeVisibleAsync();
+        await page.GetByLabel("Filter streams").FillAsync("FIL");
+        await page.ReloadAsync();
+        await Expect(page.Locator(".stream.enlarged h2")).ToHaveTextAsync("file");
+        await Expect(page.Locator(".stream:visible")).ToHaveCountAsync(1);
+
+        await page.Context.SetOfflineAsync(true);
+        await Expect(page.Locator("#notice")).ToContainTextAsync("No answer from the service");
+        await page.Context.SetOfflineAsync(false);
+        await Expect(page.Locator("#notice")).ToBeHiddenAsync();
+        Assert.Empty(faults);
+        Assert.All(requests, url => Assert.StartsWith(watched.Service.Url.ToString(), url));
+
+        async Task Until(ILocator canvas, string condition)
+        {
+            for (DateTime end = DateTime.UtcNow + Wait.Patience; !await canvas.EvaluateAsync<bool>($"canvas => {condition}"); await Task.Delay(100))
+            {
+                Assert.True(DateTime.UtcNow < end, $"never true: {condition}");
+            }
+        }
+    }
+
+    private static string FindChromium() => Environment.GetEnvironmentVariable("PATH").Split(':')
+        .SelectMany(_ => new[] { "chromium", "chromium-browser", "google-chrome" }, Path.Combine)
+        .FirstOrDefault(File.Exists) ?? throw new FileNotFoundException("there is no chromium on PATH");
+}
