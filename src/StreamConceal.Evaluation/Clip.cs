@@ -62,5 +62,5 @@ internal sealed class Clip
         }
     }
 
-    public InputException TooShort(int needed) => new($"{path} has fewer than the {needed} frames that this evaluation needs");
+    public InputException TooShort(int needed) => new($"this evaluation needs {needed} frames of {path}, but has fewer");
 }

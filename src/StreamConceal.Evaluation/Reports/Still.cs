@@ -18,7 +18,7 @@ internal sealed record Still(string Caption, byte[] Png)
     public static Still Damaged(VideoFrame original, DamageMap damage)
     {
         using VideoFrame damaged = new();
-        Erasure.CopyWithout(damage, original, damaged);
+        Erasure.CopyDimmed(damage, original, damaged);
         return Of($"damaged, {damage.LostCount} of {damage.Lost.Length} blocks lost", damaged);
     }
 }

@@ -1,0 +1,23 @@
+using StreamConceal.Benchmarks.Processes;
+
+namespace StreamConceal.Benchmarks;
+
+/// <summary>What every group of measurements works with.</summary>
+/// <param name="Product">The path of the published <c>streamconceal</c>.</param>
+/// <param name="Footage">Makes the feeds.</param>
+/// <param name="Runs">How often each process runs. The best run counts, since other work can only add time.</param>
+/// <param name="Yardstick">A program that scores a receiver against FFmpeg, or null.</param>
+internal sealed record Bench(string Product, Footage Footage, int Runs, string? Yardstick)
+{
+    public object[] Repair(string input, params object[] options) => [Product, "repair", input, "-y", .. options];
+
+    /// <summary>FFmpeg only decodes: it reads a file, so it has no RTP to take apart.</summary>
+    public static object[] Decode(string input) => ["ffmpeg", "-nostdin", "-v", "error", "-threads", 1, "-i", input, "-f", "null", "-"];
+
+    /// <summary>Runs the commands in turn, round after round, so that a slow spell of the machine hits them alike.</summary>
+    public Usage[] Compare(params object[][] commands)
+    {
+        Usage[][] rounds = [.. Enumerable.Range(0, Runs).Select(_ => commands.Select(Usage.Of).ToArray())];
+        return [.. commands.Select((_, index) => rounds.Select(round => round[index]).MinBy(usage => usage.CpuSeconds))];
+    }
+}

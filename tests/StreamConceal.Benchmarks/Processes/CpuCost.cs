@@ -1,0 +1,84 @@
+using System.Diagnostics;
+using StreamConceal.Evaluation.Feeds;
+using StreamConceal.Testing;
+
+namespace StreamConceal.Benchmarks.Processes;
+
+/// <summary>The processor time of whole runs.</summary>
+internal static class CpuCost
+{
+    public static IEnumerable<Figure> WithoutLoss(Bench bench)
+    {
+        Feed feed = new(1080);
+        Usage[] usage = bench.Compare(Bench.Decode(bench.Footage.Stream(feed)), bench.Repair(bench.Footage.Capture(feed), "-o", "null"));
+        yield return usage[1].Over(usage[0], "1080p without loss, to `null`: CPU time ÷ FFmpeg's", 1.1);
+    }
+
+    public static IEnumerable<Figure> WithLoss(Bench bench)
+    {
+        foreach (FeedSender sender in new[] { FeedSender.Camera, FeedSender.Conference })
+        {
+            Feed feed = new Feed(1080) { Sender = sender }.Lossy;
+            string capture = bench.Footage.Capture(feed);
+            Usage[] usage = bench.Compare(
+                Bench.Decode(bench.Footage.Stream(feed)),
+                bench.Repair(capture, "-o", "null"),
+                bench.Repair(capture, "-o", "null", "--preset", "fast"));
+            yield return usage[1].Over(usage[0], $"1080p `{sender.Name}`, 2% loss: CPU time ÷ FFmpeg's on the clean stream", 2);
+            yield return usage[2].Over(usage[0], "the same with `--preset fast`", 1.3);
+        }
+    }
+
+    public static IEnumerable<Figure> Passthrough(Bench bench)
+    {
+        using TempFolder folder = new();
+        Feed feed = new(1080);
+        Usage[] usage = bench.Compare(
+            Bench.Decode(bench.Footage.Stream(feed)), bench.Repair(bench.Footage.Capture(feed), "-o", folder["out.ts"], "--passthrough"));
+        yield return usage[1].Over(usage[0], "1080p without loss, `--passthrough` to `.ts`: CPU time ÷ FFmpeg's decoding", 1.3);
+    }
+
+    public static IEnumerable<Figure> Scaling(Bench bench)
+    {
+        const double Slack = 1.1;
+        Feed small = new Feed(540).Lossy;
+        Feed[] feeds = [small, small with { Frames = 10 * small.Frames }, small with { Height = 2 * small.Height }];
+        Usage[] usage = bench.Compare([.. feeds.Select(feed => bench.Repair(bench.Footage.Capture(feed), "-o", "null"))]);
+        yield return usage[1].Over(usage[0], "540p, 2% loss, ten times the length: CPU time", 10 * Slack);
+        yield return Figure.AtMost(
+            "the same: peak memory",
+            usage[1].PeakMegabytes / usage[0].PeakMegabytes,
+            Slack,
+            "×",
+            $"{usage[1].PeakMegabytes:F0} MB ÷ {usage[0].PeakMegabytes:F0} MB");
+        yield return usage[2].Over(usage[0], "four times the pixels: CPU time", 4 * Slack);
+    }
+
+    /// <summary>Keeps every core busy with a process of its own, so that shared caches and sibling threads take their toll.</summary>
+    public static IEnumerable<Figure> Streams(Bench bench)
+    {
+        using TempFolder folder = new();
+        Feed feed = new Feed(720).Lossy;
+        string capture = bench.Footage.Capture(feed);
+        int cores = Environment.ProcessorCount;
+        (string Name, Func<int, object[]> Options)[] uses =
+        [
+            ("to `null`", _ => ["-o", "null"]),
+            ("to `null`, `--preset fast`", _ => ["-o", "null", "--preset", "fast"]),
+            ("re-encoded to `.ts`", core => ["-o", folder[$"{core}.ts"]]),
+        ];
+        foreach ((string name, Func<int, object[]> options) in uses)
+        {
+            double seconds = Enumerable.Range(0, bench.Runs).Min(_ => RunTogether(cores, core => bench.Repair(capture, options(core))));
+            double perCore = feed.Frames / (double)Feed.FrameRate / seconds;
+            yield return Figure.Plain($"720p30 streams a core holds at 2% loss, {name}", perCore, "", $"{(int)(perCore * cores)} on {cores} cores");
+        }
+    }
+
+    private static double RunTogether(int count, Func<int, object[]> command)
+    {
+        long start = Stopwatch.GetTimestamp();
+        Task.WaitAll(Enumerable.Range(0, count).Select(index => Task.Factory.StartNew(() => Usage.Of(command(index)), TaskCreationOptions.LongRunning)));
+        return Stopwatch.GetElapsedTime(start).TotalSeconds;
+    }
+}

@@ -1,0 +1,93 @@
+using System.Security.Cryptography;
+using System.Text;
+using StreamConceal.Codecs.Files;
+using StreamConceal.Evaluation.Feeds;
+using StreamConceal.Testing;
+using StreamConceal.Transport.Impairment;
+using StreamConceal.Transport.Sending;
+
+namespace StreamConceal.Benchmarks.Processes;
+
+/// <summary>
+/// Makes feeds from two seconds of video, played forward and back so that the loop has no cut. Only one loop is
+/// encoded, and kept in the cache; a feed repeats its bitstream, with other losses each time round.
+/// </summary>
+/// <param name="video">The user's video, or null for generated footage.</param>
+/// <param name="cache">The folder for the encoded loops.</param>
+internal sealed class Footage(FileInfo? video, string cache) : IDisposable
+{
+    /// <summary>Test patterns that move on their own, on a grainy ground, under a camera that sways and has noise.</summary>
+    private const string Generated =
+        "color=gray:size=400x240:rate=30,noise=alls=90:all_seed=1,scale=2400:1440,noise=alls=14:all_seed=2,loop=-1:1[ground];" +
+        "testsrc2=size=2400x1440:rate=30[things];[ground][things]blend=all_mode=average," +
+        "crop=2176:1224:112+100*sin(n/19):108+90*cos(n/27),noise=alls=4:allf=t:all_seed=3";
+
+    private readonly TempFolder folder = new();
+    private readonly Dictionary<(Feed Feed, string Extension), string> files = [];
+
+    private object[] Input => video is null ? ["-f", "lavfi", "-i", Generated] : ["-r", Feed.FrameRate, "-i", video.FullName];
+
+    /// <summary>The sender's bitstream, without loss, as an MP4 file.</summary>
+    public string Stream(Feed feed) => Once(new Feed(feed.Height) { Sender = feed.Sender, Frames = feed.Frames }, "mp4", path =>
+        Programs.Ffmpeg("-stream_loop", -1, "-i", Loop(feed), "-c", "copy", "-frames:v", feed.Frames, path));
+
+    /// <summary>What arrives, as a pcap file.</summary>
+    public string Capture(Feed feed) => Once(feed, "pcap", path => Received(feed).SaveAs(path));
+
+    public DatagramRecording Sent(Feed feed)
+    {
+        DatagramRecording sent = new();
+        RtpPacketizer packetizer = new(new RtpSenderSettings(), sent);
+        using H264FileReader file = H264FileReader.Open(Stream(feed));
+        for (long index = 0; file.Read(out FilePacket packet); index++)
+        {
+            packetizer.Send(packet.Data, packet.Timestamp!.Value, index * Feed.Interval, Feed.Interval / 2);
+        }
+
+        return sent;
+    }
+
+    public DatagramRecording Received(Feed feed) => LossyFeed.Of(Sent(feed), ImpairmentSettings.Parse(feed.Network) with { Seed = 1 });
+
+    /// <summary>The luma planes of the first frames, one after another.</summary>
+    public byte[] Luma(int width, int height, int frames) =>
+        Programs.Ffmpeg([.. Input, "-frames:v", frames, "-s", $"{width}x{height}", "-pix_fmt", "gray", "-f", "rawvideo", "-"]).Output;
+
+    public double MegabitsPerSecond(Feed feed) => new FileInfo(Stream(feed)).Length * 8e-6 * Feed.FrameRate / feed.Frames;
+
+    public override string ToString() => video?.Name ?? "generated";
+
+    public void Dispose() => folder.Dispose();
+
+    private string Once(Feed feed, string extension, Action<string> make)
+    {
+        if (!files.TryGetValue((feed, extension), out string path))
+        {
+            make(path = folder[$"{Guid.NewGuid():N}.{extension}"]);
+            files[(feed, extension)] = path;
+        }
+
+        return path;
+    }
+
+    private string Loop(Feed feed)
+    {
+        object[] arguments =
+        [
+            .. Input, "-an",
+            "-vf", $"trim=end_frame=60,scale={feed.Width}:{feed.Height},format=yuv420p,split[a][b];[b]reverse[r];[a][r]concat",
+            "-c:v", "libx264", "-preset", "veryfast", "-crf", 22, "-profile:v", feed.Sender.Profile,
+            "-x264-params", $"{feed.Sender.Options}:scenecut=0:threads=2:cpu-independent=1",
+        ];
+        byte[] recipe = Encoding.UTF8.GetBytes($"{string.Join(' ', arguments)} {video?.LastWriteTimeUtc.Ticks}");
+        string path = Path.Combine(Directory.CreateDirectory(cache).FullName, $"{Convert.ToHexStringLower(SHA256.HashData(recipe))[..16]}.mp4");
+        if (!File.Exists(path))
+        {
+            using ChildProcess encoder = Programs.StartFfmpeg([.. arguments, "-f", "mp4", $"{path}.part"]);
+            encoder.WaitForExit(TimeSpan.FromMinutes(10)).EnsureSuccess();
+            File.Move($"{path}.part", path, overwrite: true);
+        }
+
+        return path;
+    }
+}
