@@ -8,12 +8,6 @@ namespace StreamConceal.Cli.Tests.Serve;
 [Collection(nameof(WatchedService))]
 public sealed class DashboardTests(WatchedService watched)
 {
-    /// <summary>How many pixels of a canvas are clearly orange.</summary>
-    private const string CountOrange = """
-        canvas => canvas.width && canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data
-          .filter((red, i, all) => i % 4 === 0 && red > all[i + 1] + 40 && all[i + 1] > all[i + 2] + 30).length
-        """;
-
     [Fact]
     public async Task Operator_sees_states_pictures_marks_and_plots_and_a_lost_service()
     {
@@ -36,14 +30,15 @@ public sealed class DashboardTests(WatchedService watched)
         (ILocator live, ILocator file) = (page.Locator(".stream").Nth(0), page.Locator(".stream").Nth(1));
         await Expect(live.Locator(".loss figcaption")).ToContainTextAsync("worst");
         await Expect(live.Locator(".delay figcaption")).ToContainTextAsync(" ms");
-        await Until(live.Locator(".loss canvas"), $"({CountOrange})(canvas) > 0");
+        await Until(live.Locator(".loss canvas"), $"{CountPixels("r > g + 40 && g > b + 30")} > 0");
         await Until(live.Locator(".picture canvas"), "canvas.width === 176 && (canvas.first ??= canvas.toDataURL()) !== canvas.toDataURL()");
 
         // The file's last frame but one was lost whole.
         await Until(file.Locator(".picture canvas"), "canvas.width === 176");
-        int unmarked = await file.Locator(".picture canvas").EvaluateAsync<int>(CountOrange);
+        string isMostlyMagenta = $"{CountPixels("r > g + 40 && b > g + 40")} > 176 * 144 * 0.8";
+        Assert.False(await file.Locator(".picture canvas").EvaluateAsync<bool>($"canvas => {isMostlyMagenta}"));
         await page.GetByLabel("Mark concealed blocks").CheckAsync();
-        await Until(file.Locator(".picture canvas"), $"({CountOrange})(canvas) > {Math.Max(unmarked, 176 * 144 / 2)}");
+        await Until(file.Locator(".picture canvas"), isMostlyMagenta);
 
         await file.Locator(".picture").ClickAsync();
         await Expect(file.Locator("dt:text-is('Frames') + dd")).ToBeVisibleAsync();
@@ -67,6 +62,11 @@ public sealed class DashboardTests(WatchedService watched)
             }
         }
     }
+
+    private static string CountPixels(string colour) => $"""
+        canvas.getContext("2d").getImageData(0, 0, canvas.width || 1, canvas.height || 1).data
+          .filter((_, i, all) => i % 4 === 0 && ((r, g, b) => {colour})(all[i], all[i + 1], all[i + 2])).length
+        """;
 
     private static string FindChromium() => Environment.GetEnvironmentVariable("PATH").Split(':')
         .SelectMany(_ => new[] { "chromium", "chromium-browser", "google-chrome" }, Path.Combine)

@@ -12,6 +12,7 @@ public sealed class SupervisionTests : IDisposable
 {
     private const int SigHup = 1;
     private const int SigKill = 9;
+    private const int SigTerm = 15;
 
     private readonly TempFolder folder = new();
 
@@ -107,6 +108,18 @@ public sealed class SupervisionTests : IDisposable
     }
 
     [Fact]
+    public void Camera_that_does_not_answer_is_not_ready()
+    {
+        using TcpListener mute = new(IPAddress.Loopback, 0);
+        mute.Start();
+        using RunningService service = new(new { Streams = new { a = new { Input = $"rtsp://{mute.LocalEndpoint}/main" } } });
+
+        service.Process.WaitUntil(mute.Pending, "the call");
+
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, service.Get("readyz").Status);
+    }
+
+    [Fact]
     public void Pause_doubles_up_to_a_limit_and_starts_afresh_after_a_long_run()
     {
         BackOff backOff = new();
@@ -153,7 +166,7 @@ public sealed class SupervisionTests : IDisposable
 
         Assert.Equal("READY=1", Receive());
         Assert.StartsWith("WATCHDOG=1\n", Receive());
-        service.Process.Signal(15);
+        service.Process.Signal(SigTerm);
         Wait.Until(() => Receive() == "STOPPING=1", "STOPPING");
         service.Process.WaitForExit().EnsureSuccess();
 

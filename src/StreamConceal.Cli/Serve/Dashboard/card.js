@@ -33,6 +33,7 @@ export class Card {
   #samples = [];
   #onScreen = false;
   #removed = false;
+  #isAlone = false;
   #stream;
   #view;
   #plots;
@@ -61,9 +62,10 @@ export class Card {
 
   get needsAttention() { return ["warn", "bad"].includes(this.element.dataset.tone); }
 
-  get #isEnlarged() { return this.#view.enlarged === this.#stream.name; }
+  get #isEnlarged() { return this.#isAlone || this.#view.enlarged === this.#stream?.name; }
 
-  update(stream) {
+  update(stream, { isAlone }) {
+    this.#isAlone = isAlone;
     this.#stream = stream;
     this.#samples = [...this.#samples, ...stream.history.filter(sample => sample.time > this.lastSample)].slice(-longestSpan);
     this.render();
@@ -142,7 +144,7 @@ export class Card {
   // One request at a time and only while in sight, so that a slow link or a busy service sets the pace.
   async #showPictures(name) {
     const canvas = this.#find(".picture canvas");
-    for (let shown = null; !this.#removed; await sleep(this.#stream && this.#isEnlarged ? 60 : 250)) {
+    for (let shown = null; !this.#removed; await sleep(this.#isEnlarged ? 60 : 250)) {
       if (!this.#onScreen || document.hidden || !this.#stream.width) {
         continue;
       }

@@ -50,7 +50,7 @@ function update(service) {
       list.insertBefore(card.element, list.children[index] ?? null);
     }
 
-    cards.get(stream.name).update(stream);
+    cards.get(stream.name).update(stream, { isAlone: names.size === 1 });
   });
   lastSample = Math.max(0, ...[...cards.values()].map(card => card.lastSample));
 

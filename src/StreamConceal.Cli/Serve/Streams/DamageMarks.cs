@@ -5,8 +5,8 @@ namespace StreamConceal.Cli.Serve.Streams;
 /// <summary>How lately each macroblock was concealed: 1 for this frame, falling to 0.</summary>
 internal sealed class DamageMarks(int columns, float[] freshness)
 {
-    /// <summary>The dashboard's orange, as Cb and Cr.</summary>
-    private static ReadOnlySpan<byte> Orange => [77, 178];
+    /// <summary>As Cb and Cr. Few scenes hold it, so it stands out.</summary>
+    private static ReadOnlySpan<byte> Magenta => [176, 188];
 
     /// <summary>Tints the colour and leaves the luma, so that the repair can still be judged.</summary>
     public void Paint(Picture picture)
@@ -23,7 +23,7 @@ internal sealed class DamageMarks(int columns, float[] freshness)
                     int block = (y / Size * columns) + (x / Size);
                     if (block < freshness.Length && freshness[block] > 0)
                     {
-                        row[x] = (byte)float.Lerp(row[x], Orange[index - 1], MathF.Sqrt(freshness[block]));
+                        row[x] = (byte)float.Lerp(row[x], Magenta[index - 1], MathF.Sqrt(freshness[block]));
                     }
                 }
             }

@@ -55,7 +55,7 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
             lock (gate)
             {
                 StreamStatistics? now = OpenSession?.Statistics;
-                StreamState state = now is null ? stateBetweenRuns
+                StreamState state = now is null || IsConnecting(now) ? stateBetweenRuns
                     : time.GetUtcNow() - now.Frames.LatestAt < Silence ? StreamState.Running
                     : StreamState.Waiting;
                 var totals = earlier.ToDictionary(each => each.Key, each => each.Value + (now is null ? 0 : each.Key.Read(now)));
@@ -99,6 +99,9 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
     /// <summary>Only a fault of ours earns a stack trace.</summary>
     private static Exception? AsBug(Exception? failure) =>
         failure is InputException or CodecException or IOException or UnauthorizedAccessException or SocketException ? null : failure;
+
+    /// <summary>A camera is called only after the session has opened, and one that is down can take long to fail.</summary>
+    private bool IsConnecting(StreamStatistics now) => now.Reception.PacketsReceived == 0 && Locations.SchemeOf(Options.Input) == "rtsp";
 
     private async Task RunAsync()
     {
