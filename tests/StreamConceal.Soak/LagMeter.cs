@@ -34,5 +34,6 @@ internal sealed class LagMeter : IDatagramSink
     {
     }
 
-    private double MedianOfTenth(int tenth) => lags.Skip(lags.Count * tenth / 10).Take(lags.Count / 10).Order().ElementAt(lags.Count / 20);
+    private double MedianOfTenth(int tenth) =>
+        lags.Skip(lags.Count * tenth / 10).Take(lags.Count / 10).Order().ElementAt(lags.Count / 20);
 }

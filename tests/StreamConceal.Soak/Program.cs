@@ -1,7 +1,9 @@
 using System.Globalization;
 using StreamConceal.Soak;
 
-double? length = args.Length == 3 && double.TryParse(args[2], CultureInfo.InvariantCulture, out double given) && given > 0 ? given : null;
+double? length = args.Length == 3 && double.TryParse(args[2], CultureInfo.InvariantCulture, out double given) && given > 0
+    ? given
+    : null;
 if (args is not [string program, "fast" or "live", ..] || args.Length != (length is null ? 2 : 3))
 {
     Console.Error.WriteLine("usage: soak PROGRAM fast [HOURS] | soak PROGRAM live [MINUTES]");

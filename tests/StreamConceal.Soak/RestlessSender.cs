@@ -52,7 +52,9 @@ internal sealed class RestlessSender
             }
 
             slot += clips[0].Count;
-            if (slot < total && slot * Changes / total > SizeChanges && ++SizeChanges % ChangesBetweenRestarts == 0 && slot > 0.6 * total)
+            bool changes = slot < total && slot * Changes / total > SizeChanges;
+            SizeChanges += changes ? 1 : 0;
+            if (changes && SizeChanges % ChangesBetweenRestarts == 0 && slot > 0.6 * total)
             {
                 slot += FramesOfSilence;
                 Restarts++;

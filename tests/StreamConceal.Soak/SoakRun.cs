@@ -63,8 +63,9 @@ internal sealed class SoakRun(string program) : IDisposable
     public void Dispose() => folder.Dispose();
 
     private static void Describe(RestlessSender sender, ImpairmentCounters network) => Console.WriteLine(
-        $"Sent {sender.Frames} frames in {sender.Span:c}, with {sender.SizeChanges} changes of size and {sender.Restarts} restarts.\n" +
-        $"The network {RestlessSender.Network} lost {network.Lost} of {network.Packets} packets and corrupted {network.Corrupted}.");
+        $"Sent {sender.Frames} frames in {sender.Span:c}: {sender.SizeChanges} changes of size, {sender.Restarts} restarts.\n" +
+        $"The network: {RestlessSender.Network}\n" +
+        $"It lost {network.Lost} of {network.Packets} packets and corrupted {network.Corrupted}.");
 
     private void Judge(ProcessResult result, ResourceWatch watch, RestlessSender sender)
     {
@@ -79,7 +80,8 @@ internal sealed class SoakRun(string program) : IDisposable
     {
         (ResourceWatch.Usage early, ResourceWatch.Usage late) = (tenths[1], tenths[^1]);
         string Row(Func<ResourceWatch.Usage, double> figure) => string.Join(' ', tenths.Select(tenth => $"{figure(tenth):F0}"));
-        Check(late.Mebibytes - early.Mebibytes < MaxGrowthInMebibytes, $"resident MiB in each tenth: {Row(use => use.Mebibytes)}");
+        Check(
+            late.Mebibytes - early.Mebibytes < MaxGrowthInMebibytes, $"resident MiB in each tenth: {Row(use => use.Mebibytes)}");
         Check(late.Handles <= early.Handles + 4, $"handles in each tenth: {Row(use => use.Handles)}");
         Check(late.Threads <= early.Threads + 4, $"threads in each tenth: {Row(use => use.Threads)}");
     }

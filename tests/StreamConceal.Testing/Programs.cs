@@ -17,7 +17,8 @@ public static class Programs
     public static ProcessResult Ffmpeg(params object[] arguments) =>
         ChildProcess.Run("ffmpeg", [.. QuietFfmpeg, .. arguments]).EnsureSuccess();
 
-    public static ChildProcess StartFfmpeg(params object[] arguments) => ChildProcess.Start("ffmpeg", [.. QuietFfmpeg, .. arguments]);
+    public static ChildProcess StartFfmpeg(params object[] arguments) =>
+        ChildProcess.Start("ffmpeg", [.. QuietFfmpeg, .. arguments]);
 
     /// <summary>What <c>ffprobe</c> prints.</summary>
     public static string Ffprobe(params object[] arguments) =>

@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace StreamConceal.Testing;
 
-/// <summary>A tiny H.264 clip of panning texture, made by the system's <c>ffmpeg</c> once in a test run. Never change its files.</summary>
+/// <summary>
+/// A tiny H.264 clip of panning texture, made by the system's <c>ffmpeg</c> once in a test run. Never change its files.
+/// </summary>
 public sealed record TestClip(Sender Sender = Sender.Camera)
 {
     public const int FrameRate = 30;
@@ -52,7 +54,7 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
     private object[] Sources()
     {
         string pan = $"testsrc2=size={Width + 64}x{Height + 64}:rate={FrameRate},noise=alls=24," +
-            $"crop={Width}:{Height}:32+30*sin(n/12):32+30*cos(n/17),trim=end_frame={Frames}";
+            $"crop={Width}:{Height}:32+30*sin(n/12):32+30*cos(n/17),trim=end_frame={Frames},format=yuv420p";
         object[] tone = ["-f", "lavfi", "-i", $"sine=sample_rate=48000:duration={Frames * 1000 / FrameRate}ms", "-c:a", "aac"];
         return ["-f", "lavfi", "-i", pan, .. HasAudio ? tone : []];
     }
@@ -66,7 +68,8 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
             Sender.Drone => ("main", "bframes=0:ref=1:intra-refresh=1:slices=4"),
             _ => ("high", "bframes=3:b-adapt=0:b-pyramid=normal:ref=3"),
         };
-        string all = $"{settings}:keyint={KeyInterval}:scenecut=0:repeat-headers=1:threads=1:cpu-independent=1:{X264}".TrimEnd(':');
-        return ["-c:v", "libx264", "-preset", "veryfast", "-crf", 22, "-pix_fmt", "yuv420p", "-profile:v", profile, "-x264-params", all];
+        string all =
+            $"{settings}:keyint={KeyInterval}:scenecut=0:repeat-headers=1:threads=1:cpu-independent=1:{X264}".TrimEnd(':');
+        return ["-c:v", "libx264", "-preset", "veryfast", "-crf", 22, "-profile:v", profile, "-x264-params", all];
     }
 }

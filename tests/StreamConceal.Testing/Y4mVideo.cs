@@ -20,14 +20,16 @@ public sealed record Y4mVideo(string Header, int Width, int Height, IReadOnlyLis
     public static Y4mVideo Parse(ReadOnlySpan<byte> bytes)
     {
         string header = TakeLine(ref bytes, "YUV4MPEG2 "u8);
-        int Field(char tag) => int.Parse(header.Split(' ').Skip(1).First(field => field[0] == tag)[1..], CultureInfo.InvariantCulture);
+        int Field(char tag) =>
+            int.Parse(header.Split(' ').Skip(1).First(field => field[0] == tag)[1..], CultureInfo.InvariantCulture);
         (int width, int height) = (Field('W'), Field('H'));
         int size = (width * height) + (2 * ((width + 1) / 2) * ((height + 1) / 2));
         List<byte[]> frames = [];
         while (!bytes.IsEmpty)
         {
             TakeLine(ref bytes, "FRAME"u8);
-            frames.Add(bytes.Length >= size ? bytes[..size].ToArray() : throw new InvalidDataException("The last frame is cut short."));
+            frames.Add(
+                bytes.Length >= size ? bytes[..size].ToArray() : throw new InvalidDataException("The last frame is cut short."));
             bytes = bytes[size..];
         }
 

@@ -27,7 +27,8 @@ internal sealed class DemoRun(string folder, TextWriter console, CancellationTok
         Directory.CreateDirectory(folder);
         Array.ForEach([videoPath, picturePath, capturePath], path => OutputFiles.Check(path, overwrite));
 
-        console.WriteLine($"Encoding {original.Frames.Count} frames of {original.Format.Width}x{original.Format.Height} as a camera would");
+        (int width, int height) = original.Format;
+        console.WriteLine($"Encoding {original.Frames.Count} frames of {width}x{height} as a camera would");
         DatagramRecording clean = FeedSender.Camera.Send(original.Frames, original.Rate);
         DatagramRecording lossy = Transmit(clean, network);
 
@@ -72,7 +73,8 @@ internal sealed class DemoRun(string folder, TextWriter console, CancellationTok
         FeedPlayer.Play(feed, new RepairSettings { Method = method }, original.Rate, original.Frames.Count, (_, frame, _) =>
             viewing.Reel.Add(scaler.Convert(frame, original.Format)));
         cancellation.ThrowIfCancellationRequested();
-        viewing.Psnr.AddRange(original.Frames.Zip(viewing.Reel.Frames, (sent, shown) => Psnr.Of(sent.Picture.Luma, shown.Picture.Luma)));
+        viewing.Psnr.AddRange(
+            original.Frames.Zip(viewing.Reel.Frames, (sent, shown) => Psnr.Of(sent.Picture.Luma, shown.Picture.Luma)));
         return viewing;
     }
 

@@ -22,7 +22,8 @@ internal sealed class CapturePlayer
         Dictionary<int, long> bytesByPort = [];
         while (capture.TryRead(out Datagram datagram))
         {
-            bytesByPort[datagram.Destination.Port] = bytesByPort.GetValueOrDefault(datagram.Destination.Port) + datagram.Payload.Length;
+            int to = datagram.Destination.Port;
+            bytesByPort[to] = bytesByPort.GetValueOrDefault(to) + datagram.Payload.Length;
         }
 
         if (bytesByPort.Count == 0)

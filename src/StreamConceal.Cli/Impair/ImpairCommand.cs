@@ -12,7 +12,8 @@ internal static class ImpairCommand
         Command command = new("impair", "Simulate a bad network on a live feed, a capture or a video file.");
         ImpairFlags flags = new();
         flags.AddTo(command);
-        command.SetAction((arguments, cancellation) => Task.Run(() => Run(flags.Read(arguments), cancellation), CancellationToken.None));
+        command.SetAction(
+            (arguments, cancellation) => Task.Run(() => Run(flags.Read(arguments), cancellation), CancellationToken.None));
         return command;
     }
 

@@ -20,7 +20,8 @@ internal sealed class ImpairFlags
 
     private readonly Option<bool> overwrite = new("--overwrite", "-y") { Description = "Replace existing files." };
 
-    private readonly Option<string> writeTrace = new("--write-trace") { HelpName = "FILE", Description = "Write the losses as a trace." };
+    private readonly Option<string> writeTrace =
+        new("--write-trace") { HelpName = "FILE", Description = "Write the losses as a trace." };
 
     private readonly Option<string> learnTrace = new("--learn-trace")
     {

@@ -66,7 +66,8 @@ internal sealed record ImpairRequest(string Input, Network Network)
     {
         _ when Input.Length == 0 || files.Contains(string.Empty) => "a file name is empty",
         { Output: null, LearnTrace: null } => "name an output with -o: rtp://HOST:PORT, udp://HOST:PORT or a .pcap file",
-        { Listen: null } when Locations.SchemeOf(Input) is { } scheme => $"impair listens on rtp:// and udp://, not on {scheme}://",
+        { Listen: null } when Locations.SchemeOf(Input) is { } scheme =>
+            $"impair listens on rtp:// and udp://, not on {scheme}://",
         { Listen: { } listen, Target: { } target } when listen.Hears(target) =>
             $"the output {Output} is the input, or shares a port with it; rtp:// also uses the next port",
         _ => null,

@@ -9,7 +9,9 @@ using StreamConceal.Transport.Sockets;
 
 namespace StreamConceal.Cli.Impair;
 
-/// <summary>Joins an input to an output through an <see cref="Impairer"/>. No output is made until the input has opened.</summary>
+/// <summary>
+/// Joins an input to an output through an <see cref="Impairer"/>. No output is made until the input has opened.
+/// </summary>
 internal sealed class ImpairRun(ImpairRequest request, ILogger logger, CancellationToken cancellation) : IDisposable
 {
     /// <summary>A capture made from a video starts at a fixed date, so that a seed repeats the file exactly.</summary>
@@ -97,7 +99,8 @@ internal sealed class ImpairRun(ImpairRequest request, ILogger logger, Cancellat
     private void Impair(IDatagramSink output, Action<IDatagramSink> play)
     {
         using StreamWriter? traceFile = request.WriteTrace is { } path ? new(path) : null;
-        Impairer network = new(request.Network.Settings, output) { Trace = traceFile is null ? null : new TraceWriter(traceFile) };
+        Impairer network =
+            new(request.Network.Settings, output) { Trace = traceFile is null ? null : new TraceWriter(traceFile) };
         string description = request.Network.WithSeed(network.Seed);
         ImpairmentSummary.LogNetwork(logger, description);
         using (LogSetup.IsInteractive ? new StatusLine(() => ImpairmentSummary.Status(network.Counters)) : null)

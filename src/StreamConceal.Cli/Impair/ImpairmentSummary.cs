@@ -9,8 +9,8 @@ internal static partial class ImpairmentSummary
     /// <summary>One line, for the live display.</summary>
     public static string Status(ImpairmentCounters counters) => counters.Packets == 0
         ? "Waiting for the first packet"
-        : $"{counters.Packets:N0} packets, {counters.Bytes / 1e6:F1} MB  {counters.Lost:N0} lost ({counters.LostShare * 100:F1}%) " +
-            $"in {counters.Runs:N0} runs  {Changes(counters)}";
+        : $"{counters.Packets:N0} packets, {counters.Bytes / 1e6:F1} MB  " +
+            $"{counters.Lost:N0} lost ({counters.LostShare * 100:F1}%) in {counters.Runs:N0} runs  {Changes(counters)}";
 
     public static void Log(ImpairmentCounters counters, ILogger logger)
     {
@@ -19,7 +19,8 @@ internal static partial class ImpairmentSummary
         LogLosses(counters, logger);
         if (counters.Lost > 0)
         {
-            string causes = Mention(Enum.GetValues<LossCause>().Select(cause => (counters.LostBy(cause), $"{cause}".ToLowerInvariant())));
+            string causes =
+                Mention(Enum.GetValues<LossCause>().Select(cause => (counters.LostBy(cause), $"{cause}".ToLowerInvariant())));
             LogCauses(logger, causes);
         }
 
@@ -64,7 +65,9 @@ internal static partial class ImpairmentSummary
     private static void LogLosses(ImpairmentCounters counters, ILogger logger)
     {
         double percent = counters.LostShare * 100;
-        string runs = counters.Lost > 0 ? $" in {counters.Runs} runs: mean {counters.MeanRun:F2}, longest {counters.LongestRun}" : "";
+        string runs = counters.Lost > 0
+            ? $" in {counters.Runs} runs: mean {counters.MeanRun:F2}, longest {counters.LongestRun}"
+            : "";
         LogLost(logger, counters.Lost, percent, runs);
     }
 
@@ -86,7 +89,7 @@ internal static partial class ImpairmentSummary
     [LoggerMessage(LogLevel.Information, "Causes:    {Causes}")]
     private static partial void LogCauses(ILogger logger, string causes);
 
-    [LoggerMessage(LogLevel.Information, "Countable: {Countable}; the other {AtEdges} fell at the very start or end, and leave no gap")]
+    [LoggerMessage(LogLevel.Information, "Countable: {Countable}; {AtEdges} more at the very start or end leave no gap")]
     private static partial void LogCountable(ILogger logger, long countable, long atEdges);
 
     [LoggerMessage(LogLevel.Information, "Also:      {Changes}")]

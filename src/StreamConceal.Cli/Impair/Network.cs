@@ -7,10 +7,12 @@ namespace StreamConceal.Cli.Impair;
 internal sealed record Network(ImpairmentSettings Settings, string Text)
 {
     /// <exception cref="UsageException">A value is wrong.</exception>
-    public static Network FromFlags(Dictionary<string, string> values) => Resolve(() => values, keyPrefix: "--", place: string.Empty);
+    public static Network FromFlags(Dictionary<string, string> values) =>
+        Resolve(() => values, keyPrefix: "--", place: string.Empty);
 
     /// <exception cref="UsageException">The one-string form that was given to <paramref name="flag"/> is wrong.</exception>
-    public static Network Parse(string text, string flag) => Resolve(() => ImpairmentSyntax.Split(text), string.Empty, $"{flag}: ");
+    public static Network Parse(string text, string flag) =>
+        Resolve(() => ImpairmentSyntax.Split(text), string.Empty, $"{flag}: ");
 
     /// <summary>The text that repeats a run.</summary>
     public string WithSeed(ulong seed) => Settings.Seed is null ? $"{Text},seed={seed}".TrimStart(',') : Text;

@@ -11,7 +11,8 @@ internal sealed class NetworkFlags
         Flag(
             ImpairmentSyntax.ProfileKey,
             "NAME",
-            "Start from a named network:" + string.Concat(ImpairmentProfile.All.Select(profile => $"\n{profile.Name}: {profile.Settings}"))),
+            "Start from a named network:" +
+                string.Concat(ImpairmentProfile.All.Select(profile => $"\n{profile.Name}: {profile.Settings}"))),
         .. ImpairmentKey.All.Select(key => Flag(key.Name, key.Placeholder, key.Help)),
     ];
 

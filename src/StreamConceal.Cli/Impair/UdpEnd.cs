@@ -45,6 +45,7 @@ internal sealed record UdpEnd(IPEndPoint Media, bool HasRtcpPort)
 
     private static bool IsAny(IPAddress address) => address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
 
-    private static bool IsOurs(IPAddress address) => IsAny(address) || IPAddress.IsLoopback(address) || UdpPort.IsMulticast(address)
+    private static bool IsOurs(IPAddress address) =>
+        IsAny(address) || IPAddress.IsLoopback(address) || UdpPort.IsMulticast(address)
         || IPGlobalProperties.GetIPGlobalProperties().GetUnicastAddresses().Any(own => own.Address.Equals(address));
 }

@@ -7,7 +7,9 @@ using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Cli.Impair;
 
-/// <summary>Plays the picture of a video file as an RTP sender would. H.264 is sent as it is; anything else is encoded first.</summary>
+/// <summary>
+/// Plays the picture of a video file as an RTP sender would. H.264 is sent as it is; anything else is encoded first.
+/// </summary>
 internal sealed class VideoFileSender
 {
     private readonly string path;
@@ -64,7 +66,8 @@ internal sealed class VideoFileSender
 
             long due = offset + decodingTime - firstDecodingTime.Value;
             end = Math.Max(end, due + rate.Interval);
-            packetizer.Send(annexB, offset + timestamp, start + MediaTime.ToTimeSpan(due), spread: MediaTime.ToTimeSpan(rate.Interval / 2));
+            packetizer.Send(
+                annexB, offset + timestamp, start + MediaTime.ToTimeSpan(due), spread: MediaTime.ToTimeSpan(rate.Interval / 2));
         }
     }
 
@@ -89,8 +92,9 @@ internal sealed class VideoFileSender
         using VideoFrame frame = new();
 
         // One thread makes the same packets on every machine, as a seed promises.
+        EncoderSettings settings = new() { Threads = 1 };
         using H264Encoder encoder = new(
-            file.Format, rate, new EncoderSettings { Threads = 1 }, packet => send(packet.Data, packet.Timestamp, packet.Timestamp));
+            file.Format, rate, settings, packet => send(packet.Data, packet.Timestamp, packet.Timestamp));
         for (long index = 0; !cancellation.IsCancellationRequested && file.Read(frame); index++)
         {
             encoder.Encode(frame, index * rate.Interval);

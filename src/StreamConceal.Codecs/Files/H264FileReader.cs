@@ -16,8 +16,8 @@ internal sealed unsafe class H264FileReader : IDisposable
         if (file.Audio != null)
         {
             AVCodecParameters* audio = file.Audio->codecpar;
-            Audio = new FileAudio(
-                ffmpeg.avcodec_get_name(audio->codec_id), audio->sample_rate, audio->ch_layout.nb_channels, SetUpBytes(audio).ToArray());
+            string codec = ffmpeg.avcodec_get_name(audio->codec_id);
+            Audio = new FileAudio(codec, audio->sample_rate, audio->ch_layout.nb_channels, SetUpBytes(audio).ToArray());
         }
     }
 

@@ -75,7 +75,9 @@ internal sealed class Impairer : IDatagramSink
 
     public void Complete() => line.Complete();
 
-    /// <summary>The length field is checked too: by its first two bytes, one in 32 datagrams of a bare stream would pass.</summary>
+    /// <summary>
+    /// The length field is checked too: by its first two bytes, one in 32 datagrams of a bare stream would pass.
+    /// </summary>
     private static bool IsRtcp(ReadOnlySpan<byte> payload) =>
         RtpPacket.IsRtcp(payload) && 4 * (BinaryPrimitives.ReadUInt16BigEndian(payload[2..]) + 1) <= payload.Length;
 

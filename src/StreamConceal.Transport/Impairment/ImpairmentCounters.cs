@@ -1,6 +1,8 @@
 namespace StreamConceal.Transport.Impairment;
 
-/// <summary>What an <see cref="Impairer"/> has done. Its thread writes these; any thread may read. RTCP is counted apart.</summary>
+/// <summary>
+/// What an <see cref="Impairer"/> has done. Its thread writes these; any thread may read. RTCP is counted apart.
+/// </summary>
 internal sealed class ImpairmentCounters
 {
     private readonly long[] lostBy = new long[Enum.GetValues<LossCause>().Length];

@@ -4,7 +4,9 @@ using StreamConceal.Transport.Sockets;
 
 namespace StreamConceal.Transport.Impairment;
 
-/// <summary>Stands between a listener and the stages that end in a <see cref="UdpSender"/>, and takes replies back to the sender.</summary>
+/// <summary>
+/// Stands between a listener and the stages that end in a <see cref="UdpSender"/>, and takes replies back to the sender.
+/// </summary>
 internal sealed class UdpRelay : IDatagramSink
 {
     private readonly IDatagramSink next;
@@ -48,7 +50,8 @@ internal sealed class UdpRelay : IDatagramSink
 
     public void Complete() => next.Complete();
 
-    private static int? LaneOf(UdpPort[] ports, UdpAddress local) => ports[0].Local == local ? 0 : ports[^1].Local == local ? 1 : null;
+    private static int? LaneOf(UdpPort[] ports, UdpAddress local) =>
+        ports[0].Local == local ? 0 : ports[^1].Local == local ? 1 : null;
 
     private void Reply(ReadOnlySpan<byte> payload, int lane)
     {

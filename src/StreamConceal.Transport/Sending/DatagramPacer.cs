@@ -2,7 +2,9 @@ using StreamConceal.Transport.Datagrams;
 
 namespace StreamConceal.Transport.Sending;
 
-/// <summary>Blocks until each datagram's time has come, so that a file plays at its own pace. Cancellation ends the waiting.</summary>
+/// <summary>
+/// Blocks until each datagram's time has come, so that a file plays at its own pace. Cancellation ends the waiting.
+/// </summary>
 internal sealed class DatagramPacer(IDatagramSink next, TimeProvider clock, CancellationToken cancellation) : IDatagramSink
 {
     private static readonly TimeSpan LongestNap = TimeSpan.FromHours(1);

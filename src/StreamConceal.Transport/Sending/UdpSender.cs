@@ -15,7 +15,8 @@ internal sealed class UdpSender : IDatagramSink, IDisposable
     public UdpSender(IPEndPoint target, bool hasRtcpPort)
     {
         Target = target;
-        targets = [.. Enumerable.Range(target.Port, hasRtcpPort ? 2 : 1).Select(port => new IPEndPoint(target.Address, port).Serialize())];
+        IEnumerable<int> ports = Enumerable.Range(target.Port, hasRtcpPort ? 2 : 1);
+        targets = [.. ports.Select(port => new IPEndPoint(target.Address, port).Serialize())];
         IPAddress local = IPAddress.IsLoopback(target.Address) ? target.Address
             : target.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any;
         Ports = hasRtcpPort ? BindPair(local) : [UdpPort.Bind(new IPEndPoint(local, 0))];

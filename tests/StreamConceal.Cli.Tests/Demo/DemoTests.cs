@@ -29,9 +29,10 @@ public sealed class DemoTests : IDisposable
 
         Y4mVideo video = Y4mVideo.Decode(folder["side-by-side.mp4"]);
         Assert.Equal(((2 * clip.Width) + 8, clip.Frames), (video.Width, video.Frames.Count));
-        Assert.StartsWith($"{video.Width},", Programs.Ffprobe("-show_entries", "stream=width,height", "-of", "csv=p=0", folder["side-by-side.png"]));
+        Assert.Contains($"width={video.Width}", Programs.Ffprobe("-show_streams", folder["side-by-side.png"]));
 
-        double MeanOf(string row) => double.Parse(Regex.Match(printed, $@"{row} +([\d.]+) dB").Groups[1].Value, CultureInfo.InvariantCulture);
+        double MeanOf(string row) =>
+            double.Parse(Regex.Match(printed, $@"{row} +([\d.]+) dB").Groups[1].Value, CultureInfo.InvariantCulture);
     }
 
     [Fact]
@@ -59,7 +60,8 @@ public sealed class DemoTests : IDisposable
     public void The_built_in_scene_moves_and_fills_the_picture(float seconds)
     {
         Harbour harbour = new();
-        (Picture first, Picture next) = (Picture.Allocate(Harbour.Width, Harbour.Height), Picture.Allocate(Harbour.Width, Harbour.Height));
+        (Picture first, Picture next) =
+            (Picture.Allocate(Harbour.Width, Harbour.Height), Picture.Allocate(Harbour.Width, Harbour.Height));
 
         harbour.Film(seconds, first);
         harbour.Film(seconds + (1 / 30f), next);

@@ -29,7 +29,8 @@ public sealed class ImpairFileTests : IDisposable
     public void Wireshark_and_repair_count_the_losses_of_the_summary(string more, string row)
     {
         string summary = Impair($"{clean} -o {folder["lossy.pcap"]} --loss 5% --burst 3 --seed 2 {more}").EnsureSuccess().Error;
-        string streams = ChildProcess.Run("tshark", "-nqr", folder["lossy.pcap"], "-d", "udp.port==5004,rtp", "-z", "rtp,streams").OutputText;
+        string streams =
+            ChildProcess.Run("tshark", "-nqr", folder["lossy.pcap"], "-d", "udp.port==5004,rtp", "-z", "rtp,streams").OutputText;
         Programs.Cli("repair", folder["lossy.pcap"], "-o", "null", "--report", folder["report.json"]).EnsureSuccess();
 
         int lost = NumberIn(summary, $@"{row}: +(\d+)");

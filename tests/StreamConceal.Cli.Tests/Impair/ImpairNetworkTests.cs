@@ -56,7 +56,8 @@ public class ImpairNetworkTests
         using UdpClient receiver = Bind(port);
         DatagramRecording feed = new TestClip { Frames = 5 }.ToRtp();
         byte[][] expected = [.. feed.Datagrams.Select(datagram => datagram.Payload)];
-        feed.Datagrams.Insert(0, feed.Datagrams[0] with { Payload = [1, 2, 3], Destination = feed.Datagrams[0].Destination with { Port = 53 } });
+        feed.Datagrams.Insert(
+            0, feed.Datagrams[0] with { Payload = [1, 2, 3], Destination = feed.Datagrams[0].Destination with { Port = 53 } });
 
         Programs.Cli("impair", feed.SaveAs(folder["a.pcap"]), "-o", $"udp://127.0.0.1:{port}").EnsureSuccess();
 
@@ -95,7 +96,8 @@ public class ImpairNetworkTests
 
     private static IPEndPoint Loopback(int port) => new(IPAddress.Loopback, port);
 
-    private static UdpClient Bind(int port) => new(Loopback(port)) { Client = { ReceiveTimeout = (int)Wait.Patience.TotalMilliseconds } };
+    private static UdpClient Bind(int port) =>
+        new(Loopback(port)) { Client = { ReceiveTimeout = (int)Wait.Patience.TotalMilliseconds } };
 
     private static (byte[] Payload, IPEndPoint From) Receive(UdpClient socket)
     {

@@ -58,7 +58,8 @@ public sealed class FileReaderTests : IDisposable
         Programs.Ffmpeg("-i", Clip.Mp4, "-an", "-c:v", "mpeg2video", "-q:v", 1, "-pix_fmt", "yuv422p", folder["a.mkv"]);
 
         Assert.InRange((Clip.Decoded with { Frames = ReadFrames(folder["a.mkv"]) }).PsnrAgainst(Clip.Decoded), 38, 99);
-        Assert.Contains("is mpeg2video, not H.264", Assert.Throws<CodecException>(() => H264FileReader.Open(folder["a.mkv"])).Message);
+        Assert.Contains(
+            "is mpeg2video, not H.264", Assert.Throws<CodecException>(() => H264FileReader.Open(folder["a.mkv"])).Message);
     }
 
     [Fact]

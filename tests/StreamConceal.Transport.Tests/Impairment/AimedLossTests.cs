@@ -41,11 +41,13 @@ public class AimedLossTests
     public void Audio_in_the_same_feed_is_not_hit(byte payloadType, byte[] payload)
     {
         DatagramRecording sent = Send(Frames);
-        RecordedDatagram audio = sent.Datagrams[0] with { Payload = [0x80, (byte)(0x80 | payloadType), .. new byte[10], .. payload] };
+        RecordedDatagram audio =
+            sent.Datagrams[0] with { Payload = [0x80, (byte)(0x80 | payloadType), .. new byte[10], .. payload] };
         sent.Datagrams.Insert(5, audio);
         sent.Datagrams.Insert(0, audio);
 
-        Assert.Equal([audio.Payload, audio.Payload], sent.Through("drop-frames=0-4").Datagrams.Select(datagram => datagram.Payload));
+        Assert.Equal(
+            [audio.Payload, audio.Payload], sent.Through("drop-frames=0-4").Datagrams.Select(datagram => datagram.Payload));
     }
 
     private static byte[] Slice(byte header, int packets) => [0, 0, 1, header, .. Enumerable.Repeat((byte)7, 18 * packets)];

@@ -23,7 +23,8 @@ public class ImpairerTests
     [InlineData("outage=200ms/5s", 0.04, 200)]
     [InlineData("outage=3s@10s,1s@500s", 0.004, 2000)]
     [InlineData("rate=750kbit,queue=10", 0.25, 1)]
-    public void Over_a_million_packets_loss_has_the_rate_and_mean_run_that_were_asked(string network, double share, double meanRun)
+    public void Over_a_million_packets_loss_has_the_rate_and_mean_run_that_were_asked(
+        string network, double share, double meanRun)
     {
         NetworkProbe probe = new($"{network},seed=1");
         List<int> gaps = probe.Gaps();
@@ -57,9 +58,11 @@ public class ImpairerTests
     {
         NetworkProbe probe = new("delay=40ms,jitter=10ms,seed=1");
 
-        Assert.Equal((30, 40, 50), (Math.Round(probe.Delays.Min()), Math.Round(probe.Delays.Average()), Math.Round(probe.Delays.Max())));
+        Assert.Equal(
+            (30, 40, 50), (Math.Round(probe.Delays.Min()), Math.Round(probe.Delays.Average()), Math.Round(probe.Delays.Max())));
         AssertWithinFivePercent(250_000, probe.Delays.Count(delay => delay < 35));
-        Assert.DoesNotContain(probe.Arrivals.Zip(probe.Arrivals.Skip(1)), pair => pair.Second.Milliseconds < pair.First.Milliseconds);
+        Assert.DoesNotContain(
+            probe.Arrivals.Zip(probe.Arrivals.Skip(1)), pair => pair.Second.Milliseconds < pair.First.Milliseconds);
     }
 
     [Fact]
@@ -79,7 +82,8 @@ public class ImpairerTests
         RecordedDatagram zeros = new(new byte[8], TimeSpan.Zero, default, default);
         DatagramRecording sent = new() { Datagrams = [.. Enumerable.Repeat(zeros, 1_000_000)] };
 
-        ulong[] changed = [.. sent.Through("corrupt=1%").Datagrams.Select(d => BitConverter.ToUInt64(d.Payload)).Where(bits => bits != 0)];
+        ulong[] changed =
+            [.. sent.Through("corrupt=1%").Datagrams.Select(d => BitConverter.ToUInt64(d.Payload)).Where(bits => bits != 0)];
 
         AssertWithinFivePercent(10_000, changed.Length);
         Assert.All(changed, bits => Assert.Equal(1, BitOperations.PopCount(bits)));
@@ -109,7 +113,8 @@ public class ImpairerTests
         const string Network = "weak-wifi,duplicate=1%,reorder=1%,corrupt=1%";
 
         Assert.Equal(new NetworkProbe($"{Network},seed=7", 5000).Arrivals, new NetworkProbe($"{Network},seed=7", 5000).Arrivals);
-        Assert.NotEqual(new NetworkProbe($"{Network},seed=7", 5000).Arrivals, new NetworkProbe($"{Network},seed=8", 5000).Arrivals);
+        Assert.NotEqual(
+            new NetworkProbe($"{Network},seed=7", 5000).Arrivals, new NetworkProbe($"{Network},seed=8", 5000).Arrivals);
     }
 
     [Fact]

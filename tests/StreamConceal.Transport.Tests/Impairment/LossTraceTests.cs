@@ -23,7 +23,8 @@ public class LossTraceTests
         }
 
         Assert.InRange(first.Datagrams.Count, 2000, 2950);
-        Assert.Equal(first.Datagrams.Select(d => d.Time), sent.Through($"trace={folder["a.trace"]}").Datagrams.Select(d => d.Time));
+        Assert.Equal(
+            first.Datagrams.Select(d => d.Time), sent.Through($"trace={folder["a.trace"]}").Datagrams.Select(d => d.Time));
     }
 
     [Fact]
@@ -68,7 +69,10 @@ public class LossTraceTests
         Datagrams =
         [
             .. sequenceNumbers.Select((number, index) => new RecordedDatagram(
-                [0x80, 96, (byte)(number >> 8), (byte)number, .. new byte[10]], TimeSpan.FromMilliseconds(index), default, default)),
+                [0x80, 96, (byte)(number >> 8), (byte)number, .. new byte[10]],
+                TimeSpan.FromMilliseconds(index),
+                Source: default,
+                Destination: default)),
         ],
     };
 }

@@ -20,7 +20,8 @@ internal sealed class NetworkProbe : IDatagramSink
         for (int number = 0; number < packets; number++)
         {
             BinaryPrimitives.WriteInt32BigEndian(payload, number);
-            impairer.OnDatagram(new Datagram(payload, TimeSpan.FromMilliseconds(number), Addresses.Source, Addresses.Destination));
+            impairer.OnDatagram(
+                new Datagram(payload, TimeSpan.FromMilliseconds(number), Addresses.Source, Addresses.Destination));
         }
 
         impairer.Complete();

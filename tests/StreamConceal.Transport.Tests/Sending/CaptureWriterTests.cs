@@ -14,8 +14,10 @@ public class CaptureWriterTests
         using TempFolder folder = new();
         DatagramRecording feed = new();
         feed.Datagrams.Add(new([1, 2, 3], TimeSpan.FromMilliseconds(1500), Address("192.0.2.1:4000"), Address("192.0.2.2:5004")));
-        feed.Datagrams.Add(new([255, 254], TimeSpan.FromSeconds(2), Address("[2001:db8::1]:4000"), Address("[2001:db8::2]:6004")));
-        string[] fields = ["frame.time_epoch", "ip.dst", "ipv6.dst", "udp.dstport", "udp.payload", "ip.checksum.status", "udp.checksum.status"];
+        feed.Datagrams.Add(
+            new([255, 254], TimeSpan.FromSeconds(2), Address("[2001:db8::1]:4000"), Address("[2001:db8::2]:6004")));
+        string[] fields =
+            ["frame.time_epoch", "ip.dst", "ipv6.dst", "udp.dstport", "udp.payload", "ip.checksum.status", "udp.checksum.status"];
 
         ProcessResult result = ChildProcess.Run(
             "tshark",

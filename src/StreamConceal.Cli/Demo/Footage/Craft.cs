@@ -25,9 +25,11 @@ internal static class Craft
         });
 
     /// <summary>A sailing boat, with its waterline at the bottom. The brush works in shares of its height.</summary>
-    public static Canvas Boat(int size, int hull, int jib, bool headsLeft) => new Canvas(size, size).Paint(0, 0, size, size, (x, y) =>
+    public static Canvas Boat(int size, int hull, int jib, bool headsLeft) => new Canvas(size, size)
+        .Paint(0, 0, size, size, (x, y) => BoatAt(headsLeft ? 1 - (x / size) : x / size, y / size, hull, jib));
+
+    private static Vector4 BoatAt(float u, float v, int hull, int jib)
     {
-        (float u, float v) = (headsLeft ? 1 - (x / size) : x / size, y / size);
         float deck = 0.89f - (0.12f * (u - 0.3f) * (u - 0.3f));
         if (v > deck)
         {
@@ -41,10 +43,12 @@ internal static class Craft
         return (u - 0.52f) switch
         {
             > -0.008f and < 0.008f when v > 0.02f => Rgb(0x4A3524),
-            < 0 and var aft when drop is > 0 and < 1 && -aft < (0.38f * drop) + belly => Rgb(0xFBF6EA, seam * (0.84f - (0.5f * aft))),
-            > 0.025f and var fore when drop is > 0.1f and < 1.03f && fore < (0.42f * (drop - 0.1f)) + belly => Rgb(jib, seam * (1.05f - fore)),
+            < 0 and var aft when drop is > 0 and < 1 && -aft < (0.38f * drop) + belly =>
+                Rgb(0xFBF6EA, seam * (0.84f - (0.5f * aft))),
+            > 0.025f and var fore when drop is > 0.1f and < 1.03f && fore < (0.42f * (drop - 0.1f)) + belly =>
+                Rgb(jib, seam * (1.05f - fore)),
             > -0.22f and < 0.12f when v > 0.845f => Rgb(v is > 0.858f and < 0.874f && u % 0.07f < 0.04f ? 0x1C2733 : 0xD9C7A4),
             _ => Vector4.Zero,
         };
-    });
+    }
 }

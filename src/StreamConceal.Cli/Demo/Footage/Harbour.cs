@@ -28,8 +28,8 @@ internal sealed class Harbour
 
     private readonly Layer[] boats =
     [
-        new(Craft.Boat(190, 0x1D3557, 0xE4572E, headsLeft: false).Soften(), Parallax: 1.3f, Start: new(230, 325), Speed: new(150, 0)),
-        new(Craft.Boat(115, 0x8C2B22, 0xF2E3B8, headsLeft: true).Soften(), Parallax: 1.1f, Start: new(900, 345), Speed: new(-32, 0)),
+        new(Craft.Boat(190, 0x1D3557, 0xE4572E, headsLeft: false).Soften(), 1.3f, Start: new(230, 325), Speed: new(150, 0)),
+        new(Craft.Boat(115, 0x8C2B22, 0xF2E3B8, headsLeft: true).Soften(), 1.1f, Start: new(900, 345), Speed: new(-32, 0)),
     ];
 
     /// <summary>Draws the scene at a time of up to about six seconds.</summary>
@@ -112,7 +112,8 @@ internal sealed class Harbour
     /// <summary>A canvas in the world. <c>Parallax</c> is how far it shifts for each unit that the camera travels.</summary>
     private sealed record Layer(Canvas Canvas, float Parallax, Vector2 Start = default, Vector2 Speed = default)
     {
-        public Layer Moved(float seconds, float pan) => this with { Start = Start + (Speed * seconds) - new Vector2(pan * Parallax, 0) };
+        public Layer Moved(float seconds, float pan) =>
+            this with { Start = Start + (Speed * seconds) - new Vector2(pan * Parallax, 0) };
 
         public Vector4 At(Vector2 point) => Canvas.At(point.X - Start.X, point.Y - Start.Y);
     }

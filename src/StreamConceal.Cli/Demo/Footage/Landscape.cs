@@ -25,7 +25,8 @@ internal static class Landscape
 
         float light = 0.85f + Math.Clamp(6 * (Crags(x - 1.5f, y - 0.5f) - Crags(x + 1.5f, y + 0.5f)), -0.3f, 0.25f);
         float snow = Ramp(225, 205, y + (220 * (Fractal(x / 26, y / 40, 4) - 0.5f)));
-        Vector4 ground = Vector4.Lerp(Rgb(0x6C6A78, light), Vector4.Lerp(Rgb(0x8FA5CC), Rgb(0xFFF6EA), Ramp(0.6f, 1, light)), snow);
+        Vector4 ground =
+            Vector4.Lerp(Rgb(0x6C6A78, light), Vector4.Lerp(Rgb(0x8FA5CC), Rgb(0xFFF6EA), Ramp(0.6f, 1, light)), snow);
         return Vector4.Lerp(ground, Rgb(0xA9BAD2), 0.12f + (0.6f * Ramp(190, 380, y))) * Ramp(-1, 1, y - ridge);
     });
 

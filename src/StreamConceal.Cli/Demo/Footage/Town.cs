@@ -21,7 +21,8 @@ internal static class Town
         {
             int bays = 2 + (int)(2.6f * White(house, 11));
             int across = 12 + (bays * 19);
-            PaintHouse(town, left, street, across, bays, storeys: 2 + (int)(2.4f * White(house, 12)), Paints[house * 3 % Paints.Length]);
+            int storeys = 2 + (int)(2.4f * White(house, 12));
+            PaintHouse(town, left, street, across, bays, storeys, Paints[house * 3 % Paints.Length]);
             left += across + (White(house, 13) < 0.25f ? 34 : 3);
         }
 

@@ -1,6 +1,8 @@
 namespace StreamConceal.Transport.Impairment.Models;
 
-/// <summary>The SplitMix64 generator. <see cref="Random"/> does not promise the same numbers for a seed in later runtimes.</summary>
+/// <summary>
+/// The SplitMix64 generator. <see cref="Random"/> does not promise the same numbers for a seed in later runtimes.
+/// </summary>
 internal sealed class Dice(ulong seed)
 {
     private ulong state = seed;

@@ -32,7 +32,7 @@ internal sealed record ImpairmentKey(
         new("trace", "FILE", "Replay the losses of a trace.",
             (settings, text) => settings with { Trace = LossTrace.Load(text) }),
         new("reorder", "SHARE", "Let this share of packets skip the delay, which is 10ms unless set.",
-            (settings, text) => settings with { Reorder = Quantity.Share(text), Delay = Quantity.Share(text) > 0 ? DelayToOvertake : default }),
+            (settings, text) => Reordering(settings, Quantity.Share(text))),
         new("delay", "TIME", "Delay packets, such as by 40ms.",
             (settings, text) => settings with { Delay = Quantity.Time(text) }),
         new("jitter", "TIME", "Vary each delay by up to this much either way.",
@@ -49,7 +49,11 @@ internal sealed record ImpairmentKey(
             (settings, text) => settings with { Seed = (ulong)Quantity.Whole(text, 0) }),
     ];
 
-    private static T[] ReadList<T>(string text, Func<string, T> read) => [.. text.Split(',', StringSplitOptions.TrimEntries).Select(read)];
+    private static T[] ReadList<T>(string text, Func<string, T> read) =>
+        [.. text.Split(',', StringSplitOptions.TrimEntries).Select(read)];
+
+    private static ImpairmentSettings Reordering(ImpairmentSettings settings, double share) =>
+        settings with { Reorder = share, Delay = share > 0 ? DelayToOvertake : TimeSpan.Zero };
 
     private static GilbertElliott InBursts(double share, double meanRun)
     {
@@ -58,7 +62,7 @@ internal sealed record ImpairmentKey(
         return share == 1 ? throw new FormatException("a loss of 100% is one endless run, and has no mean length")
             : meanRun >= shortest - Rounding ? GilbertElliott.Bursts(share, meanRun)
             : throw new FormatException(FormattableString.Invariant(
-                $"a mean run of {meanRun} is impossible: at {share * 100:0.###}% loss it is at least {shortest:0.###} packet(s)"));
+                $"a mean run of {meanRun} is impossible: at {share * 100:0.###}% loss it is at least {shortest:0.###}"));
     }
 
     private static GilbertElliott ReadChannel(string text) => ReadList(text, Quantity.Share) switch

@@ -15,5 +15,6 @@ internal sealed record ImpairmentProfile(string Name, string Settings)
     /// <exception cref="FormatException">There is none of this name.</exception>
     public static ImpairmentProfile Named(string name) =>
         All.FirstOrDefault(profile => profile.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw new FormatException($"'{name}' is not a profile; choose from {string.Join(", ", All.Select(profile => profile.Name))}");
+        ?? throw new FormatException(
+            $"'{name}' is not a profile; choose from {string.Join(", ", All.Select(profile => profile.Name))}");
 }

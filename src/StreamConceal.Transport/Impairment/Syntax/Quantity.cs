@@ -1,4 +1,5 @@
 using System.Globalization;
+using static System.FormattableString;
 
 namespace StreamConceal.Transport.Impairment.Syntax;
 
@@ -14,7 +15,7 @@ internal static class Quantity
         ( >= 0 and <= 100 and var percent, "%") => percent / 100,
         (_, "%") => throw new FormatException($"'{text}' is outside 0 to 100%"),
         ( > 0 and <= 1 and var number, "") => throw new FormatException(
-            FormattableString.Invariant($"'{text}' could mean {number}% or {number * 100:0.######}%; write the one you mean, with %")),
+            Invariant($"'{text}' could mean {number}% or {number * 100:0.######}%; write the one you mean, with %")),
         ( > 1 and <= 100, "") => throw new FormatException($"'{text}' needs its unit; write {text}%"),
         _ => throw new FormatException($"'{text}' is not a share from 0 to 100%, such as 5%"),
     };
@@ -45,16 +46,21 @@ internal static class Quantity
             (var number, "g" or "gbit" or "gbit/s") => number * 1e9,
             _ => double.NaN,
         };
-        return rate >= 1000 ? rate : throw new FormatException($"'{text}' is not a rate of at least 1kbit, such as 800kbit or 4mbit");
+        return rate >= 1000
+            ? rate
+            : throw new FormatException($"'{text}' is not a rate of at least 1kbit, such as 800kbit or 4mbit");
     }
 
     public static double Number(string text) =>
-        Split(text) is (var number, "") && double.IsFinite(number) ? number : throw new FormatException($"'{text}' is not a number");
+        Split(text) is (var number, "") && double.IsFinite(number)
+            ? number
+            : throw new FormatException($"'{text}' is not a number");
 
     public static long Whole(string text, long least, long most = long.MaxValue) =>
         long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out long number) && number >= least && number <= most
             ? number
-            : throw new FormatException($"'{text}' is not a whole number from {least} {(most == long.MaxValue ? "up" : $"to {most}")}");
+            : throw new FormatException(
+                $"'{text}' is not a whole number from {least} {(most == long.MaxValue ? "up" : $"to {most}")}");
 
     /// <summary>The number, or NaN, and the unit in lower case.</summary>
     private static (double Number, string Unit) Split(string text)

@@ -73,7 +73,8 @@ internal sealed class LossTrace
 
         if (version != Version)
         {
-            throw new FormatException($"{name}, line 1: the trace has version {version}, and this program reads version {Version}");
+            throw new FormatException(
+                $"{name}, line 1: the trace has version {version}, and this program reads version {Version}");
         }
     }
 

@@ -41,7 +41,8 @@ internal sealed class TraceLearner : IDatagramSink
     public IEnumerable<bool> Losses()
     {
         long? expected = null;
-        foreach (long number in flows.Values.Where(flow => flow.IsRtp).MaxBy(flow => flow.Bytes)?.Numbers.Order().Distinct() ?? [])
+        Flow? largest = flows.Values.Where(flow => flow.IsRtp).MaxBy(flow => flow.Bytes);
+        foreach (long number in largest?.Numbers.Order().Distinct() ?? [])
         {
             for (expected ??= number; expected <= number; expected++)
             {
