@@ -24,15 +24,15 @@ internal sealed class RtspUrl
 
     public static bool Matches(string input) => input.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>A password may be percent-encoded, or typed as it is, even with @, / or #.</summary>
+    /// <summary>
+    /// A password may be percent-encoded, or typed as it is, even with @, / or #. So the last @ ends it, and one in the path
+    /// must be written %40: guessing would send a piece of a password to a name server.
+    /// </summary>
     /// <exception cref="InputException">There is no host, or the port is wrong.</exception>
     public static RtspUrl Parse(string url)
     {
         string rest = url[Scheme.Length..];
-        string first = rest.Split('/', '?')[0];
-        int at = SplitAuthority(first) is not null ? -1
-            : SplitAuthority(first[(first.LastIndexOf('@') + 1)..]) is not null && first.Contains('@') ? first.LastIndexOf('@')
-            : rest.LastIndexOf('@');
+        int at = rest.LastIndexOf('@');
         string[]? credentials = at < 0 ? null : rest[..at].Split(':', 2);
         rest = rest[(at + 1)..];
         (string host, int port) = SplitAuthority(rest.Split('/', '?')[0])

@@ -99,6 +99,7 @@ internal sealed class SdpSection
     {
         Encoding encoding = bytes switch
         {
+            [0xFF, 0xFE, 0, 0, ..] => System.Text.Encoding.UTF32,
             [0xFF, 0xFE, ..] or [not 0, 0, ..] => System.Text.Encoding.Unicode,
             [0xFE, 0xFF, ..] or [0, not 0, ..] => System.Text.Encoding.BigEndianUnicode,
             _ => System.Text.Encoding.UTF8,

@@ -84,8 +84,8 @@ internal sealed class UdpListener(NetworkClock clock, ILogger logger) : IDatagra
     public void Drain(IDatagramSink sink)
     {
         // What had reached the machine belongs to the recording, but a flood must not keep us here.
-        TimeSpan end = Now + LongestWait;
-        while (ports.Count > 0 && Now < end && Receive(sink, TimeSpan.Zero, alsoWakeFor: null))
+        int left = ports.Count == 0 ? 0 : InputLimits.ReorderPackets;
+        while (left-- > 0 && Receive(sink, TimeSpan.Zero, alsoWakeFor: null))
         {
         }
 

@@ -1,0 +1,102 @@
+using System.Text;
+using StreamConceal.Testing;
+using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Rtcp;
+using StreamConceal.Transport.Sdp;
+using StreamConceal.Transport.Sending;
+using StreamConceal.Transport.Sources;
+using StreamConceal.Transport.Tests.Support;
+
+namespace StreamConceal.Transport.Tests.Rtcp;
+
+public sealed class FeedbackTests : IRtcpRoute
+{
+    private const string Offers = "a=rtcp-fb:96 nack\na=rtcp-fb:* nack pli\na=rtpmap:97 rtx/90000\na=fmtp:97 apt=96";
+
+    private static readonly List<List<byte[]>> Sent = Pictures.Make(300);
+    private static readonly List<WirePacket> Clean = Wire.Pack(Sent);
+
+    private readonly DatagramRecording sent = new();
+    private readonly Reception reception = new();
+
+    int? IRtcpRoute.RemotePort => null;
+
+    [Fact]
+    public void Wireshark_reads_our_report_and_requests_as_meant()
+    {
+        FeedReceiver receiver = Receiver(Offers);
+        receiver.Take(Clean[0].ToDatagram() with { Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0), Source = Wire.Address("192.0.2.1:777") });
+        receiver.Take(Clean[..60].Where(packet => packet.Sequence is not (1020 or 1021 or 1023)));
+        receiver.Complete();
+        string[] fields = ["udp.dstport", "rtcp.pt", "rtcp.rtpfb.nack_pid", "rtcp.psfb.fmt", "rtcp.ssrc.cum_nr", "rtcp.ssrc.lsr", "_ws.malformed"];
+        using TempFolder folder = new();
+        string[] rows = ChildProcess
+            .Run("tshark", ["-r", sent.SaveAs(folder["a.pcap"]), "-d", "udp.port==777,rtcp", "-T", "fields", .. fields.Select(name => $"-e{name}")])
+            .EnsureSuccess().OutputText.TrimEnd('\n').Split('\n');
+        Assert.Equal(
+            [
+                "777\t201,202,205\t1020,1021\t\t2\t327680\t",
+                "777\t201,202,205\t1023\t\t3\t327680\t",
+                "777\t201,202,205\t1020,1021,1023\t\t3\t327680\t",
+                "777\t201,202,206\t\t1\t3\t327680\t",
+                "777\t201,202,203\t\t\t3\t327680\t",
+            ],
+            rows);
+    }
+
+    [Fact]
+    public void Retransmission_in_time_mends_the_gap_and_a_late_one_does_not()
+    {
+        WirePacket Again(WirePacket packet) =>
+            packet with { PayloadType = 97, Ssrc = 9, Sequence = 1, Payload = [.. Wire.Bytes(packet.Sequence, 2), .. packet.Payload] };
+        Clean.Except([Clean[30], Clean[90]]).Concat(new[] { Again(Clean[30]) }.Later(0.04)).Concat(new[] { Again(Clean[90]) }.Later(0.2))
+            .ToFeed().Replay(Receiver(Offers));
+        Assert.Equal((1, 1), (reception.Counters.PacketsRecovered, reception.Counters.PacketsLost));
+        Assert.Equal(Sent[..10], reception.Units[..10].Select(unit => unit.Nals));
+    }
+
+    [Fact]
+    public void Keyframes_are_asked_for_at_most_once_a_second()
+    {
+        Receiver("a=rtcp-fb:96 nack pli").Take(Clean.Where((_, i) => i % 20 != 19));
+        Assert.Equal(10, Count(RtcpType.PayloadFeedback));
+        Assert.Equal(0, Count(RtcpType.TransportFeedback));
+        Assert.All(sent.Datagrams, datagram => Assert.Equal(Wire.Address("192.0.2.1:4001"), datagram.Destination));
+    }
+
+    [Fact]
+    public void Keyframe_is_asked_for_on_joining_between_two()
+    {
+        Receiver(Offers).Take(Clean[20..21]);
+        Assert.Equal(1, Count(RtcpType.PayloadFeedback));
+    }
+
+    [Fact]
+    public void Sender_that_sends_reports_gets_reports_and_no_requests()
+    {
+        FeedReceiver receiver = Receiver("");
+        receiver.Take(Clean[0].ToDatagram() with { Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0) });
+        receiver.Take(Wire.Pack(Pictures.Make(450)).Where((_, i) => i % 4 != 3));
+        Assert.InRange(sent.Datagrams.Count, 2, 6);
+        Assert.All(sent.Datagrams, report => Assert.InRange(report.Payload[12], 62, 66));
+        Assert.Equal(0, Count(RtcpType.PayloadFeedback) + Count(RtcpType.TransportFeedback));
+    }
+
+    [Fact]
+    public void Nothing_is_sent_unasked_or_to_another_host()
+    {
+        FeedReceiver receiver = Receiver("");
+        receiver.Take(Clean[0].ToDatagram() with { Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0), Source = Wire.Address("192.0.2.66:53") });
+        Clean.ToFeed().Replay(receiver);
+        Assert.Empty(sent.Datagrams);
+    }
+
+    void IRtcpRoute.Send(ReadOnlySpan<byte> packet, UdpAddress destination) =>
+        sent.OnDatagram(new Datagram(packet, default, Wire.Address("192.0.2.9:5005"), destination));
+
+    /// <summary>The third packet of the compound follows a report of 32 bytes and a name of 28.</summary>
+    private int Count(RtcpType type) => sent.Datagrams.Count(datagram => datagram.Payload.ElementAtOrDefault(61) == (byte)type);
+
+    private FeedReceiver Receiver(string attributes) => reception.NewReceiver(
+        description: SdpReader.Read(Encoding.ASCII.GetBytes($"m=video 5004 RTP/AVPF 96 97\na=rtpmap:96 H264/90000\n{attributes}"), "test"), route: this);
+}
