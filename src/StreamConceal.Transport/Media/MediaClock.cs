@@ -67,7 +67,7 @@ internal sealed class MediaClock
         && Math.Abs(distance) <= LongestStep + Ticks(now - lastArrival) ? from.Time + distance : null;
 
     /// <summary>The place of something that arrives now, judged by the latest picture's arrival.</summary>
-    public long? ProjectArrival(TimeSpan now) => anchor?.Time + Ticks(now - lastArrival);
+    public long? ProjectArrival(TimeSpan now) => anchor?.Time + Ticks(now - lastArrival) - Ticks(lastArrival - now);
 
     public static long Ticks(TimeSpan span) => (long)(Math.Max(0, span.TotalSeconds) * AccessUnit.ClockRate);
 

@@ -36,9 +36,11 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
             return;
         }
 
-        if (type is > NalUnitType.StapA and not NalUnitType.FuA || (type == NalUnitType.FuA && payload.Length < 2))
+        if (!IsReadable(type, payload))
         {
-            Reject();
+            // To the picture, it is a packet lost.
+            counters.PacketsMalformed++;
+            lost++;
             return;
         }
 
@@ -59,7 +61,7 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
         if (!isInFragments)
         {
             assembler.EndUnit();
-            if (packet.Header.Marker && lost == 0)
+            if (packet.Header.Marker)
             {
                 assembler.MarkEnd();
             }
@@ -70,6 +72,27 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
 
     /// <summary>The header of the unit that an FU-A is part of (§5.8).</summary>
     public static NalHeader FragmentedHeader(ReadOnlySpan<byte> payload) => new((byte)((payload[0] & 0xE0) | (payload[1] & 0x1F)));
+
+    private static bool IsReadable(NalUnitType type, ReadOnlySpan<byte> payload)
+    {
+        if (type != NalUnitType.StapA)
+        {
+            return type < NalUnitType.StapA || (type == NalUnitType.FuA && payload.Length >= 2);
+        }
+
+        ReadOnlySpan<byte> units = payload[1..];
+        while (AggregatedLength(units) is var length and > 0)
+        {
+            units = units[length..];
+        }
+
+        // Some cameras pad the end with zeros.
+        return !units.ContainsAnyExcept((byte)0);
+    }
+
+    /// <summary>The length of a STAP-A's next unit with its size field (§5.7.1); zero if it does not fit.</summary>
+    private static int AggregatedLength(ReadOnlySpan<byte> units) =>
+        BinaryPrimitives.TryReadUInt16BigEndian(units, out ushort size) && 2 + size <= units.Length ? 2 + size : 0;
 
     /// <summary>Ends what came before this packet, as cut if packets are missing in between.</summary>
     private void Resume(uint newTimestamp, TimeSpan arrival)
@@ -98,7 +121,11 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
                 assembler.Append(payload[2..], arrival);
                 break;
             case NalUnitType.StapA:
-                UnpackAggregate(payload[1..], arrival);
+                for (ReadOnlySpan<byte> units = payload[1..]; AggregatedLength(units) is var length and > 0; units = units[length..])
+                {
+                    assembler.AppendUnit(units[2..length], arrival);
+                }
+
                 break;
             case NalUnitType.Unspecified:
                 assembler.Append(payload, arrival);
@@ -107,29 +134,5 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
                 assembler.AppendUnit(payload, arrival);
                 break;
         }
-    }
-
-    /// <summary>§5.7.1. Some cameras pad the end with zeros.</summary>
-    private void UnpackAggregate(ReadOnlySpan<byte> units, TimeSpan arrival)
-    {
-        while (units.ContainsAnyExcept((byte)0))
-        {
-            int end = units.Length < 2 ? int.MaxValue : 2 + BinaryPrimitives.ReadUInt16BigEndian(units);
-            if (end > units.Length)
-            {
-                Reject();
-                return;
-            }
-
-            assembler.AppendUnit(units[2..end], arrival);
-            units = units[end..];
-        }
-    }
-
-    /// <summary>To the picture, a packet that cannot be read is a packet lost.</summary>
-    private void Reject()
-    {
-        counters.PacketsMalformed++;
-        lost++;
     }
 }

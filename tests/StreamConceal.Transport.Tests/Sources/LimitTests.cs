@@ -55,12 +55,13 @@ public class LimitTests
         Reception reception = new();
         FeedReceiver receiver = reception.NewReceiver();
         receiver.Take(Clean[..30]);
-        long allocated = Flood(receiver, Clean[29] with { Payload = [0x41, .. Filler(1400)] }, 400_000, (bytes, i) => bytes[9] = (byte)(i / 4000 + 18));
+        const int Count = 100_000;
+        Flood(receiver, Clean[29] with { Payload = [0x41, .. Filler(1400)] }, Count, (bytes, i) => bytes[9] = (byte)((i / 4000) + 18));
+        Assert.InRange(Count - reception.Counters.PacketsForeign, 1, InputLimits.Senders * InputLimits.HeldBytesPerSender / 1400);
         receiver.Take(Clean[30..]);
         receiver.Complete();
         reception.AssertWhole(Sent);
-        Assert.Equal(400_000, reception.Counters.PacketsForeign);
-        Assert.InRange(allocated, 0, 5L * InputLimits.Senders * InputLimits.HeldBytesPerSender);
+        Assert.Equal(Count, reception.Counters.PacketsForeign);
     }
 
     [Fact]

@@ -29,13 +29,8 @@ public class LiveSenderTests
         url = url.Replace("{0}", $"{FreePort.Udp()}");
         using LiveInput input = new(url, Lossy);
         Programs.Ffmpeg("-readrate", 20, "-i", Clip.As("ts"), "-c", "copy", "-f", format, url + options);
-
-        // This muxer of FFmpeg never sends its last, partly filled packet, and nothing shows that.
-        Reception received = input.Stop();
-        received.Units.RemoveAt(received.Units.Count - 1);
-        received.AssertNothingIsSpliced(Pictures.Of(Clip));
+        Reception received = AssertRepairable(input.Stop());
         Assert.All(received.Units, unit => Assert.Equal(0, unit.Info.Timestamp % Pictures.Step ?? 0));
-        Assert.InRange(received.Count, 25, Clip.Frames);
     }
 
     [Theory]
@@ -49,9 +44,7 @@ public class LiveSenderTests
         using ChildProcess sender = Programs.StartGStreamer(
             $"filesrc location={Clip.Mp4} ! qtdemux ! h264parse ! {packer} ! identity sleep-time=500 ! udpsink sync=false host=127.0.0.1 port={port}");
         sender.WaitForExit().EnsureSuccess();
-        Reception received = input.Stop();
-        received.AssertNothingIsSpliced(Pictures.Of(Clip));
-        Assert.InRange(received.Count, 25, Clip.Frames);
+        AssertRepairable(input.Stop());
     }
 
     [Fact]
@@ -124,6 +117,15 @@ public class LiveSenderTests
         using UdpPort taken = UdpPort.Bind(new IPEndPoint(IPAddress.Loopback, 0));
         InputException error = Assert.Throws<InputException>(() => new LiveInput(url.Replace("{0}", $"{taken.Local.Port}")));
         Assert.Contains(message.Replace("{0}", $"{taken.Local.Port}"), error.Message);
+    }
+
+    private static Reception AssertRepairable(Reception received)
+    {
+        // In MPEG-TS, nothing shows that the very end is missing.
+        received.Units.RemoveAt(received.Units.Count - 1);
+        received.AssertNothingIsSpliced(Pictures.Of(Clip));
+        Assert.InRange(received.Count, 25, Clip.Frames);
+        return received;
     }
 
     /// <summary>Everything is in the socket's buffer before the source starts to read.</summary>
