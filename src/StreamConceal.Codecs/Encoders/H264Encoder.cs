@@ -17,6 +17,7 @@ internal sealed unsafe class H264Encoder : IDisposable
     private readonly VideoFrame input = new();
     private readonly MediaPacket output = new();
     private AVCodecContext* context;
+    private int framesHeld;
 
     /// <summary>Opens x264. Frames of another format are converted; a packet is valid only during its call.</summary>
     /// <exception cref="CodecException">x264 refuses the settings.</exception>
@@ -49,6 +50,9 @@ internal sealed unsafe class H264Encoder : IDisposable
 
     public VideoFormat Format { get; }
 
+    /// <summary>Whether some frame has gone in whose packet has not come out.</summary>
+    public bool HoldsFrames => framesHeld > 0;
+
     /// <summary>What x264 has against the settings, or null. FFmpeg itself would skip an unknown option.</summary>
     public static string? FindFault(EncoderSettings settings)
     {
@@ -74,6 +78,7 @@ internal sealed unsafe class H264Encoder : IDisposable
         input.Handle->pts = timestamp;
         input.Handle->duration = rate.Interval;
         input.Handle->pict_type = asKeyframe ? AVPictureType.AV_PICTURE_TYPE_I : AVPictureType.AV_PICTURE_TYPE_NONE;
+        framesHeld++;
         Send(input.Handle);
         input.Clear();
     }
@@ -136,6 +141,7 @@ internal sealed unsafe class H264Encoder : IDisposable
         int result;
         while ((result = ffmpeg.avcodec_receive_packet(context, output.Handle)) >= 0)
         {
+            framesHeld--;
             onPacket(output);
         }
 

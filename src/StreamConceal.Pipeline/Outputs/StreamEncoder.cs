@@ -10,6 +10,7 @@ internal sealed class StreamEncoder(EncoderSettings settings, TimeSpan keyframeI
     private readonly long keyframeTicks = MediaTime.ToTicks(keyframeInterval);
     private H264Encoder? encoder;
     private StreamTracks? tracks;
+    private bool isEncoding;
     private long nextKeyframe;
     private (long Start, int Frames) group;
     private volatile bool isKeyframeWanted;
@@ -65,16 +66,20 @@ internal sealed class StreamEncoder(EncoderSettings settings, TimeSpan keyframeI
     {
         if (!job.Original.Data.IsEmpty)
         {
-            Finish();
+            if (encoder?.HoldsFrames == true)
+            {
+                Finish();
+            }
+
+            isEncoding = false;
             Send(job.Original);
             return;
         }
 
-        if (encoder is null)
+        encoder ??= new H264Encoder(tracks!.Video.Format, tracks.Video.Rate, settings, Send);
+        if (!isEncoding)
         {
-            encoder = new H264Encoder(tracks!.Video.Format, tracks.Video.Rate, settings, Send);
-            nextKeyframe = job.Timestamp;
-            group = (job.Timestamp, 0);
+            (isEncoding, nextKeyframe, group) = (true, job.Timestamp, (job.Timestamp, 0));
         }
 
         bool isDue = job.Timestamp + (job.Duration / 2) >= nextKeyframe;

@@ -11,6 +11,11 @@ internal sealed class HlsDestination(OutputTarget target, bool isLive, ILogger l
     {
         // FFmpeg replaces the playlist in one step only if it is named by a bare path.
         string playlist = Path.GetFullPath(target.Location);
+        string folder = Path.GetDirectoryName(playlist)!.Replace("%", "%%", StringComparison.Ordinal);
+
+        // Players read a segment's name as a URL.
+        string stem = string.Concat(
+            Path.GetFileNameWithoutExtension(playlist).Select(letter => char.IsLetterOrDigit(letter) || letter == '-' ? letter : '_'));
         MuxerTarget files = new("hls", playlist, target.Name)
         {
             Options =
@@ -19,7 +24,7 @@ internal sealed class HlsDestination(OutputTarget target, bool isLive, ILogger l
                 ("hls_list_size", isLive ? "6" : "0"),
                 ("hls_playlist_type", isLive ? null : "event"),
                 ("hls_flags", isLive ? "independent_segments+temp_file+delete_segments" : "independent_segments+temp_file"),
-                ("hls_segment_filename", $"{Path.ChangeExtension(playlist, null).Replace("%", "%%", StringComparison.Ordinal)}-%d.ts"),
+                ("hls_segment_filename", Path.Combine(folder, $"{stem}-%d.ts")),
 
                 // Numbers from the clock keep rising across restarts, so no segment is replaced and players carry on.
                 ("hls_start_number_source", "epoch_us"),

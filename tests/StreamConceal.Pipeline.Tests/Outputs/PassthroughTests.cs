@@ -1,0 +1,86 @@
+using StreamConceal.Pipeline.Tests.Session;
+using StreamConceal.Testing;
+using static StreamConceal.Pipeline.Tests.Session.TestStream;
+
+namespace StreamConceal.Pipeline.Tests.Outputs;
+
+public sealed class PassthroughTests : IDisposable
+{
+    private readonly TempFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Theory]
+    [InlineData(Sender.Camera)]
+    [InlineData(Sender.Conference)]
+    [InlineData(Sender.Drone)]
+    public void A_clean_feed_keeps_its_very_pictures(Sender sender)
+    {
+        TestClip clip = new(sender);
+        TestStream stream = Run(new() { Input = clip.ToRtp().SaveAs(folder["in.pcap"]), Outputs = { folder["a.mp4"] }, Passthrough = true });
+
+        Assert.Equal(45, stream.Statistics.Frames.Forwarded);
+        Assert.Equal(clip.Decoded.Frames, Y4mVideo.Decode(folder["a.mp4"]).Frames);
+    }
+
+    [Theory]
+    [InlineData("mp4", "qtdemux")]
+    [InlineData("mkv", "matroskademux")]
+    [InlineData("ts", "tsdemux")]
+    public void Only_the_frames_from_damage_to_the_next_IDR_are_encoded(string container, string demuxer)
+    {
+        TestClip clip = new();
+        string input = clip.ToRtp().Through("drop-frames=20").SaveAs(folder["in.pcap"]);
+        string output = folder[$"a.{container}"];
+        TestStream stream = Run(new() { Input = input, Outputs = { output, folder["raw.y4m"] }, Passthrough = true });
+
+        Y4mVideo repaired = Y4mVideo.Read(folder["raw.y4m"]);
+        Y4mVideo played = Y4mVideo.Decode(output);
+        Assert.Equal(35, stream.Statistics.Frames.Forwarded);
+        Assert.Equal(Enumerable.Range(20, 10), Enumerable.Range(0, 45).Where(n => !played.Frames[n].SequenceEqual(repaired.Frames[n])));
+        Assert.True(played.PsnrAgainst(repaired) > 35);
+        using ChildProcess gstreamer = Programs.StartGStreamer(
+            $"filesrc location={output} ! {demuxer} ! h264parse ! avdec_h264 ! filesink location={folder["gst.yuv"]}");
+        Assert.Empty(gstreamer.WaitForExit().EnsureSuccess().Error);
+        Assert.Equal(played.Frames.SelectMany(frame => frame), File.ReadAllBytes(folder["gst.yuv"]));
+    }
+
+    [Theory]
+    [InlineData(Sender.Broadcast, "a.ts", "B-frames")]
+    [InlineData(Sender.Camera, "a.flv", "parameter sets only once")]
+    public void What_cannot_take_it_is_encoded_throughout_with_one_warning(Sender sender, string output, string reason)
+    {
+        TestClip clip = new(sender);
+        TestStream stream = Run(new() { Input = clip.Mp4, Outputs = { folder[output] }, Passthrough = true });
+
+        Assert.Equal(1, stream.Log.Count(reason));
+        Assert.InRange(stream.Statistics.Frames.Forwarded, 0, 1);
+        Assert.True(Y4mVideo.Decode(folder[output]).PsnrAgainst(clip.Decoded) > 33);
+    }
+
+    [Fact]
+    public void An_IDR_is_given_the_parameter_sets_that_the_sender_stated_only_once()
+    {
+        byte[] stream = new TestClip().AccessUnits()[0].Data;
+        byte[][] nals = Split(stream);
+        byte[] slice = nals.Single(nal => (nal[0] & 0x1F) == 5);
+        Pipeline.Outputs.SelfContainedUnits rewriter = new();
+        rewriter.TryRewrite(stream, out _, out _, out _);
+
+        Assert.True(rewriter.TryRewrite([0, 0, 1, 9, 0x10, 0, 0, 1, .. slice], out ReadOnlySpan<byte> unit, out bool isIdr, out _));
+
+        Assert.True(isIdr);
+        Assert.Equal([7, 8, 5], Split(unit).Select(nal => nal[0] & 0x1F));
+    }
+
+    private static byte[][] Split(ReadOnlySpan<byte> unit)
+    {
+        List<byte[]> nals = [];
+        foreach (ReadOnlySpan<byte> nal in new Transport.H264.AnnexBUnits(unit))
+        {
+            nals.Add(nal.ToArray());
+        }
+
+        return [.. nals];
+    }
+}

@@ -1,0 +1,58 @@
+using StreamConceal.Codecs;
+using StreamConceal.Concealment;
+using StreamConceal.Pipeline.Repair;
+using StreamConceal.Testing;
+
+namespace StreamConceal.Pipeline.Tests.Session;
+
+/// <summary>It counts the allocations of every thread, so it runs alone.</summary>
+[CollectionDefinition(nameof(SteadyStateTests), DisableParallelization = true)]
+[Collection(nameof(SteadyStateTests))]
+public sealed class SteadyStateTests
+{
+    private const int SmallestObject = 24;
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Nothing_is_allocated_for_a_frame_on_its_way_from_capture_to_files_and_report(bool passthrough)
+    {
+        using TempFolder folder = new();
+        TestClip clip = new() { Width = 64, Height = 48, Frames = 4000 };
+        AllocationMeter meter = new();
+        TestStream.Run(
+            new()
+            {
+                Input = clip.ToRtp().Through("loss=2%").SaveAs(folder["in.pcap"]),
+                Outputs = { folder["a.y4m"], folder["a.mkv"], "null" },
+                Report = folder["report.json"],
+                HoldAbove = 0.9,
+                Passthrough = passthrough,
+                Threads = 1,
+            },
+            session => session.Attach(meter));
+
+        Assert.True(meter.Frames > 3900);
+        Assert.InRange(meter.BytesPerFrame, 0, SmallestObject / 2);
+    }
+
+    /// <summary>Takes the quietest stretch, since the test host allocates now and then too.</summary>
+    private sealed class AllocationMeter : IFrameSink
+    {
+        private const int Stretch = 500;
+        private long before;
+
+        public int Frames { get; private set; }
+
+        public long BytesPerFrame { get; private set; } = long.MaxValue;
+
+        public void OnFrame(VideoFrame frame, DamageMap concealed, in FrameFacts facts)
+        {
+            if (++Frames % Stretch == 0)
+            {
+                long total = GC.GetTotalAllocatedBytes(precise: true);
+                (BytesPerFrame, before) = (Math.Min(BytesPerFrame, (total - before) / Stretch), total);
+            }
+        }
+    }
+}
