@@ -27,7 +27,8 @@ internal sealed unsafe class VideoWindow : IDisposable
         SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1"u8);
 
         // Left to itself, SDL falls back on a driver that shows nothing.
-        SDL_SetHintWithPriority(SDL_HINT_VIDEO_DRIVER, "wayland,x11,kmsdrm"u8, SDL_HintPriority.SDL_HINT_DEFAULT);
+        bool hasWayland = !string.IsNullOrEmpty(Environment.GetEnvironmentVariable("WAYLAND_DISPLAY"));
+        SDL_SetHintWithPriority(SDL_HINT_VIDEO_DRIVER, hasWayland ? "wayland,x11"u8 : "x11,kmsdrm"u8, SDL_HintPriority.SDL_HINT_DEFAULT);
         if (!SDL_Init(SDL_InitFlags.SDL_INIT_VIDEO))
         {
             throw Failure("there is no display; set DISPLAY or WAYLAND_DISPLAY");
