@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
+using StreamConceal.Pipeline.Tests.Session;
 using StreamConceal.Testing;
 
 namespace StreamConceal.Pipeline.Tests.Embedding;
@@ -27,7 +28,7 @@ public sealed class FeedRepairerTests : IDisposable
             frames.Add((Y4mVideo.SamplesOf(frame.Picture), frame.Damage.LostCount, frame.Timestamp));
         }
 
-        Assert.Equal(Y4mVideo.Read(folder["a.y4m"]).Frames, frames.Select(frame => frame.Samples));
+        TestStream.AssertSame(Y4mVideo.Read(folder["a.y4m"]).Frames, frames.Select(frame => frame.Samples));
         Assert.Equal(Enumerable.Range(0, 45).Select(n => n == 20 ? 99 : 0), frames.Select(frame => frame.Lost));
         Assert.Equal(1, (frames[30].Time - frames[0].Time).TotalSeconds, precision: 3);
     }

@@ -20,7 +20,7 @@ public sealed class PassthroughTests : IDisposable
         TestStream stream = Run(new() { Input = clip.ToRtp().SaveAs(folder["in.pcap"]), Outputs = { folder["a.mp4"] }, Passthrough = true });
 
         Assert.Equal(45, stream.Statistics.Frames.Forwarded);
-        Assert.Equal(clip.Decoded.Frames, Y4mVideo.Decode(folder["a.mp4"]).Frames);
+        AssertSame(clip.Decoded.Frames, Y4mVideo.Decode(folder["a.mp4"]).Frames);
     }
 
     [Theory]
@@ -42,7 +42,7 @@ public sealed class PassthroughTests : IDisposable
         using ChildProcess gstreamer = Programs.StartGStreamer(
             $"filesrc location={output} ! {demuxer} ! h264parse ! avdec_h264 ! filesink location={folder["gst.yuv"]}");
         Assert.Empty(gstreamer.WaitForExit().EnsureSuccess().Error);
-        Assert.Equal(played.Frames.SelectMany(frame => frame), File.ReadAllBytes(folder["gst.yuv"]));
+        AssertSame(played.Frames, File.ReadAllBytes(folder["gst.yuv"]).Chunk(played.Frames[0].Length));
     }
 
     [Theory]

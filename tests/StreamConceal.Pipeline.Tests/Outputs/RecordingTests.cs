@@ -22,10 +22,10 @@ public sealed class RecordingTests : IDisposable
         Array.ForEach(files, options.Outputs.Add);
         Run(options);
 
-        Assert.Equal(clip.Decoded.Frames, Y4mVideo.Read(folder["raw.y4m"]).Frames);
+        AssertSame(clip.Decoded.Frames, Y4mVideo.Read(folder["raw.y4m"]).Frames);
         Y4mVideo first = Y4mVideo.Decode(files[0]);
         Assert.True(first.PsnrAgainst(clip.Decoded) > 33);
-        Assert.All(files[1..], file => Assert.Equal(first.Frames, Y4mVideo.Decode(file).Frames));
+        Assert.All(files[1..], file => AssertSame(first.Frames, Y4mVideo.Decode(file).Frames));
         Assert.Equal(Enumerable.Range(0, 45).Select(n => $"{n * 3000}"), Probe(files[0], "v", "packet=pts"));
     }
 
@@ -57,7 +57,7 @@ public sealed class RecordingTests : IDisposable
         Assert.Equal(["4:3", "yuvj420p", "pc", "bt709", "bt709", "bt709"], Probe(folder["a.mp4"], "v", Entries));
         Assert.Equal(["4:3", "yuvj420p", "pc", "bt709", "bt709", "bt709"], Probe(folder["a.264"], "v", Entries));
         Assert.Equal($"YUV4MPEG2 W176 H144 F30000:1001 Ip A4:3 C{tag} XCOLORRANGE=FULL", File.ReadLines(folder["a.y4m"]).First());
-        Assert.Equal(RawSamples(folder["in.mp4"]), RawSamples(folder["a.y4m"]));
+        AssertSame([RawSamples(folder["in.mp4"])], [RawSamples(folder["a.y4m"])]);
     }
 
     [Fact]
@@ -95,7 +95,7 @@ public sealed class RecordingTests : IDisposable
 
         Assert.Equal([60, 60, 30], first.Keys.Select(path => Y4mVideo.Decode(path).Frames.Count));
         Assert.All(first, file => Assert.Matches(@"gate-\d{8}T\d{6}Z\.mp4$", file.Key));
-        Assert.All(first, file => Assert.Equal(file.Value, File.ReadAllBytes(file.Key)));
+        AssertSame(first.Values, first.Keys.Select(File.ReadAllBytes));
         Assert.Equal(6, Directory.GetFiles(folder.Path).Length);
     }
 
@@ -124,11 +124,13 @@ public sealed class RecordingTests : IDisposable
         JsonElement[] rows = [.. report.RootElement.GetProperty("frames").EnumerateArray()];
         Assert.Equal(Enumerable.Range(20, 10), Enumerable.Range(0, 45).Where(n => rows[n].GetProperty("held").GetBoolean()));
         Assert.All(rows, row => Assert.Equal(row.GetProperty("taintedShare").GetDouble() > 0.3, row.GetProperty("held").GetBoolean()));
-        Assert.Equal(Enumerable.Range(0, 45).Select(n => Clip.Decoded.Frames[n is >= 20 and < 30 ? 19 : n]), frames);
+        IReadOnlyList<byte[]> sent = Clip.Decoded.Frames;
+        AssertSame(Enumerable.Range(0, 45).Select(n => sent[n is >= 20 and < 30 ? 19 : n]), frames);
     }
 
     /// <summary>Whether two frames differ by no more than encoding explains.</summary>
-    internal static bool Alike(byte[] one, byte[] other) => one.Zip(other, (a, b) => (a - b) * (a - b)).Average() < 60;
+    internal static bool Alike(byte[] one, byte[] other) =>
+        Enumerable.Range(0, one.Length / 7).Average(n => Math.Pow(one[7 * n] - other[7 * n], 2)) < 60;
 
     private static byte[] RawSamples(string path) => Programs.Ffmpeg("-i", path, "-f", "rawvideo", "-").Output;
 }

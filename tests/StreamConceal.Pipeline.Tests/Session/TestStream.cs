@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Globalization;
+using System.Security.Cryptography;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Session;
@@ -61,6 +62,10 @@ internal sealed class TestStream : IDisposable
     public static string[] Probe(string path, string stream, string entries) =>
         Programs.Ffprobe("-select_streams", stream, "-show_entries", entries, "-of", "default=nw=1:nk=1", path)
             .Split('\n', StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>Xunit compares the samples of a video one by one, which takes seconds.</summary>
+    public static void AssertSame(IEnumerable<byte[]> expected, IEnumerable<byte[]> actual) =>
+        Assert.Equal(expected.Select(SHA256.HashData), actual.Select(SHA256.HashData));
 
     public static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
