@@ -9,79 +9,85 @@ namespace StreamConceal.Concealment.Kernels;
 /// </summary>
 internal static unsafe class IterationKernel
 {
-    /// <summary>Returns the strongest bin; the first of several equal ones.</summary>
     /// <param name="width">The code path.</param>
     /// <param name="spectra">Its residual is updated.</param>
     /// <param name="term">What was just added to the model.</param>
     /// <param name="preference">A factor on each bin's energy, or null.</param>
-    /// <param name="upward">
-    /// The direction of the sweep, which does not affect the result. When the spectra overflow the first-level cache,
-    /// a sweep that starts where the last one ended finds most of them still in it.
-    /// </param>
-    public static (int Row, int Column) Run(
-        VectorWidth width, Spectra spectra, in BasisTerm term, FloatGrid? preference, bool upward) => width switch
-        {
-            VectorWidth.Bits512 => Run<Floats512>(spectra, term, preference, upward),
-            VectorWidth.Bits256 => Run<Floats256>(spectra, term, preference, upward),
-            VectorWidth.Bits128 => Run<Floats128>(spectra, term, preference, upward),
-            _ => RunPlain(spectra, term, preference),
-        };
-
-    private static (int Row, int Column) RunPlain(Spectra spectra, BasisTerm term, FloatGrid? preference)
+    /// <param name="strongest">That bin and its value. Of equal ones, the first by column and then by row.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Run(VectorWidth width, Spectra spectra, in BasisTerm term, FloatGrid? preference, out BasisTerm strongest)
     {
-        int size = spectra.Size, shift = Signed(term.Column, size);
-        (int Row, int Column) strongest = default;
-        float peak = 0;
-        for (int row = 0; row <= size / 2; row++)
+        switch (width)
         {
-            int below = (row - term.Row + size) % size, above = (row + term.Row) % size;
+            case VectorWidth.Bits512:
+                Run<Floats512>(spectra, term, preference, out strongest);
+                break;
+            case VectorWidth.Bits256:
+                Run<Floats256>(spectra, term, preference, out strongest);
+                break;
+            case VectorWidth.Bits128:
+                Run<Floats128>(spectra, term, preference, out strongest);
+                break;
+            default:
+                RunPlain(spectra, term, preference, out strongest);
+                break;
+        }
+    }
+
+    private static void RunPlain(Spectra spectra, in BasisTerm term, FloatGrid? preference, out BasisTerm strongest)
+    {
+        int size = spectra.Size, half = size / 2, shift = Signed(term.Column, size);
+        (float termReal, float termImaginary, float peak) = (term.Real, term.Imaginary, -1);
+        strongest = default;
+        for (int row = 0; row <= half; row++)
+        {
             Span<float> real = spectra.Residual.Real[row], imaginary = spectra.Residual.Imaginary[row];
-            ReadOnlySpan<float> aReal = spectra.Weights.Real[below][((size / 2) - shift)..];
-            ReadOnlySpan<float> aImaginary = spectra.Weights.Imaginary[below][((size / 2) - shift)..];
-            ReadOnlySpan<float> bReal = spectra.Weights.Real[above][((size / 2) + shift)..];
-            ReadOnlySpan<float> bImaginary = spectra.Weights.Imaginary[above][((size / 2) + shift)..];
+            ReadOnlySpan<float> aReal = spectra.Weights.Real[half + row - term.Row][(half - shift)..];
+            ReadOnlySpan<float> aImaginary = spectra.Weights.Imaginary[half + row - term.Row][(half - shift)..];
+            ReadOnlySpan<float> bReal = spectra.Weights.Real[half + row + term.Row][(half + shift)..];
+            ReadOnlySpan<float> bImaginary = spectra.Weights.Imaginary[half + row + term.Row][(half + shift)..];
             ReadOnlySpan<float> factors = preference is null ? [] : preference[row];
             for (int i = 0; i < size; i++)
             {
-                float x = float.MultiplyAddEstimate(aReal[i] + bReal[i], -term.Real, real[i]);
-                float y = float.MultiplyAddEstimate(aImaginary[i] + bImaginary[i], -term.Real, imaginary[i]);
-                real[i] = x = float.MultiplyAddEstimate(aImaginary[i] - bImaginary[i], term.Imaginary, x);
-                imaginary[i] = y = float.MultiplyAddEstimate(bReal[i] - aReal[i], term.Imaginary, y);
+                float x = float.MultiplyAddEstimate(aReal[i] + bReal[i], -termReal, real[i]);
+                float y = float.MultiplyAddEstimate(aImaginary[i] + bImaginary[i], -termReal, imaginary[i]);
+                real[i] = x = float.MultiplyAddEstimate(aImaginary[i] - bImaginary[i], termImaginary, x);
+                imaginary[i] = y = float.MultiplyAddEstimate(bReal[i] - aReal[i], termImaginary, y);
                 float energy = float.MultiplyAddEstimate(x, x, y * y) * (factors.IsEmpty ? 1 : factors[i]);
-                if (energy > peak)
+                if (energy >= peak && (energy > peak || i < strongest.Column))
                 {
-                    (peak, strongest) = (energy, (row, i));
+                    (peak, strongest) = (energy, new BasisTerm(row, i, x, y));
                 }
             }
         }
-
-        return strongest;
     }
 
     /// <summary>Inlining the sweep twice lets the JIT drop the test for a preference from its inner loop.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (int Row, int Column) Run<T>(Spectra spectra, in BasisTerm term, FloatGrid? preference, bool upward)
-        where T : struct, IFloatLanes<T> => preference is null
-        ? Locate(spectra, Sweep<T>(spectra, term, null, isWeighted: false, upward), null)
-        : Locate(spectra, Sweep<T>(spectra, term, preference.Origin, isWeighted: true, upward), preference.Origin);
-
-    /// <summary>Returns the largest energy, in every lane.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Sweep<T>(Spectra spectra, in BasisTerm term, float* factors, bool isWeighted, bool upward)
+    private static void Run<T>(Spectra spectra, in BasisTerm term, FloatGrid? preference, out BasisTerm strongest)
         where T : struct, IFloatLanes<T>
     {
-        nint size = spectra.Size, stride = spectra.Weights.Real.Stride, step = upward ? -1 : 1, termRow = term.Row;
-        float* behind = spectra.Weights.Real.Origin + (size / 2) - Signed(term.Column, spectra.Size);
-        float* ahead = spectra.Weights.Real.Origin + (size / 2) + Signed(term.Column, spectra.Size);
+        float* factors = preference is null ? null : preference.Origin;
+        float peak = factors is null ? Sweep<T>(spectra, term, null, isWeighted: false) : Sweep<T>(spectra, term, factors, isWeighted: true);
+        Locate<T>(spectra, peak, factors, out strongest);
+    }
+
+    /// <summary>Runs down one strip of columns after another, and returns the largest energy.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float Sweep<T>(Spectra spectra, in BasisTerm term, float* factors, bool isWeighted)
+        where T : struct, IFloatLanes<T>
+    {
+        nint size = spectra.Size, stride = spectra.Weights.Real.Stride, bins = ((size / 2) + 1) * size;
+        nint shift = (term.Row * stride) + Signed(term.Column, spectra.Size);
+        float* zero = spectra.Weights.Real.Origin + (size / 2 * (stride + 1));
         nint toImaginary = (nint)spectra.Weights.Imaginary.Origin - (nint)spectra.Weights.Real.Origin;
         float* real = spectra.Residual.Real.Origin, imaginary = spectra.Residual.Imaginary.Origin;
-        float* rowPeaks = spectra.RowPeaks.Origin;
         T minusReal = T.Broadcast(-term.Real), termImaginary = T.Broadcast(term.Imaginary), peak = default;
-        for (nint row = upward ? size / 2 : 0; (nuint)row <= (nuint)size / 2; row += step)
+        for (nint column = 0; column < size; column += T.Count)
         {
-            float* a = behind + (Wrap(row - termRow, size) * stride), b = ahead + (Wrap(row + termRow - size, size) * stride);
-            nint i = row * size, end = i + size;
-            T rowPeak = default;
+            float* a = zero + column - shift, b = zero + column + shift;
+            nint i = column;
+            T columnPeak = default;
             do
             {
                 T ar = T.Load(a), ai = T.Load((float*)((byte*)a + toImaginary));
@@ -90,51 +96,47 @@ internal static unsafe class IterationKernel
                 T y = T.MultiplyAdd(br - ar, termImaginary, T.MultiplyAdd(ai + bi, minusReal, T.Load(imaginary + i)));
                 T.Store(real + i, x);
                 T.Store(imaginary + i, y);
-                rowPeak = T.Max(isWeighted ? Energy(x, y) * T.Load(factors + i) : Energy(x, y), rowPeak);
-                a += T.Count;
-                b += T.Count;
-                i += T.Count;
+                T energy = T.MultiplyAdd(x, x, y * y);
+                columnPeak = T.Max(isWeighted ? energy * T.Load(factors + i) : energy, columnPeak);
+                a += stride;
+                b += stride;
+                i += size;
             }
-            while (i < end);
+            while (i < bins);
 
-            T.Store(rowPeaks + (row * FloatGrid.Line), rowPeak);
-            peak = T.Max(peak, rowPeak);
+            T.Store(spectra.ColumnPeaks.Origin + column, columnPeak);
+            peak = T.Max(peak, columnPeak);
         }
 
-        return T.Broadcast(T.Largest(peak));
+        return T.Largest(peak);
     }
 
-    /// <summary>Looking for the peak afterwards, in one row, is cheaper than carrying an index through the sweep.</summary>
+    /// <summary>Looking for the peak afterwards, in one column, is cheaper than carrying an index through the sweep.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (int Row, int Column) Locate<T>(Spectra spectra, T peak, float* factors)
+    private static void Locate<T>(Spectra spectra, float peak, float* factors, out BasisTerm strongest)
         where T : struct, IFloatLanes<T>
     {
-        int size = spectra.Size, row = 0;
-        float* rowPeaks = spectra.RowPeaks.Origin;
-        while (row < size / 2 && T.EqualLanes(T.Load(rowPeaks + (row * FloatGrid.Line)), peak) == 0)
-        {
-            row++;
-        }
-
-        float* real = spectra.Residual.Real.Row(row), imaginary = spectra.Residual.Imaginary.Row(row);
-        ulong columns = 0;
+        int size = spectra.Size;
+        ulong columns = 1UL << (size - 1);
         for (int i = 0; i < size; i += T.Count)
         {
-            T energy = Energy(T.Load(real + i), T.Load(imaginary + i));
-            energy = factors is null ? energy : energy * T.Load(factors + (row * size) + i);
-            columns |= (ulong)T.EqualLanes(energy, peak) << i;
+            columns |= (ulong)T.EqualLanes(T.Load(spectra.ColumnPeaks.Origin + i), T.Broadcast(peak)) << i;
         }
 
-        return (row, Math.Min(BitOperations.TrailingZeroCount(columns), size - 1));
+        int column = BitOperations.TrailingZeroCount(columns), row = 0;
+        float* real = spectra.Residual.Real.Origin, imaginary = spectra.Residual.Imaginary.Origin;
+        nint bin = column;
+        for (; row < size / 2; row++, bin += size)
+        {
+            float energy = float.MultiplyAddEstimate(real[bin], real[bin], imaginary[bin] * imaginary[bin]);
+            if ((factors is null ? energy : energy * factors[bin]) >= peak)
+            {
+                break;
+            }
+        }
+
+        strongest = new BasisTerm(row, column, real[bin], imaginary[bin]);
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Energy<T>(T real, T imaginary)
-        where T : struct, IFloatLanes<T> => T.MultiplyAdd(real, real, imaginary * imaginary);
-
-    /// <summary>Adds the period to a negative index, without a branch to mispredict.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint Wrap(nint index, nint size) => index + ((nint)((long)index >> 63) & size);
 
     private static int Signed(int frequency, int size) => frequency > size / 2 ? frequency - size : frequency;
 }

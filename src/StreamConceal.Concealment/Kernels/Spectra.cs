@@ -14,13 +14,13 @@ internal sealed class Spectra(FourierBasis basis)
     public ComplexGrid Residual { get; } = new((basis.Size / 2) + 1, basis.Size);
 
     /// <summary>
-    /// The transform of w, from column -size/2 to 3·size/2, so that a shifted row is read without wrapping.
-    /// The extra cache line keeps the rows out of each other's cache sets.
+    /// The transform of w, from row -size/2 to size and from column -size/2 to 3·size/2, so that a shifted copy is
+    /// read without wrapping. The extra cache line keeps the rows out of each other's cache sets.
     /// </summary>
-    public ComplexGrid Weights { get; } = new(basis.Size, (2 * basis.Size) + FloatGrid.Line);
+    public ComplexGrid Weights { get; } = new((3 * basis.Size / 2) + 1, (2 * basis.Size) + FloatGrid.Line);
 
     /// <summary>Σw, which is the weighted energy of every basis function.</summary>
-    public float TotalWeight => Weights.Real[0][Size / 2];
+    public float TotalWeight => Weights.Real[Size / 2][Size / 2];
 
     /// <summary>Scratch: the transform before its transposition.</summary>
     public ComplexGrid FirstPass { get; } = new(basis.Size, basis.Size);
@@ -28,6 +28,6 @@ internal sealed class Spectra(FourierBasis basis)
     /// <summary>Scratch: the transform after it, with room to repeat column 0 at the end.</summary>
     public ComplexGrid SecondPass { get; } = new(basis.Size, basis.Size + 1);
 
-    /// <summary>Scratch: the largest energy in each lane of each row.</summary>
-    public FloatGrid RowPeaks { get; } = new((basis.Size / 2) + 1, FloatGrid.Line);
+    /// <summary>Scratch: the largest energy in each column.</summary>
+    public FloatGrid ColumnPeaks { get; } = new(1, basis.Size);
 }

@@ -35,6 +35,16 @@ internal static unsafe partial class TransformKernel
                 RunPlain(signal, weights, areaSize, spectra);
                 break;
         }
+
+        RepeatRows(spectra.Weights.Real, spectra.Size);
+        RepeatRows(spectra.Weights.Imaginary, spectra.Size);
+    }
+
+    /// <summary>Fills half a period above the one in the middle of a grid, and one row below it.</summary>
+    private static void RepeatRows(FloatGrid grid, int size)
+    {
+        grid.All.Slice(size * grid.Stride, size / 2 * grid.Stride).CopyTo(grid.All);
+        grid[size / 2].CopyTo(grid[3 * size / 2]);
     }
 
     private static void Run<T>(ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, int areaSize, Spectra spectra)
@@ -96,7 +106,8 @@ internal static unsafe partial class TransformKernel
             float* real = joint.Real.Row(row), imaginary = joint.Imaginary.Row(row);
             float* mirroredReal = joint.Real.Row(mirror) + size - (T.Count - 1);
             float* mirroredImaginary = joint.Imaginary.Row(mirror) + size - (T.Count - 1);
-            float* weightReal = spectra.Weights.Real.Row(row), weightImaginary = spectra.Weights.Imaginary.Row(row);
+            float* weightReal = spectra.Weights.Real.Row(row + (size / 2));
+            float* weightImaginary = spectra.Weights.Imaginary.Row(row + (size / 2));
             for (nint column = 0; column < size; column += T.Count)
             {
                 T a = T.Load(real + column), b = T.Load(imaginary + column);

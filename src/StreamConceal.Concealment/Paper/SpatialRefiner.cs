@@ -64,10 +64,12 @@ internal sealed class SpatialRefiner
         for (int y = 0; y < Math.Min(size, plane.Height - (row * size)); y++, start += 3 * size)
         {
             ReadOnlySpan<byte> samples = BlockRow(plane, column, row, y);
+            ReadOnlySpan<float> decay = rho.AsSpan(start, samples.Length);
+            Span<float> f = signal.AsSpan(start, samples.Length), w = weights.AsSpan(start, samples.Length);
             for (int x = 0; x < samples.Length; x++)
             {
-                signal[start + x] = samples[x];
-                weights[start + x] = constant + (isotropic * rho[start + x]);
+                f[x] = samples[x];
+                w[x] = constant + (isotropic * decay[x]);
             }
         }
     }

@@ -63,28 +63,28 @@ internal sealed class SelectiveExtrapolator
         for (; iteration < settings.Iterations && totalWeight > 0; iteration++)
         {
             // r -= ĉ·φ for the previous term; then u, the basis function that takes the most energy out of r.
-            (int row, int column) = IterationKernel.Run(width, spectra, term, bias, upward: iteration % 2 == 0);
+            IterationKernel.Run(width, spectra, term, bias, out BasisTerm bin);
 
             // p, the weighted projection of r on it.
-            float real = spectra.Residual.Real[row][column] * normaliser;
-            float imaginary = spectra.Residual.Imaginary[row][column] * normaliser;
+            float real = bin.Real * normaliser, imaginary = bin.Imaginary * normaliser;
             if ((real * real) + (imaginary * imaginary) <= settings.StopBelow * settings.StopBelow)
             {
                 break;
             }
 
             // ĉ = γ·p, and g += ĉ·φ. A term includes the conjugate function, which would count a real one twice.
-            float gain = IsReal(row) && IsReal(column) ? settings.Gamma / 2 : settings.Gamma;
-            term = new BasisTerm(row, column, gain * real, gain * imaginary);
+            float gain = IsReal(bin.Column) & IsReal(bin.Row) ? settings.Gamma / 2 : settings.Gamma;
+            term = new BasisTerm(bin.Row, bin.Column, gain * real, gain * imaginary);
             SynthesisKernel.Add(width, term, spectra.Basis, blockOffset, profiles);
-            usedRows |= 1UL << row;
+            usedRows |= 1UL << bin.Row;
         }
 
         CutOutBlock(usedRows, block);
         return iteration;
     }
 
-    private bool IsReal(int frequency) => frequency == 0 || frequency == spectra.Size / 2;
+    /// <summary>Without short cuts, which would be branches that the processor cannot predict.</summary>
+    private bool IsReal(int frequency) => (frequency == 0) | (frequency == spectra.Size / 2);
 
     private void CutOutBlock(ulong usedRows, Span<float> block)
     {

@@ -57,8 +57,8 @@ public class FloatKernelTests
         for (int column = 0; column < spectra.Size; column++)
         {
             BasisTerm term = new(random.Next((spectra.Size / 2) + 1), column, random.Next(200) - 100, random.Next(200) - 100);
-            (int Row, int Column) peak = IterationKernel.Run(width, spectra, term, column % 3 == 0 ? preference : null, column % 2 == 0);
-            results.AddRange([peak.Row, peak.Column]);
+            IterationKernel.Run(width, spectra, term, column % 3 == 0 ? preference : null, out BasisTerm peak);
+            results.AddRange([peak.Row, peak.Column, peak.Real, peak.Imaginary]);
         }
 
         return [.. results, .. Values(spectra)];
