@@ -19,6 +19,7 @@ OrderedDictionary<string, Func<Bench, IEnumerable<Figure>>> groups = new()
     ["scaling"] = CpuCost.Scaling,
     ["passthrough"] = CpuCost.Passthrough,
     ["streams"] = CpuCost.Streams,
+    ["relay"] = Relay.Measure,
 };
 
 Argument<string[]> chosen = new("GROUP") { Description = "The measurements to take; all if none is named." };
