@@ -27,7 +27,8 @@ internal static class Relay
         Passage[] relayed = [.. Enumerable.Range(0, bench.Runs).Select(_ => Carry(bench.Product))];
         (Passage without, Passage with) = (straight.MinBy(run => run.Tail), relayed.MinBy(run => run.Tail));
         long lost = relayed.Sum(run => run.Lost);
-        yield return new Figure("`impair` relay at 200 Mbit/s: packets lost", $"{lost} of {Packets * bench.Runs}", "0", lost == 0);
+        yield return new Figure(
+            "`impair` relay at 200 Mbit/s: packets lost", $"{lost} of {Packets * bench.Runs}", "0", lost == 0);
         yield return Figure.AtMost(
             "`impair` relay at 200 Mbit/s: added delay, 99th percentile",
             with.Tail - without.Tail,
