@@ -42,11 +42,14 @@ make_deb() {
   dpkg-deb --root-owner-group -Zgzip --build "$tree" "$packages" >/dev/null
 }
 
+pack() {
+  dotnet pack "src/StreamConceal.$1" -c Release -v:q -p:RunAnalyzers=false --artifacts-path artifacts/work/nuget -o "$packages" "${@:2}"
+}
+
 make_nuget_packages() {
-  local project
-  for project in src/*/; do
-    dotnet pack "$project" -c Release -v:q -p:RunAnalyzers=false --artifacts-path "$root/artifacts/work/nuget" -o "$packages"
-  done
+  local library
+  for library in Concealment Transport Codecs Pipeline; do pack "$library"; done
+  pack Cli -p:PackAsTool=true
 }
 
 # Files of an earlier build must not ship.
