@@ -12,7 +12,8 @@ internal sealed record Bench(string Product, Footage Footage, int Runs, string? 
     public object[] Repair(string input, params object[] options) => [Product, "repair", input, "-y", .. options];
 
     /// <summary>FFmpeg only decodes: it reads a file, so it has no RTP to take apart.</summary>
-    public static object[] Decode(string input) => ["ffmpeg", "-nostdin", "-v", "error", "-threads", 1, "-i", input, "-f", "null", "-"];
+    public static object[] Decode(string input) =>
+        ["ffmpeg", "-nostdin", "-v", "error", "-threads", 1, "-i", input, "-f", "null", "-"];
 
     /// <summary>Runs the commands in turn, round after round, so that a slow spell of the machine hits them alike.</summary>
     public Usage[] Compare(params object[][] commands)

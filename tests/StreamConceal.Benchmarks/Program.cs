@@ -45,7 +45,12 @@ runs.Validators.Add(result =>
 });
 RootCommand command = new("Measures StreamConceal beside FFmpeg, and prints a Markdown table.")
 {
-    chosen.AcceptOnlyFromAmong([.. groups.Keys]), video.AcceptExistingOnly(), yardstick.AcceptExistingOnly(), runs, product, cache,
+    chosen.AcceptOnlyFromAmong([.. groups.Keys]),
+    video.AcceptExistingOnly(),
+    yardstick.AcceptExistingOnly(),
+    runs,
+    product,
+    cache,
 };
 command.SetAction(arguments =>
 {
@@ -76,7 +81,8 @@ return command.Parse(args).Invoke();
 
 static string Conditions(Footage footage)
 {
-    string model = File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal));
+    string model =
+        File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal));
     string ffmpeg = Programs.Ffmpeg("-version").OutputText.Split(' ')[2];
     return $"{model?.Split(": ")[1] ?? RuntimeInformation.ProcessArchitecture.ToString()}, {Environment.ProcessorCount} cores, " +
         $"{Processor.Description}; {RuntimeInformation.FrameworkDescription}; FFmpeg {ffmpeg}. " +

@@ -20,5 +20,6 @@ public class ForemanTests
     }
 
     [CorpusFact]
-    public void Refinement_rescues_temporal_replacement() => Assert.InRange(Table.Value["tr"].Refined - Table.Value["tr"].Direct, 1.3, 3);
+    public void Refinement_rescues_temporal_replacement() =>
+        Assert.InRange(Table.Value["tr"].Refined - Table.Value["tr"].Direct, 1.3, 3);
 }

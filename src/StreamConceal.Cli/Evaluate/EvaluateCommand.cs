@@ -11,10 +11,12 @@ internal static class EvaluateCommand
 {
     public static Command Create()
     {
-        Command command = new("evaluate", "Compare the methods on any footage: the paper's experiment, or with --loss the real pipeline.");
+        Command command =
+            new("evaluate", "Compare the methods on any footage: the paper's experiment, or with --loss the real pipeline.");
         EvaluateFlags flags = new();
         flags.AddTo(command);
-        command.SetAction((arguments, cancellation) => Task.Run(() => Run(flags.Read(arguments), cancellation), CancellationToken.None));
+        command.SetAction(
+            (arguments, cancellation) => Task.Run(() => Run(flags.Read(arguments), cancellation), CancellationToken.None));
         return command;
     }
 

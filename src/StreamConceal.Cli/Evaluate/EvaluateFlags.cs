@@ -19,29 +19,40 @@ internal sealed class EvaluateFlags
     private const int DefaultFrames = 151;
     private const int MaxSide = 8192;
 
-    private static readonly string[] SelfDescribing = [".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".ts", ".y4m", ".264", ".h264"];
+    private static readonly string[] SelfDescribing =
+        [".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".ts", ".y4m", ".264", ".h264"];
 
-    private readonly Argument<string[]> clips = new("CLIP") { Description = "Video files, or raw YUV with --size.", Arity = ArgumentArity.OneOrMore };
+    private readonly Argument<string[]> clips =
+        new("CLIP") { Description = "Video files, or raw YUV with --size.", Arity = ArgumentArity.OneOrMore };
     private readonly Option<string> size = Flag("--size", "WxH", "The picture size of raw 8-bit 4:2:0 clips.");
-    private readonly Option<string> frames = Flag("--frames", "N|all", $"How many frames of each clip to use. [default: {DefaultFrames}]");
-    private readonly Option<string> pattern = Flag("--pattern", "grid|rows|checkerboard|random", "The blocks to cut out. [default: grid]");
-    private readonly Option<string> loss = Flag("--loss", "SHARE", "Run the real pipeline, and lose this share of packets, such as 2%.");
+    private readonly Option<string> frames =
+        Flag("--frames", "N|all", $"How many frames of each clip to use. [default: {DefaultFrames}]");
+    private readonly Option<string> pattern =
+        Flag("--pattern", "grid|rows|checkerboard|random", "The blocks to cut out. [default: grid]");
+    private readonly Option<string> loss =
+        Flag("--loss", "SHARE", "Run the real pipeline, and lose this share of packets, such as 2%.");
     private readonly Option<string> burst = Flag("--burst", "PACKETS", "Lose them in runs of this mean length.");
     private readonly Option<string> sender = Flag(
-        "--sender", string.Join('|', FeedSender.All.Select(kind => kind.Name)), "How the clip is encoded for --loss. [default: camera]");
+        "--sender",
+        string.Join('|', FeedSender.All.Select(kind => kind.Name)),
+        "How the clip is encoded for --loss. [default: camera]");
 
     private readonly Option<string> seed = Flag("--seed", "NUMBER", "Picks the random losses. [default: 1]");
-    private readonly Option<string> preset = Flag("--preset", "fast|balanced|best", "The adaptive method's preset. [default: balanced]");
-    private readonly Option<string> lookAhead = Flag("--look-ahead", "FRAMES", "With --loss, let a damaged frame wait for later ones.");
+    private readonly Option<string> preset =
+        Flag("--preset", "fast|balanced|best", "The adaptive method's preset. [default: balanced]");
+    private readonly Option<string> lookAhead =
+        Flag("--look-ahead", "FRAMES", "With --loss, let a damaged frame wait for later ones.");
     private readonly Option<string> json = Flag("--json", "FILE", "Write the results as JSON.");
     private readonly Option<string> html = Flag("--html", "FILE", "Write one page with the table, charts and the worst frames.");
-    private readonly Option<bool> overwrite = new("--overwrite", "-y") { Description = "Replace existing files.", Arity = ArgumentArity.Zero };
+    private readonly Option<bool> overwrite =
+        new("--overwrite", "-y") { Description = "Replace existing files.", Arity = ArgumentArity.Zero };
     private readonly PaperOptions paper = new();
 
     public void AddTo(Command command)
     {
         command.Arguments.Add(clips);
-        Array.ForEach<Option>([size, frames, pattern, loss, burst, sender, seed, preset, lookAhead, json, html, overwrite], command.Options.Add);
+        Array.ForEach<Option>(
+            [size, frames, pattern, loss, burst, sender, seed, preset, lookAhead, json, html, overwrite], command.Options.Add);
         paper.AddTo(command);
     }
 
@@ -49,7 +60,9 @@ internal sealed class EvaluateFlags
     /// <exception cref="UsageException">The flags are wrong.</exception>
     public EvaluationRequest Read(ParseResult arguments)
     {
-        IExperiment experiment = arguments.GetValue(loss) is null ? ReadBlockExperiment(arguments) : ReadFeedExperiment(arguments);
+        IExperiment experiment = arguments.GetValue(loss) is null
+            ? ReadBlockExperiment(arguments)
+            : ReadFeedExperiment(arguments);
         string[] paths = arguments.GetRequiredValue(clips);
         string[] reports = [.. new[] { arguments.GetValue(json), arguments.GetValue(html) }.OfType<string>()];
         HashSet<string> taken = [.. paths.Select(Locations.Identify)];
@@ -67,11 +80,9 @@ internal sealed class EvaluateFlags
 
         Array.ForEach(reports, report => OutputFiles.Check(report, arguments.GetValue(overwrite)));
         bool namesDiffer = paths.DistinctBy(Path.GetFileName).Count() == paths.Length;
-        return new EvaluationRequest(
-            experiment,
-            [.. paths.Select(path => new Clip(path, namesDiffer ? Path.GetFileName(path) : path, count, MayBeRaw(path) ? rawSize : null))],
-            arguments.GetValue(json),
-            arguments.GetValue(html));
+        Clip[] opened = Array.ConvertAll(
+            paths, path => new Clip(path, namesDiffer ? Path.GetFileName(path) : path, count, MayBeRaw(path) ? rawSize : null));
+        return new EvaluationRequest(experiment, opened, arguments.GetValue(json), arguments.GetValue(html));
     }
 
     private BlockExperiment ReadBlockExperiment(ParseResult arguments)
@@ -109,7 +120,9 @@ internal sealed class EvaluateFlags
             LookAhead = Value(arguments, lookAhead, 0, text => Whole(text, 0, RepairSettings.MaxLookAhead)),
         };
         return new FeedExperiment(
-            Value(arguments, sender, FeedSender.Camera, ParseSender), impairment with { Seed = (ulong)ReadSeed(arguments) }, settings);
+            Value(arguments, sender, FeedSender.Camera, ParseSender),
+            impairment with { Seed = (ulong)ReadSeed(arguments) },
+            settings);
     }
 
     private int ReadSeed(ParseResult arguments) => Value(arguments, seed, 1, text => Whole(text, 0, int.MaxValue));
@@ -117,7 +130,8 @@ internal sealed class EvaluateFlags
     private ConcealmentPreset ReadPreset(ParseResult arguments) =>
         Value(arguments, preset, ConcealmentPreset.Balanced, OptionValues.Choice<ConcealmentPreset>);
 
-    private static Option<string> Flag(string name, string form, string description) => new(name) { HelpName = form, Description = description };
+    private static Option<string> Flag(string name, string form, string description) =>
+        new(name) { HelpName = form, Description = description };
 
     private static T Value<T>(ParseResult arguments, Option<string> flag, T standard, Func<string, T> parse) =>
         arguments.GetValue(flag) is { } text ? Explain($"{flag.Name}: ", () => parse(text)) : standard;
@@ -144,5 +158,6 @@ internal sealed class EvaluateFlags
         FeedSender.All.FirstOrDefault(kind => kind.Name.Equals(text, StringComparison.OrdinalIgnoreCase))
         ?? throw new FormatException($"'{text}' is not one of {string.Join(", ", FeedSender.All.Select(kind => kind.Name))}");
 
-    private static bool MayBeRaw(string path) => !SelfDescribing.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
+    private static bool MayBeRaw(string path) =>
+        !SelfDescribing.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
 }

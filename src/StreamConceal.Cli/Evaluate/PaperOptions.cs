@@ -16,7 +16,8 @@ internal sealed class PaperOptions
         CustomParser = ParseTemporal,
     };
 
-    private readonly Option<bool> noRefine = new("--no-refine") { Description = "Paper's method: leave out the spatial refinement." };
+    private readonly Option<bool> noRefine =
+        new("--no-refine") { Description = "Paper's method: leave out the spatial refinement." };
 
     private readonly Option<double> rho = Parameter(
         "--rho", "the decay of the weights with distance.", Defaults.Rho, value => new() { Rho = value });
@@ -25,7 +26,10 @@ internal sealed class PaperOptions
         "--gamma", "the share of each projection that is kept.", Defaults.Gamma, value => new() { Gamma = value });
 
     private readonly Option<double> maxError = Parameter(
-        "--max-error", "e_max, the error from which the estimate is ignored.", Defaults.MaxError, value => new() { MaxError = value });
+        "--max-error",
+        "e_max, the error from which the estimate is ignored.",
+        Defaults.MaxError,
+        value => new() { MaxError = value });
 
     private readonly Option<int> iterations = Parameter(
         "--iterations", "iterations of the refinement.", Defaults.Iterations, value => new() { Iterations = value });
@@ -56,7 +60,8 @@ internal sealed class PaperOptions
     public TemporalMethod? ChosenTemporal(ParseResult result) => result.GetValue(temporal);
 
     /// <summary>The name of one of these flags that the user gave; null if none was.</summary>
-    public string? FirstGiven(ParseResult result) => All.FirstOrDefault(option => result.GetResult(option) is { Implicit: false })?.Name;
+    public string? FirstGiven(ParseResult result) =>
+        All.FirstOrDefault(option => result.GetResult(option) is { Implicit: false })?.Name;
 
     private static TemporalMethod? ParseTemporal(ArgumentResult result)
     {

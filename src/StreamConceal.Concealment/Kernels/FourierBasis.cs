@@ -45,5 +45,6 @@ internal sealed class FourierBasis
         return Known[index] ??= new FourierBasis((index + 1) * FloatGrid.Line);
     }
 
-    private static int ReverseBits(int index, int count) => count == 1 ? 0 : (index % 2 * count / 2) + ReverseBits(index / 2, count / 2);
+    private static int ReverseBits(int index, int count) =>
+        count == 1 ? 0 : (index % 2 * count / 2) + ReverseBits(index / 2, count / 2);
 }

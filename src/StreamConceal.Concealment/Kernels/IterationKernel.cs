@@ -68,7 +68,9 @@ internal static unsafe class IterationKernel
         where T : struct, IFloatLanes<T>
     {
         float* factors = preference is null ? null : preference.Origin;
-        float peak = factors is null ? Sweep<T>(spectra, term, null, isWeighted: false) : Sweep<T>(spectra, term, factors, isWeighted: true);
+        float peak = factors is null
+            ? Sweep<T>(spectra, term, null, isWeighted: false)
+            : Sweep<T>(spectra, term, factors, isWeighted: true);
         Locate<T>(spectra, peak, factors, out strongest);
     }
 

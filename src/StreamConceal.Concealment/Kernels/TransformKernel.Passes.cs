@@ -5,7 +5,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace StreamConceal.Concealment.Kernels;
 
-/// <content>The fast transform of all columns at once, by decimation in time, and the transposition between two of them.</content>
+/// <content>
+/// The fast transform of all columns at once, by decimation in time, and the transposition between two of them.
+/// </content>
 internal static unsafe partial class TransformKernel
 {
     private const float SineOfThirdTurn = 0.8660254f;

@@ -44,7 +44,8 @@ internal static partial class TransformKernel
                 for (int x = 0; x < columns; x++)
                 {
                     (evenReal[x], oddReal[x]) = (evenReal[x] + oddReal[x], evenReal[x] - oddReal[x]);
-                    (evenImaginary[x], oddImaginary[x]) = (evenImaginary[x] + oddImaginary[x], evenImaginary[x] - oddImaginary[x]);
+                    (evenImaginary[x], oddImaginary[x]) =
+                        (evenImaginary[x] + oddImaginary[x], evenImaginary[x] - oddImaginary[x]);
                 }
             }
         }

@@ -9,11 +9,14 @@ namespace StreamConceal.Concealment.Kernels;
 /// </summary>
 internal static unsafe partial class TransformKernel
 {
-    /// <summary>Brings the weights to the order of the weighted samples, so that neither drowns in the other's rounding.</summary>
+    /// <summary>
+    /// Brings the weights to the order of the weighted samples, so that neither drowns in the other's rounding.
+    /// </summary>
     private const float WeightScale = 64;
 
     /// <summary>Fills <paramref name="spectra"/> from a square area, padded with zeros to the size of the transform.</summary>
-    public static void Run(VectorWidth width, ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, int areaSize, Spectra spectra)
+    public static void Run(
+        VectorWidth width, ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, int areaSize, Spectra spectra)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)areaSize, (uint)spectra.Size, nameof(areaSize));
         signal = signal[..(areaSize * areaSize)];

@@ -78,8 +78,11 @@ internal sealed class PaperConcealer
         chromaRefiner.Refine(picture.Cr, hole, column, row, mu);
     }
 
-    /// <summary>μ, the weight of the temporal estimate. At ê = 0 the paper's formula gives zero, but its text the maximum.</summary>
-    private float Weigh(double error) => (float)(Math.Pow(parameters.Rho, Size / 2) * Math.Max(0, 1 - (error / parameters.MaxError)));
+    /// <summary>
+    /// μ, the weight of the temporal estimate. At ê = 0 the paper's formula gives zero, but its text the maximum.
+    /// </summary>
+    private float Weigh(double error) =>
+        (float)(Math.Pow(parameters.Rho, Size / 2) * Math.Max(0, 1 - (error / parameters.MaxError)));
 
     /// <summary>Copies a displaced block. Chroma follows the luma vector, which may end between its samples.</summary>
     private static void Replace(Plane plane, Plane previous, int size, int column, int row, Size halfSamples)

@@ -49,10 +49,13 @@ internal sealed class TemporalEstimator
         return BestDisplacement();
     }
 
-    /// <summary>ê of equation 1, for the block last estimated: the RMS difference between its ring and the displaced one.</summary>
+    /// <summary>
+    /// ê of equation 1, for the block last estimated: the RMS difference between its ring and the displaced one.
+    /// </summary>
     public double Judge(Size displacement)
     {
-        ReadOnlySpan<float> displaced = window.All[(((displacement.Height + range) * window.Stride) + displacement.Width + range)..];
+        ReadOnlySpan<float> displaced =
+            window.All[(((displacement.Height + range) * window.Stride) + displacement.Width + range)..];
         double sum = 0;
         foreach (Probe probe in ring.AsSpan(0, ringCount))
         {
@@ -78,7 +81,9 @@ internal sealed class TemporalEstimator
         }
     }
 
-    /// <summary>Matches against received samples where the block touches any, and against our own guesses only elsewhere.</summary>
+    /// <summary>
+    /// Matches against received samples where the block touches any, and against our own guesses only elsewhere.
+    /// </summary>
     private void CollectProbes(Plane luma, Hole hole, int column, int row)
     {
         BlockState required = hole.TouchesReceived(column, row) ? BlockState.Received : BlockState.Concealed;
@@ -93,7 +98,8 @@ internal sealed class TemporalEstimator
                 continue;
             }
 
-            Rectangle neighbour = Rectangle.Intersect(picture, block with { X = block.X + (stepX * Size), Y = block.Y + (stepY * Size) });
+            Rectangle neighbour =
+                Rectangle.Intersect(picture, block with { X = block.X + (stepX * Size), Y = block.Y + (stepY * Size) });
             ringCount += Collect(luma, Rectangle.Intersect(neighbour, outline), outline.Location, ring.AsSpan(ringCount));
             if (stepX == 0 || stepY == 0)
             {

@@ -50,7 +50,8 @@ internal sealed class SelectiveExtrapolator
     /// <param name="settings">When to stop, and how to choose.</param>
     /// <param name="block">Receives the centre of g[m, n], row by row, neither rounded nor clipped.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Extrapolate(ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, in ExtrapolationSettings settings, Span<float> block)
+    public int Extrapolate(
+        ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, in ExtrapolationSettings settings, Span<float> block)
     {
         TransformKernel.Run(width, signal, weights, AreaSize, spectra);
         profiles.Real.All.Clear();
@@ -116,7 +117,8 @@ internal sealed class SelectiveExtrapolator
             {
                 for (int column = 0; column < size; column++)
                 {
-                    preference[row][column] = (float)Math.Pow(1 - (double.Hypot(row, Math.Min(column, size - column)) / highest), bias);
+                    preference[row][column] =
+                        (float)Math.Pow(1 - (double.Hypot(row, Math.Min(column, size - column)) / highest), bias);
                 }
             }
         }

@@ -7,9 +7,13 @@ using static System.FormattableString;
 
 namespace StreamConceal.Evaluation.Blocks;
 
-/// <summary>The paper's experiment (section III): blocks are cut from each frame and concealed from the intact one before.</summary>
+/// <summary>
+/// The paper's experiment (section III): blocks are cut from each frame and concealed from the intact one before.
+/// </summary>
 internal sealed record BlockExperiment : IExperiment
 {
+    private const int First = BlockLosses.FirstFrame;
+
     public LossPattern Pattern { get; init; }
 
     public int Seed { get; init; } = 1;
@@ -25,14 +29,16 @@ internal sealed record BlockExperiment : IExperiment
     public string Name => "blocks";
 
     public string Description =>
-        $"Seiler and Kaup's experiment, with the {Pattern.ToString().ToLowerInvariant()} pattern: blocks are cut from each frame " +
-        "and concealed from the intact frame before. Figures are luma PSNR (dB) over the lost blocks, as means over frames.";
+        $"Seiler and Kaup's experiment, with the {Pattern.ToString().ToLowerInvariant()} pattern: blocks are cut " +
+        "from each frame and concealed from the intact frame before. " +
+        "Figures are luma PSNR (dB) over the lost blocks, as means over frames.";
 
     public ClipResult Run(Clip clip, bool withPictures, CancellationToken cancellation)
     {
         Row[] rows =
         [
-            .. Methods.Select(method => CreateRow(refine => new Contender(Parameters with { Temporal = method, Refine = refine }))),
+            .. Methods.Select(
+                method => CreateRow(refine => new Contender(Parameters with { Temporal = method, Refine = refine }))),
             CreateRow(refine => new Contender(Preset, refine)),
         ];
         Contender[] contenders = [.. rows.SelectMany(row => row.Contenders)];
@@ -48,21 +54,21 @@ internal sealed record BlockExperiment : IExperiment
 
             if (lastFrame == 0)
             {
-                throw clip.TooShort(BlockLosses.FirstFrame + 1);
+                throw clip.TooShort(First + 1);
             }
 
             Series ours = contenders[^1].Psnr, baseline = rows[^2].Direct.Psnr;
             Series[] shown = [.. rows[^2].Contenders.Select(contender => contender.Psnr), ours];
             return new ClipResult(
                 clip.Name,
-                Invariant($"{clip.Width}x{clip.Height}, frames {BlockLosses.FirstFrame} to {lastFrame}, {blocks} blocks lost in each"),
+                Invariant($"{clip.Width}x{clip.Height}, frames {First} to {lastFrame}, {blocks} blocks lost in each"),
                 [["method", "direct", "refined", "gain"], .. rows.Select(row => row.Cells())],
                 [.. rows.Select(row => row.Json(clip))],
                 [
-                    new Chart("PSNR per frame", BlockLosses.FirstFrame, shown),
-                    new Chart("Gain per frame", BlockLosses.FirstFrame, [.. shown.Skip(1).Select(series => series.Over(baseline))]),
+                    new Chart("PSNR per frame", First, shown),
+                    new Chart("Gain per frame", First, [.. shown.Skip(1).Select(series => series.Over(baseline))]),
                 ],
-                withPictures ? Photograph(clip, WorstFrame.Choose(BlockLosses.FirstFrame, _ => true, ours, baseline), cancellation) : []);
+                withPictures ? Photograph(clip, WorstFrame.Choose(First, _ => true, ours, baseline), cancellation) : []);
         }
         finally
         {
@@ -79,7 +85,7 @@ internal sealed record BlockExperiment : IExperiment
         using VideoFrame previous = new();
         foreach ((int index, VideoFrame frame) in clip.Frames(cancellation))
         {
-            if (index >= BlockLosses.FirstFrame)
+            if (index >= First)
             {
                 yield return (index, previous, frame, losses.Next());
             }
@@ -122,7 +128,7 @@ internal sealed record BlockExperiment : IExperiment
             ["temporal"] = Direct.Method.ToLowerInvariant(),
             ["directPsnr"] = Figures.Json(DirectPsnr),
             ["refinedPsnr"] = Figures.Json(RefinedPsnr),
-            ["firstFrame"] = BlockLosses.FirstFrame,
+            ["firstFrame"] = First,
             ["directPsnrByFrame"] = Figures.Json(Direct.Psnr),
             ["refinedPsnrByFrame"] = Figures.Json(Refined?.Psnr),
         };

@@ -29,7 +29,8 @@ internal static class FfmpegBlockConcealment
             Datagrams = [.. sent.Where((_, i) => i < first || !damage[(i - first) % coded.Columns, (i - first) / coded.Columns])],
         };
         using VideoFrame concealed = new();
-        FeedPlayer.Play(received, new RepairSettings { Method = RepairMethod.Ffmpeg }, rate, 2, (_, frame, _) => concealed.Share(frame));
+        FeedPlayer.Play(
+            received, new RepairSettings { Method = RepairMethod.Ffmpeg }, rate, 2, (_, frame, _) => concealed.Share(frame));
         return (concealed.Width, concealed.Height) == (original.Width, original.Height)
             ? Still.Of("FFmpeg", Quality.Psnr.OfLostBlocks(original.Picture.Luma, concealed.Picture.Luma, damage), concealed)
             : Still.Of("FFmpeg", concealed);

@@ -42,7 +42,9 @@ internal sealed class FeedExperiment(FeedSender sender, ImpairmentSettings netwo
             contender.WasDamaged.Add(concealed.LostCount > 0);
         }));
 
-        List<WorstFrame> worst = withPictures ? WorstFrame.Choose(0, index => ours.WasDamaged[index], ours.Luma, ffmpeg.Luma) : [];
+        List<WorstFrame> worst = withPictures
+            ? WorstFrame.Choose(0, index => ours.WasDamaged[index], ours.Luma, ffmpeg.Luma)
+            : [];
         if (worst.Count > 0)
         {
             Play(ours, (index, original, shown, concealed) => StillsOf(index)?.AddRange(
@@ -68,7 +70,8 @@ internal sealed class FeedExperiment(FeedSender sender, ImpairmentSettings netwo
         void Play(FeedContender contender, Action<int, VideoFrame, VideoFrame, DamageMap> compare)
         {
             using IEnumerator<VideoFrame> originals = Originals(clip, cancellation).GetEnumerator();
-            FeedPlayer.Play(contender.Feed, settings with { Method = contender.Method }, clip.Rate, frames, (index, shown, concealed) =>
+            RepairSettings chosen = settings with { Method = contender.Method };
+            FeedPlayer.Play(contender.Feed, chosen, clip.Rate, frames, (index, shown, concealed) =>
                 compare(index, originals.MoveNext() ? originals.Current : throw clip.TooShort(frames), shown, concealed));
         }
     }

@@ -32,7 +32,11 @@ internal sealed class FeedPlayer : IMediaSink, IFrameSink, IDisposable
     /// the blocks that were concealed. The first frame must have arrived. Where one is missing, the one before stays.
     /// </summary>
     public static void Play(
-        DatagramRecording feed, RepairSettings settings, FrameRate rate, int frameCount, Action<int, VideoFrame, DamageMap> onFrame)
+        DatagramRecording feed,
+        RepairSettings settings,
+        FrameRate rate,
+        int frameCount,
+        Action<int, VideoFrame, DamageMap> onFrame)
     {
         using FeedPlayer player = new(settings, rate, frameCount, onFrame);
         feed.Replay(new FeedReceiver(player, new InputSettings(), new ReceptionCounters(), NullLogger.Instance));

@@ -34,7 +34,9 @@ internal sealed record FeedSender(string Name, string Profile, string Options)
         Options = $"cpu-independent=1:{Options}",
     };
 
-    /// <summary>Each picture leaves in the first half of its interval. A frame need be valid only until the next is taken.</summary>
+    /// <summary>
+    /// Each picture leaves in the first half of its interval. A frame need be valid only until the next is taken.
+    /// </summary>
     public DatagramRecording Send(IEnumerable<VideoFrame> frames, FrameRate rate)
     {
         DatagramRecording feed = new();

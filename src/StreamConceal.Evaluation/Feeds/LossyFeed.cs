@@ -23,5 +23,8 @@ internal static class LossyFeed
 
     /// <summary>The packets of each frame, by RTP timestamp, in sending order.</summary>
     public static List<IGrouping<uint, RecordedDatagram>> FramesIn(DatagramRecording feed) =>
-        [.. feed.Datagrams.GroupBy(datagram => RtpPacket.TryParse(datagram.Payload, out RtpPacket packet) ? packet.Header.Timestamp : 0)];
+        [.. feed.Datagrams.GroupBy(TimestampOf)];
+
+    private static uint TimestampOf(RecordedDatagram datagram) =>
+        RtpPacket.TryParse(datagram.Payload, out RtpPacket packet) ? packet.Header.Timestamp : 0;
 }

@@ -9,6 +9,8 @@ internal readonly record struct FrameQuality(double LumaPsnr, double ChromaPsnr,
         Psnr.Of(original.Luma, result.Luma), Psnr.OfChroma(original, result), Quality.Ssim.Of(original.Luma, result.Luma));
 
     /// <summary>The mean of each measure over at least one frame.</summary>
-    public static FrameQuality Mean(IReadOnlyCollection<FrameQuality> frames) =>
-        new(frames.Average(frame => frame.LumaPsnr), frames.Average(frame => frame.ChromaPsnr), frames.Average(frame => frame.Ssim));
+    public static FrameQuality Mean(IReadOnlyCollection<FrameQuality> frames) => new(
+        frames.Average(frame => frame.LumaPsnr),
+        frames.Average(frame => frame.ChromaPsnr),
+        frames.Average(frame => frame.Ssim));
 }

@@ -9,7 +9,8 @@ internal static class Psnr
     public const double Ceiling = 60;
 
     /// <summary>Over two planes of one size.</summary>
-    public static double Of(Plane original, Plane result) => From(SquaredError(original, result), (long)original.Width * original.Height);
+    public static double Of(Plane original, Plane result) =>
+        From(SquaredError(original, result), (long)original.Width * original.Height);
 
     /// <summary>Over both chroma planes together.</summary>
     public static double OfChroma(Picture original, Picture result) => From(

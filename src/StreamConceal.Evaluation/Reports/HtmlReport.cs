@@ -68,8 +68,8 @@ internal static class HtmlReport
         html.WriteLine("<small>Click a picture to enlarge it, and press Tab for the next.</small></h3><div class=\"stills\">");
         foreach (Still still in frame.Stills)
         {
-            string caption = HtmlEncode(still.Caption);
-            html.Write($"<figure tabindex=\"0\"><img alt=\"{caption}\" src=\"data:image/png;base64,{Convert.ToBase64String(still.Png)}\">");
+            string caption = HtmlEncode(still.Caption), png = Convert.ToBase64String(still.Png);
+            html.Write($"<figure tabindex=\"0\"><img alt=\"{caption}\" src=\"data:image/png;base64,{png}\">");
             html.WriteLine($"<figcaption>{caption}</figcaption></figure>");
         }
 

@@ -22,7 +22,8 @@ internal static class SvgChart
         double high = Math.Max(low + levelStep, Math.Ceiling(values.Max() / levelStep) * levelStep);
         int lastFrame = chart.FirstFrame + chart.Series[0].Values.Count - 1;
 
-        StringBuilder svg = new($"<svg viewBox=\"0 0 {Width} {Height}\" role=\"img\" aria-label=\"{WebUtility.HtmlEncode(chart.Title)}\">");
+        StringBuilder svg =
+            new($"<svg viewBox=\"0 0 {Width} {Height}\" role=\"img\" aria-label=\"{WebUtility.HtmlEncode(chart.Title)}\">");
         for (int step = 0; step <= Math.Round((high - low) / levelStep); step++)
         {
             double level = Math.Round(low + (step * levelStep), 3) + 0.0;
@@ -39,7 +40,8 @@ internal static class SvgChart
         svg.Append(Label(Left - 6, Top - 12, "end", "dB")).Append(Label((Left + Right) / 2.0, Height - 4, "middle", "frame"));
         foreach ((int index, Series series) in chart.Series.Index())
         {
-            IEnumerable<string> points = series.Values.Select((value, i) => Invariant($"{X(chart.FirstFrame + i):F1},{Y(value):F1}"));
+            IEnumerable<string> points =
+                series.Values.Select((value, i) => Invariant($"{X(chart.FirstFrame + i):F1},{Y(value):F1}"));
             svg.Append(Invariant($"<polyline class=\"{ColourClass(chart, index)}\" points=\"{string.Join(' ', points)}\"/>"));
         }
 

@@ -10,7 +10,8 @@ internal static class TextReport
         output.WriteLine($"{result.Clip}: {result.Conditions}");
         foreach (string[] row in result.Table)
         {
-            IEnumerable<string> cells = row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]));
+            IEnumerable<string> cells =
+                row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]));
             output.WriteLine($"  {string.Join("   ", cells)}");
         }
     }

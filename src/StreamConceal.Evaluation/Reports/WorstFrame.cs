@@ -10,7 +10,9 @@ internal sealed record WorstFrame(int Index, string Method)
 
     public List<Still> Stills { get; } = [];
 
-    /// <summary>Takes the lowest scores of each method in turn, among the frames that <paramref name="qualifies"/> admits.</summary>
+    /// <summary>
+    /// Takes the lowest scores of each method in turn, among the frames that <paramref name="qualifies"/> admits.
+    /// </summary>
     public static List<WorstFrame> Choose(int firstFrame, Func<int, bool> qualifies, params Series[] methods)
     {
         List<WorstFrame> chosen = [];
@@ -19,7 +21,8 @@ internal sealed record WorstFrame(int Index, string Method)
             int wanted = chosen.Count + CountPerMethod;
             foreach (int index in method.Values.Index().OrderBy(score => score.Item).Select(score => firstFrame + score.Index))
             {
-                if (chosen.Count < wanted && qualifies(index) && chosen.All(other => Math.Abs(other.Index - index) >= MinDistance))
+                bool standsApart = chosen.All(other => Math.Abs(other.Index - index) >= MinDistance);
+                if (chosen.Count < wanted && qualifies(index) && standsApart)
                 {
                     chosen.Add(new WorstFrame(index, method.Name));
                 }

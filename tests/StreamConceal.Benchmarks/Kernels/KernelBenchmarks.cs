@@ -6,7 +6,9 @@ using StreamConceal.Concealment.Paper;
 
 namespace StreamConceal.Benchmarks.Kernels;
 
-/// <summary>The paper's two costly steps, on the 25 blocks that it loses from a CIF frame. Times are for one block's luma.</summary>
+/// <summary>
+/// The paper's two costly steps, on the 25 blocks that it loses from a CIF frame. Times are for one block's luma.
+/// </summary>
 public class KernelBenchmarks
 {
     public const int Blocks = 25;
@@ -17,7 +19,8 @@ public class KernelBenchmarks
     private TemporalEstimator estimator;
     private Plane scratch;
 
-    public static IEnumerable<int> Widths => Enum.GetValues<VectorWidth>().Where(width => width <= Processor.Widest).Select(width => (int)width);
+    public static IEnumerable<int> Widths =>
+        Enum.GetValues<VectorWidth>().Where(width => width <= Processor.Widest).Select(width => (int)width);
 
     [ParamsSource(nameof(Widths))]
     public int Bits { get; set; }

@@ -40,9 +40,15 @@ internal static class KernelFigures
             "×",
             $"{refinement:F0} µs ÷ {bound:F0} µs at {perMicrosecond / 1000:F0} GFLOP/s");
         yield return Figure.AtLeast(
-            "OpenCV's `xphoto` FSR (fast) on the same blocks ÷ the refinement", openCv / refinement, 10, "×", $"{openCv:F0} µs ÷ {refinement:F0} µs");
+            "OpenCV's `xphoto` FSR (fast) on the same blocks ÷ the refinement",
+            openCv / refinement,
+            10,
+            "×",
+            $"{openCv:F0} µs ÷ {refinement:F0} µs");
 
-        foreach ((string method, string name) in new[] { (nameof(KernelBenchmarks.Search), "DMVE search"), (nameof(KernelBenchmarks.Refinement), "refinement") })
+        (string, string)[] kernels =
+            [(nameof(KernelBenchmarks.Search), "DMVE search"), (nameof(KernelBenchmarks.Refinement), "refinement")];
+        foreach ((string method, string name) in kernels)
         {
             foreach (int bits in KernelBenchmarks.Widths.Skip(1))
             {
@@ -72,11 +78,15 @@ internal static class KernelFigures
         Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithUnrollFactor(1)
             .WithIterationTime(TimeInterval.FromMilliseconds(20)).WithMinInvokeCount(1).WithWarmupCount(25).WithIterationCount(60)
             .WithOutlierMode(Perfolizer.Mathematics.OutlierDetection.OutlierMode.DontRemove);
-        IConfig config = ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance).WithArtifactsPath(folder["results"]);
+        IConfig config =
+            ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance).WithArtifactsPath(folder["results"]);
         IEnumerable<BenchmarkReport> reports =
-            BenchmarkRunner.Run([typeof(PeakArithmetic), typeof(KernelBenchmarks)], config).SelectMany(summary => summary.Reports);
+            BenchmarkRunner.Run([typeof(PeakArithmetic), typeof(KernelBenchmarks)], config)
+                .SelectMany(summary => summary.Reports);
         return reports.ToDictionary(
-            report => (report.BenchmarkCase.Descriptor.WorkloadMethod.Name, (int?)report.BenchmarkCase.Parameters[nameof(KernelBenchmarks.Bits)] ?? 0),
+            report => (
+                report.BenchmarkCase.Descriptor.WorkloadMethod.Name,
+                (int?)report.BenchmarkCase.Parameters[nameof(KernelBenchmarks.Bits)] ?? 0),
             report => report.ResultStatistics!.Min / 1000);
     }
 
@@ -85,11 +95,17 @@ internal static class KernelFigures
         using TempFolder folder = new();
         (_, Plane picture, DamageMap damage) = KernelBenchmarks.Input;
         File.WriteAllBytes(folder["picture"], picture.Samples.Span);
-        File.WriteAllBytes(folder["known"], [.. Enumerable.Range(0, Width * Height).Select(i => (byte)(IsLost(i % Width, i / Width) ? 0 : 1))]);
+        File.WriteAllBytes(
+            folder["known"], [.. Enumerable.Range(0, Width * Height).Select(i => (byte)(IsLost(i % Width, i / Width) ? 0 : 1))]);
 
         // Debian's OpenCV belongs to Debian's Python, whichever comes first on the path.
         string seconds = ChildProcess
-            .Run("/usr/bin/python3", Path.Combine(AppContext.BaseDirectory, "Kernels", "opencv_fsr.py"), folder["picture"], folder["known"], Width)
+            .Run(
+                "/usr/bin/python3",
+                Path.Combine(AppContext.BaseDirectory, "Kernels", "opencv_fsr.py"),
+                folder["picture"],
+                folder["known"],
+                Width)
             .EnsureSuccess().OutputText;
         return double.Parse(seconds, CultureInfo.InvariantCulture) * 1e6 / damage.LostCount;
 

@@ -4,7 +4,9 @@ using StreamConceal.Concealment.Kernels;
 
 namespace StreamConceal.Benchmarks.Kernels;
 
-/// <summary>The most floating-point operations that one core does: independent multiply-adds in registers, at the widest width.</summary>
+/// <summary>
+/// The most floating-point operations that one core does: independent multiply-adds in registers, at the widest width.
+/// </summary>
 public class PeakArithmetic
 {
     private const int Chains = 12;

@@ -10,7 +10,8 @@ internal static class CpuCost
     public static IEnumerable<Figure> WithoutLoss(Bench bench)
     {
         Feed feed = new(1080);
-        Usage[] usage = bench.Compare(Bench.Decode(bench.Footage.Stream(feed)), bench.Repair(bench.Footage.Capture(feed), "-o", "null"));
+        Usage[] usage =
+            bench.Compare(Bench.Decode(bench.Footage.Stream(feed)), bench.Repair(bench.Footage.Capture(feed), "-o", "null"));
         yield return usage[1].Over(usage[0], "1080p without loss, to `null`: CPU time ÷ FFmpeg's", 1.1);
     }
 
@@ -34,7 +35,8 @@ internal static class CpuCost
         using TempFolder folder = new();
         Feed feed = new(1080);
         Usage[] usage = bench.Compare(
-            Bench.Decode(bench.Footage.Stream(feed)), bench.Repair(bench.Footage.Capture(feed), "-o", folder["out.ts"], "--passthrough"));
+            Bench.Decode(bench.Footage.Stream(feed)),
+            bench.Repair(bench.Footage.Capture(feed), "-o", folder["out.ts"], "--passthrough"));
         yield return usage[1].Over(usage[0], "1080p without loss, `--passthrough` to `.ts`: CPU time ÷ FFmpeg's decoding", 1.3);
     }
 
@@ -54,7 +56,9 @@ internal static class CpuCost
         yield return usage[2].Over(usage[0], "four times the pixels: CPU time", 4 * Slack);
     }
 
-    /// <summary>Keeps every core busy with a process of its own, so that shared caches and sibling threads take their toll.</summary>
+    /// <summary>
+    /// Keeps every core busy with a process of its own, so that shared caches and sibling threads take their toll.
+    /// </summary>
     public static IEnumerable<Figure> Streams(Bench bench)
     {
         using TempFolder folder = new();
@@ -69,16 +73,19 @@ internal static class CpuCost
         ];
         foreach ((string name, Func<int, object[]> options) in uses)
         {
-            double seconds = Enumerable.Range(0, bench.Runs).Min(_ => RunTogether(cores, core => bench.Repair(capture, options(core))));
+            double seconds =
+                Enumerable.Range(0, bench.Runs).Min(_ => RunTogether(cores, core => bench.Repair(capture, options(core))));
             double perCore = feed.Frames / (double)Feed.FrameRate / seconds;
-            yield return Figure.Plain($"720p30 streams a core holds at 2% loss, {name}", perCore, "", $"{(int)(perCore * cores)} on {cores} cores");
+            yield return Figure.Plain(
+                $"720p30 streams a core holds at 2% loss, {name}", perCore, "", $"{(int)(perCore * cores)} on {cores} cores");
         }
     }
 
     private static double RunTogether(int count, Func<int, object[]> command)
     {
         long start = Stopwatch.GetTimestamp();
-        Task.WaitAll(Enumerable.Range(0, count).Select(index => Task.Factory.StartNew(() => Usage.Of(command(index)), TaskCreationOptions.LongRunning)));
+        Task.WaitAll(Enumerable.Range(0, count)
+            .Select(index => Task.Factory.StartNew(() => Usage.Of(command(index)), TaskCreationOptions.LongRunning)));
         return Stopwatch.GetElapsedTime(start).TotalSeconds;
     }
 }

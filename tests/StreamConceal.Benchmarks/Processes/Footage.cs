@@ -47,11 +47,13 @@ internal sealed class Footage(FileInfo? video, string cache) : IDisposable
         return sent;
     }
 
-    public DatagramRecording Received(Feed feed) => LossyFeed.Of(Sent(feed), ImpairmentSettings.Parse(feed.Network) with { Seed = 1 });
+    public DatagramRecording Received(Feed feed) =>
+        LossyFeed.Of(Sent(feed), ImpairmentSettings.Parse(feed.Network) with { Seed = 1 });
 
     /// <summary>The luma planes of the first frames, one after another.</summary>
     public byte[] Luma(int width, int height, int frames) =>
-        Programs.Ffmpeg([.. Input, "-frames:v", frames, "-s", $"{width}x{height}", "-pix_fmt", "gray", "-f", "rawvideo", "-"]).Output;
+        Programs.Ffmpeg([.. Input, "-frames:v", frames, "-s", $"{width}x{height}", "-pix_fmt", "gray", "-f", "rawvideo", "-"])
+            .Output;
 
     public double MegabitsPerSecond(Feed feed) => new FileInfo(Stream(feed)).Length * 8e-6 * Feed.FrameRate / feed.Frames;
 
@@ -80,7 +82,8 @@ internal sealed class Footage(FileInfo? video, string cache) : IDisposable
             "-x264-params", $"{feed.Sender.Options}:scenecut=0:threads=2:cpu-independent=1",
         ];
         byte[] recipe = Encoding.UTF8.GetBytes($"{string.Join(' ', arguments)} {video?.LastWriteTimeUtc.Ticks}");
-        string path = Path.Combine(Directory.CreateDirectory(cache).FullName, $"{Convert.ToHexStringLower(SHA256.HashData(recipe))[..16]}.mp4");
+        string path = Path.Combine(
+            Directory.CreateDirectory(cache).FullName, $"{Convert.ToHexStringLower(SHA256.HashData(recipe))[..16]}.mp4");
         if (!File.Exists(path))
         {
             using ChildProcess encoder = Programs.StartFfmpeg([.. arguments, "-f", "mp4", $"{path}.part"]);

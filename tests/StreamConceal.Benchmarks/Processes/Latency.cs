@@ -80,7 +80,8 @@ internal static partial class Latency
         const string Command = "exec ffmpeg -nostdin -nostats -copyts -protocol_whitelist file,udp,rtp -localaddr 127.0.0.1 " +
             "-threads 1 -i \"$0\" -vf showinfo=checksum=0 -fps_mode passthrough -f null - 2>&1";
         return new(["sh", "-c", Command, sdp], output => Matches(output, FfmpegFrame())
-            .Select(text => (int)Math.Round(double.Parse(text, CultureInfo.InvariantCulture) * Feed.FrameRate / FrameRate.ClockRate)));
+            .Select(text => double.Parse(text, CultureInfo.InvariantCulture))
+            .Select(ticks => (int)Math.Round(ticks * Feed.FrameRate / FrameRate.ClockRate)));
     }
 
     /// <summary>Its sink does not wait for the clock, which would add the whole jitter buffer to every frame.</summary>

@@ -27,10 +27,13 @@ internal static class LostFrame
         List<JsonNode> rows = [];
         for (int run = 0; run < bench.Runs; run++)
         {
-            Usage.Of(bench.Repair(bench.Footage.Capture(feed), "-o", "null", "--threads", threads, "--report", folder["report.json"]));
-            rows.AddRange(JsonNode.Parse(File.ReadAllText(folder["report.json"]))!["frames"]!.AsArray().Where(row => (bool)row["lost"]));
+            Usage.Of(
+                bench.Repair(bench.Footage.Capture(feed), "-o", "null", "--threads", threads, "--report", folder["report.json"]));
+            rows.AddRange(
+                JsonNode.Parse(File.ReadAllText(folder["report.json"]))!["frames"]!.AsArray().Where(row => (bool)row["lost"]));
         }
 
-        return [.. rows.GroupBy(row => (int)row["index"], row => 1000 * (double)row["concealmentSeconds"]).Select(frame => frame.Min()).Order()];
+        var frames = rows.GroupBy(row => (int)row["index"], row => 1000 * (double)row["concealmentSeconds"]);
+        return [.. frames.Select(frame => frame.Min()).Order()];
     }
 }

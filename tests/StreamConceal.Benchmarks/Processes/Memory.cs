@@ -19,7 +19,11 @@ internal static class Memory
         long more = Allocated(captures[1]) - Allocated(captures[0]);
         int frames = longer.Frames - feed.Frames;
         yield return Figure.AtMost(
-            "540p, 2% loss: managed allocation for each further frame", (double)more / frames, 1, " bytes", $"{more} in {frames} frames");
+            "540p, 2% loss: managed allocation for each further frame",
+            (double)more / frames,
+            1,
+            " bytes",
+            $"{more} in {frames} frames");
     }
 
     private static long Allocated(string capture)

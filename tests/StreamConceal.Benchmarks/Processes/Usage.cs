@@ -11,7 +11,8 @@ internal readonly record struct Usage(double CpuSeconds, double PeakMegabytes)
         using TempFolder folder = new();
         using ChildProcess process = ChildProcess.Start("time", ["-f", "%U %S %M", "-o", folder["usage"], .. command]);
         process.WaitForExit(TimeSpan.FromMinutes(10)).EnsureSuccess();
-        double[] fields = [.. File.ReadAllText(folder["usage"]).Split(' ').Select(field => double.Parse(field, CultureInfo.InvariantCulture))];
+        double[] fields =
+            [.. File.ReadAllText(folder["usage"]).Split(' ').Select(field => double.Parse(field, CultureInfo.InvariantCulture))];
         return new Usage(fields[0] + fields[1], fields[2] * 1024 / 1e6);
     }
 

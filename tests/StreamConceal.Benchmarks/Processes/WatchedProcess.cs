@@ -17,7 +17,8 @@ internal sealed class WatchedProcess : IDisposable
     {
         string[] words = [.. command.Select(word => Convert.ToString(word, CultureInfo.InvariantCulture))];
         StartedAt = Stopwatch.GetTimestamp();
-        process = Process.Start(new ProcessStartInfo(words[0], words[1..]) { RedirectStandardOutput = true, RedirectStandardError = true });
+        process = Process.Start(
+            new ProcessStartInfo(words[0], words[1..]) { RedirectStandardOutput = true, RedirectStandardError = true });
         reader = new Thread(() =>
         {
             foreach (int index in framesIn(process.StandardOutput.BaseStream))

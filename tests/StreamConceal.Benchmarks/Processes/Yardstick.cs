@@ -17,9 +17,14 @@ internal static class Yardstick
 
         using TempFolder folder = new();
         using ChildProcess scorer = ChildProcess.Start(
-            bench.Yardstick, "--command", $"'{bench.Product}' repair {{input}} -o {{output}} -y --preset fast", "--json", folder["rows.json"]);
+            bench.Yardstick,
+            "--command",
+            $"'{bench.Product}' repair {{input}} -o {{output}} -y --preset fast",
+            "--json",
+            folder["rows.json"]);
         scorer.WaitForExit(TimeSpan.FromMinutes(30)).EnsureSuccess();
         JsonArray rows = JsonNode.Parse(File.ReadAllText(folder["rows.json"]))!.AsArray();
-        return [Figure.AtLeast(Measure, rows.Average(row => (double)row["product"] - (double)row["ffmpeg"]), Target, " dB", $"{rows.Count} cases")];
+        double gain = rows.Average(row => (double)row["product"] - (double)row["ffmpeg"]);
+        return [Figure.AtLeast(Measure, gain, Target, " dB", $"{rows.Count} cases")];
     }
 }

@@ -45,7 +45,9 @@ public sealed class EvaluateCommandTests : IDisposable
 
         string page = File.ReadAllText(folder["page.html"]);
         Assert.Equal(2, Regex.Count(page, "<svg "));
-        Assert.Equal(["original", "damaged", "FFmpeg", "adaptive"], Regex.Matches(page, @"<img alt=""(\w+)").Take(4).Select(match => match.Groups[1].Value));
+        Assert.Equal(
+            ["original", "damaged", "FFmpeg", "adaptive"],
+            Regex.Matches(page, @"<img alt=""(\w+)").Take(4).Select(match => match.Groups[1].Value));
         Assert.DoesNotMatch(@"(src|href)=""(?!data:)", page);
     }
 
@@ -93,7 +95,8 @@ public sealed class EvaluateCommandTests : IDisposable
 
     private (string Table, JsonNode[] Rows) Evaluate(params object[] arguments)
     {
-        ProcessResult result = Programs.Cli(["evaluate", .. arguments, "--frames", 8, "--json", folder["results.json"], "-y"]).EnsureSuccess();
+        ProcessResult result =
+            Programs.Cli(["evaluate", .. arguments, "--frames", 8, "--json", folder["results.json"], "-y"]).EnsureSuccess();
         return (result.OutputText, [.. JsonNode.Parse(File.ReadAllText(folder["results.json"]))["results"].AsArray()]);
     }
 }

@@ -85,7 +85,8 @@ public class FloatKernelTests
         Random random = new(3);
         FloatGrid errors = Noise(MatchingKernel.CreateErrors(displacements), random);
         FloatGrid window = Noise(MatchingKernel.CreateWindow(32, errors), random);
-        Probe[] probes = [.. Enumerable.Range(0, 777).Select(_ => new Probe((random.Next(32) * window.Stride) + random.Next(32), random.Next(256)))];
+        int Place() => (random.Next(32) * window.Stride) + random.Next(32);
+        Probe[] probes = [.. Enumerable.Range(0, 777).Select(_ => new Probe(Place(), random.Next(256)))];
         MatchingKernel.Run(width, probes, window, displacements, errors);
         return Columns(errors, displacements)[..(displacements * displacements)];
     }

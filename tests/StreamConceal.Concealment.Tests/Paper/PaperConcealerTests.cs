@@ -66,7 +66,8 @@ public class PaperConcealerTests
             weights[i] = inBlock ? (float)(Math.Pow(0.8, 8) * trust) : weights[i];
         }
 
-        Picture result = Conceal(new() { Temporal = TemporalMethod.Tr, Iterations = Iterations }, original, LoseCentre(original), previous);
+        Picture result =
+            Conceal(new() { Temporal = TemporalMethod.Tr, Iterations = Iterations }, original, LoseCentre(original), previous);
 
         double[] model = LiteralExtrapolation.Model(signal, weights, 48, 48, Iterations, 0.75);
         for (int i = 0; i < 256; i++)
@@ -99,10 +100,15 @@ public class PaperConcealerTests
     [Fact]
     public void At_any_size_received_samples_stay_and_lost_ones_have_no_influence()
     {
-        Gen.Select(Gen.Int[1, 70], Gen.Int[1, 70], Gen.Enum<TemporalMethod>(), Gen.Int[0, 20], Gen.Int[1, 16], Gen.Int, Gen.Bool).Sample(
-            (width, height, temporal, range, ring, seed, hasPrevious) =>
+        Gen<PaperParameters> settings = Gen.Select(
+            Gen.Enum<TemporalMethod>(),
+            Gen.Int[0, 20],
+            Gen.Int[1, 16],
+            (method, range, ring) => new PaperParameters { Temporal = method, SearchRange = range, RingWidth = ring });
+        Gen.Select(Gen.Int[1, 70], Gen.Int[1, 70], settings, Gen.Int, Gen.Bool).Sample(
+            (width, height, chosen, seed, hasPrevious) =>
             {
-                PaperParameters parameters = new() { Temporal = temporal, SearchRange = range, RingWidth = ring, Iterations = 5 };
+                PaperParameters parameters = chosen with { Iterations = 5 };
                 Random random = new(seed);
                 Picture original = Paint(width, height, Texture, padding: 3);
                 Picture? previous = hasPrevious ? Paint(width, height, (x, y) => Texture(x + 1, y), padding: 7) : null;
@@ -160,7 +166,8 @@ public class PaperConcealerTests
         return damage;
     }
 
-    private static Picture Conceal(PaperParameters parameters, Picture original, DamageMap damage, Picture? previous, byte junk = 0)
+    private static Picture Conceal(
+        PaperParameters parameters, Picture original, DamageMap damage, Picture? previous, byte junk = 0)
     {
         Picture picture = Erase(original, damage, junk);
         new PaperConcealer(parameters).Conceal(picture, damage, previous);
@@ -194,5 +201,6 @@ public class PaperConcealerTests
         }
     }
 
-    private static byte[] Samples(Picture picture) => [.. picture.Luma.Samples.Span, .. picture.Cb.Samples.Span, .. picture.Cr.Samples.Span];
+    private static byte[] Samples(Picture picture) =>
+        [.. picture.Luma.Samples.Span, .. picture.Cb.Samples.Span, .. picture.Cr.Samples.Span];
 }

@@ -8,8 +8,9 @@ internal static class LiteralExtrapolation
     /// <summary>Returns g[m, n] over the whole area.</summary>
     public static double[] Model(float[] f, float[] w, int area, int transform, int iterations, double gamma, double bias = 0)
     {
+        double angle = 2 * Math.PI / transform;
         Complex[] roots =
-            [.. Enumerable.Range(0, 2 * transform * area).Select(i => Complex.FromPolarCoordinates(1, 2 * Math.PI * i / transform))];
+            [.. Enumerable.Range(0, 2 * transform * area).Select(i => Complex.FromPolarCoordinates(1, i * angle))];
         double[] g = new double[f.Length];
         double[] r = [.. f.Select(sample => (double)sample)];
         for (int iteration = 0; iteration < iterations; iteration++)

@@ -32,7 +32,10 @@ public class SelectiveExtrapolatorTests
         float[] block = new float[256];
 
         int iterations = new SelectiveExtrapolator(32, 16).Extrapolate(
-            [.. Enumerable.Repeat(100f, 1024)], new ExtrapolationProblem(32, 16, 0).Weights, new(50, 0.5f) { StopBelow = 1 }, block);
+            [.. Enumerable.Repeat(100f, 1024)],
+            new ExtrapolationProblem(32, 16, 0).Weights,
+            new(50, 0.5f) { StopBelow = 1 },
+            block);
 
         Assert.Equal(7, iterations);
         Assert.All(block, sample => Assert.Equal(100 - (100 / 128f), sample, tolerance: 0.001));

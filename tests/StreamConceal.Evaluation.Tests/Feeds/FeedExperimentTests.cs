@@ -38,7 +38,9 @@ public class FeedExperimentTests
             Assert.True(gain[8] < 0);
         });
         Assert.Equal(8, Assert.Single(result.WorstFrames).Index);
-        Assert.Equal(["original", "damaged", "FFmpeg", "adaptive"], result.WorstFrames[0].Stills.Select(still => still.Caption.Split(',')[0]));
+        Assert.Equal(
+            ["original", "damaged", "FFmpeg", "adaptive"],
+            result.WorstFrames[0].Stills.Select(still => still.Caption.Split(',')[0]));
     }
 
     [Theory]
@@ -47,6 +49,7 @@ public class FeedExperimentTests
         Assert.All(Run(sender, "loss=100%").Charts[0].Series, series => Assert.Equal(Frames, series.Values.Count));
 
     private static ClipResult Run(string sender, string network) =>
-        new FeedExperiment(FeedSender.All.Single(kind => kind.Name == sender), ImpairmentSettings.Parse(network), new RepairSettings())
+        new FeedExperiment(
+            FeedSender.All.Single(kind => kind.Name == sender), ImpairmentSettings.Parse(network), new RepairSettings())
             .Run(Clips.Open(new TestClip().Mp4, Frames), withPictures: true, default);
 }

@@ -15,14 +15,16 @@ public class FrameQualityTests
         string original = new TestClip().As("y4m"), blurred = folder["blurred.y4m"];
         Programs.Ffmpeg("-i", original, "-vf", "boxblur=1,eq=brightness=0.02", "-frames:v", 1, blurred);
         string Filter(string name) =>
-            Programs.Ffmpeg("-i", original, "-i", blurred, "-lavfi", $"{name}=stats_file=-", "-frames:v", 1, "-f", "null", "-").OutputText;
+            Programs.Ffmpeg("-i", original, "-i", blurred, "-lavfi", $"{name}=stats_file=-", "-frames:v", 1, "-f", "null", "-")
+                .OutputText;
         string psnr = Filter("psnr"), ssim = Filter("ssim");
 
         FrameQuality quality = Clips.Open(original, 1).Frames(default).Zip(
             Clips.Open(blurred, 1).Frames(default), (a, b) => FrameQuality.Of(a.Frame.Picture, b.Frame.Picture)).First();
 
         Assert.Equal(Field(psnr, "psnr_y"), quality.LumaPsnr, tolerance: 0.006);
-        Assert.Equal(10 * Math.Log10(2 * 255 * 255 / (Field(psnr, "mse_u") + Field(psnr, "mse_v"))), quality.ChromaPsnr, tolerance: 0.006);
+        Assert.Equal(
+            10 * Math.Log10(2 * 255 * 255 / (Field(psnr, "mse_u") + Field(psnr, "mse_v"))), quality.ChromaPsnr, tolerance: 0.006);
         Assert.Equal(Field(ssim, "Y"), quality.Ssim, tolerance: 0.0001);
     }
 
