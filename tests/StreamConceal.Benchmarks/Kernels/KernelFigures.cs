@@ -5,7 +5,6 @@ using BenchmarkDotNet.Loggers;
 using BenchmarkDotNet.Reports;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
-using Perfolizer.Horology;
 using StreamConceal.Concealment;
 using StreamConceal.Concealment.Kernels;
 using StreamConceal.Concealment.Paper;
@@ -71,13 +70,12 @@ internal static class KernelFigures
         return (new PaperParameters().Iterations * ((Size / 2) + 1) * Size * 16) + (5 * Size * Size * Math.Log2(Size * Size));
     }
 
-    /// <summary>The least time of each benchmark, in microseconds.</summary>
+    /// <summary>The least time of each benchmark, in microseconds. Among many short iterations, some run undisturbed.</summary>
     private static Dictionary<(string Method, int Bits), double> RunBenchmarks()
     {
         using TempFolder folder = new();
         Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithUnrollFactor(1)
-            .WithIterationTime(TimeInterval.FromMilliseconds(20)).WithMinInvokeCount(1).WithWarmupCount(25).WithIterationCount(60)
-            .WithOutlierMode(Perfolizer.Mathematics.OutlierDetection.OutlierMode.DontRemove);
+            .WithInvocationCount(1).WithWarmupCount(50).WithIterationCount(400).WithGcForce(false);
         IConfig config =
             ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance).WithArtifactsPath(folder["results"]);
         IEnumerable<BenchmarkReport> reports =

@@ -10,7 +10,7 @@ namespace StreamConceal.Benchmarks.Kernels;
 public class PeakArithmetic
 {
     private const int Chains = 12;
-    private const int Steps = 20_000;
+    private const int Steps = 500_000;
 
     /// <summary>Floating-point operations in one call, counting a multiply-add as two.</summary>
     public static double Operations => 2.0 * Chains * Steps * Math.Max(128, (int)Processor.Widest) / 32;

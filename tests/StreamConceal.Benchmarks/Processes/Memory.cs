@@ -1,5 +1,8 @@
 using Microsoft.Extensions.Logging.Abstractions;
+using StreamConceal.Codecs;
+using StreamConceal.Concealment;
 using StreamConceal.Pipeline;
+using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Session;
 
 namespace StreamConceal.Benchmarks.Processes;
@@ -7,30 +10,53 @@ namespace StreamConceal.Benchmarks.Processes;
 /// <summary>What a stream holds, and what it allocates once it runs.</summary>
 internal static class Memory
 {
+    private const int WarmUpFrames = 600;
+
+    /// <summary>A buffer grows when a frame or a loss is larger than any before, which no warm-up can rule out.</summary>
+    private const double GrowthPercent = 0.5;
+
     public static IEnumerable<Figure> Measure(Bench bench)
     {
         Usage usage = Usage.Of(bench.Repair(bench.Footage.Capture(new Feed(1080).Lossy), "-o", "null"));
         yield return Figure.AtMost("1080p, 2% loss, to `null`: peak memory", usage.PeakMegabytes, 150, " MB", "resident");
 
-        // The smallest object has 24 bytes, so a mean below one byte leaves only tables that grew to a new high.
-        Feed feed = new Feed(540).Lossy, longer = feed with { Frames = 5 * feed.Frames };
-        string[] captures = [bench.Footage.Capture(feed), bench.Footage.Capture(longer)];
-        Allocated(captures[0]);
-        long more = Allocated(captures[1]) - Allocated(captures[0]);
-        int frames = longer.Frames - feed.Frames;
+        string capture = bench.Footage.Capture(new Feed(540) { Frames = 3000 }.Lossy);
+        StreamSession session = new(new StreamOptions { Input = capture, Outputs = { "null" } }, NullLogger.Instance);
+        AllocationWatch watch = new();
+        using (session.Attach(watch))
+        {
+            session.Run(CancellationToken.None);
+        }
+
+        int frames = watch.Frames - WarmUpFrames;
         yield return Figure.AtMost(
-            "540p, 2% loss: managed allocation for each further frame",
-            (double)more / frames,
-            1,
-            " bytes",
-            $"{more} in {frames} frames");
+            "540p, 2% loss, steady state: frames that allocate anything",
+            100.0 * watch.FramesAllocating / frames,
+            GrowthPercent,
+            "%",
+            $"{watch.FramesAllocating} of {frames}; {watch.Bytes / 1000} kB in all");
     }
 
-    private static long Allocated(string capture)
+    /// <summary>Reads the managed allocations of all threads at each frame.</summary>
+    private sealed class AllocationWatch : IFrameSink
     {
-        StreamSession session = new(new StreamOptions { Input = capture, Outputs = { "null" } }, NullLogger.Instance);
-        long before = GC.GetTotalAllocatedBytes(precise: true);
-        session.Run(CancellationToken.None);
-        return GC.GetTotalAllocatedBytes(precise: true) - before;
+        private long total;
+
+        public int Frames { get; private set; }
+
+        public int FramesAllocating { get; private set; }
+
+        public long Bytes { get; private set; }
+
+        public void OnFrame(VideoFrame frame, DamageMap concealed, in FrameFacts facts)
+        {
+            long before = total;
+            total = GC.GetTotalAllocatedBytes(precise: true);
+            if (++Frames > WarmUpFrames && total > before)
+            {
+                FramesAllocating++;
+                Bytes += total - before;
+            }
+        }
     }
 }
