@@ -26,6 +26,13 @@ internal readonly unsafe struct Floats128(Vector128<float> lanes) : IFloatLanes<
     public static Floats128 Load(float* source) => new(Vector128.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Floats128 Widen(byte* source)
+    {
+        Vector128<ushort> words = Vector128.WidenLower(Vector128.CreateScalar(Unsafe.ReadUnaligned<uint>(source)).AsByte());
+        return new(Vector128.ConvertToSingle(Vector128.WidenLower(words).AsInt32()));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(float* target, Floats128 value) => value.lanes.Store(target);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

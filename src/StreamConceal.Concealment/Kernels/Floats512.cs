@@ -26,6 +26,13 @@ internal readonly unsafe struct Floats512(Vector512<float> lanes) : IFloatLanes<
     public static Floats512 Load(float* source) => new(Vector512.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Floats512 Widen(byte* source)
+    {
+        Vector256<ushort> words = Vector256.WidenLower(Vector128.Load(source).ToVector256Unsafe());
+        return new(Vector512.ConvertToSingle(Vector512.WidenLower(words.ToVector512Unsafe()).AsInt32()));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(float* target, Floats512 value) => value.lanes.Store(target);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

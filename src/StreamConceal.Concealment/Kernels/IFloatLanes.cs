@@ -16,6 +16,9 @@ internal unsafe interface IFloatLanes<TSelf>
 
     static abstract TSelf Load(float* source);
 
+    /// <summary>Loads one byte into each lane.</summary>
+    static abstract TSelf Widen(byte* source);
+
     static abstract void Store(float* target, TSelf value);
 
     /// <summary>left · right + addend, fused where the processor can.</summary>

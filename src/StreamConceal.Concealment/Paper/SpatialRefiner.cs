@@ -9,6 +9,7 @@ internal sealed class SpatialRefiner
     /// <summary>The weight of a concealed sample relative to a received one. The paper has only isolated losses.</summary>
     private const float ConcealedWeight = 0.2f;
 
+    private readonly VectorWidth width;
     private readonly int size;
     private readonly SelectiveExtrapolator extrapolator;
     private readonly ExtrapolationSettings settings;
@@ -20,6 +21,7 @@ internal sealed class SpatialRefiner
     /// <summary>Blocks of half the size get the same weights at the same places in the picture.</summary>
     public SpatialRefiner(PaperParameters parameters, int blockSize, VectorWidth width)
     {
+        this.width = width;
         size = blockSize;
         extrapolator = new SelectiveExtrapolator(3 * size, size, width);
         settings = new ExtrapolationSettings(parameters.Iterations, (float)parameters.Gamma);
@@ -32,7 +34,7 @@ internal sealed class SpatialRefiner
     /// <summary>Replaces the temporal estimate, which lies in the plane and has the weight μ, by the model.</summary>
     public void Refine(Plane plane, Hole hole, int column, int row, float mu)
     {
-        Array.Clear(signal);
+        // The signal may keep its old values wherever it gets no weight.
         Array.Clear(weights);
         for (int i = 0; i < 9; i++)
         {
@@ -40,40 +42,41 @@ internal sealed class SpatialRefiner
             int start = (((stepY + 1) * 3 * size) + stepX + 1) * size;
             if (stepX == 0 && stepY == 0)
             {
-                Load(plane, column, row, start, constant: mu, isotropic: 0);
+                Load(plane, column, row, start, new Weighting(mu, 0));
             }
             else if (hole[column + stepX, row + stepY] is var state and not BlockState.Unknown)
             {
-                Load(plane, column + stepX, row + stepY, start, constant: 0, state == BlockState.Received ? 1 : ConcealedWeight);
+                float trust = state == BlockState.Received ? 1 : ConcealedWeight;
+                Load(plane, column + stepX, row + stepY, start, new Weighting(0, trust));
             }
         }
 
         extrapolator.Extrapolate(signal, weights, settings, model);
-        for (int y = 0; y < Math.Min(size, plane.Height - (row * size)); y++)
+        Span<byte> block = Block(plane, column, row, out int columns, out int rows);
+        for (int y = 0; y < rows; y++)
         {
-            Span<byte> samples = BlockRow(plane, column, row, y);
-            for (int x = 0; x < samples.Length; x++)
+            for (int x = 0; x < columns; x++)
             {
-                samples[x] = (byte)Math.Clamp((int)(model[(y * size) + x] + 0.5f), 0, byte.MaxValue);
+                int level = float.ConvertToIntegerNative<int>(model[(y * size) + x] + 0.5f);
+                block[(y * plane.Stride) + x] = (byte)Math.Clamp(level, 0, byte.MaxValue);
             }
         }
     }
 
-    private void Load(Plane plane, int column, int row, int start, float constant, float isotropic)
+    private void Load(Plane plane, int column, int row, int start, Weighting weighting)
     {
-        for (int y = 0; y < Math.Min(size, plane.Height - (row * size)); y++, start += 3 * size)
+        ReadOnlySpan<byte> block = Block(plane, column, row, out int columns, out int rows);
+        for (int y = 0; y < rows; y++, start += 3 * size)
         {
-            ReadOnlySpan<byte> samples = BlockRow(plane, column, row, y);
-            ReadOnlySpan<float> decay = rho.AsSpan(start, samples.Length);
-            Span<float> f = signal.AsSpan(start, samples.Length), w = weights.AsSpan(start, samples.Length);
-            for (int x = 0; x < samples.Length; x++)
-            {
-                f[x] = samples[x];
-                w[x] = constant + (isotropic * decay[x]);
-            }
+            ReadOnlySpan<byte> samples = block.Slice(y * plane.Stride, columns);
+            WeighingKernel.Run(width, samples, rho.AsSpan(start), weighting, signal.AsSpan(start), weights.AsSpan(start));
         }
     }
 
-    private Span<byte> BlockRow(Plane plane, int column, int row, int y) =>
-        plane.Row((row * size) + y).Slice(column * size, Math.Min(size, plane.Width - (column * size)));
+    /// <summary>The samples from a block's corner on, and how much of the block lies inside the plane.</summary>
+    private Span<byte> Block(Plane plane, int column, int row, out int columns, out int rows)
+    {
+        (columns, rows) = (Math.Min(size, plane.Width - (column * size)), Math.Min(size, plane.Height - (row * size)));
+        return plane.Samples.Span[(((row * plane.Stride) + column) * size)..];
+    }
 }

@@ -11,6 +11,7 @@ public class FloatKernelTests
 
     private static readonly Dictionary<string, Func<VectorWidth, IEnumerable<float>>> Kernels = new()
     {
+        ["weighing"] = width => AreaSizes.SelectMany(length => Weigh(width, length)),
         ["transform"] = width => AreaSizes.SelectMany(area => Values(Transform(width, area))),
         ["iteration"] = width => AreaSizes.SelectMany(area => Iterate(width, area)),
         ["synthesis"] = width => AreaSizes.SelectMany(area => Synthesise(width, area)),
@@ -32,6 +33,16 @@ public class FloatKernelTests
 
         Assert.All(expected, value => Assert.True(float.IsFinite(value)));
         Assert.Equal(expected, Kernels[kernel]((VectorWidth)bits).ToArray());
+    }
+
+    private static float[] Weigh(VectorWidth width, int length)
+    {
+        Random random = new(4);
+        byte[] samples = new byte[length];
+        random.NextBytes(samples);
+        FloatGrid rows = Noise(new FloatGrid(3, length + 1), random);
+        WeighingKernel.Run(width, samples, rows[0], new Weighting(0.1f, 0.2f), rows[1], rows[2]);
+        return rows.All.ToArray();
     }
 
     private static Spectra Transform(VectorWidth width, int area)
