@@ -18,7 +18,9 @@ internal sealed class Heartbeat(Supervisor supervisor, ISystemdNotifier systemd,
         using CancellationTokenRegistration stop = stopping.Register(timer.Dispose);
         while (await timer.WaitForNextTickAsync(CancellationToken.None))
         {
-            (DateTimeOffset now, IReadOnlyList<SupervisedStream> streams, int running) = (time.GetUtcNow(), supervisor.Streams, 0);
+            DateTimeOffset now = time.GetUtcNow();
+            IReadOnlyList<SupervisedStream> streams = supervisor.Streams;
+            int running = 0;
             foreach (SupervisedStream stream in streams)
             {
                 StreamStatus status = stream.Status;

@@ -25,9 +25,11 @@ internal sealed class ServeCommand
         HelpName = "I/N",
     };
 
-    private readonly Option<bool> check = new("--check") { Description = "Validate the configuration, list the streams, and end." };
+    private readonly Option<bool> check =
+        new("--check") { Description = "Validate the configuration, list the streams, and end." };
 
-    private readonly Option<bool> probe = new("--probe") { Description = "Ask the running service for /healthz; exit code 0 if it lives." };
+    private readonly Option<bool> probe =
+        new("--probe") { Description = "Ask the running service for /healthz; exit code 0 if it lives." };
 
     public static Command Create()
     {
@@ -44,7 +46,8 @@ internal sealed class ServeCommand
         return command;
     }
 
-    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+    private static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
     private static void List(ServiceSettings settings, Shard share)
     {
@@ -63,7 +66,10 @@ internal sealed class ServeCommand
         Shard share = ReadShard(arguments);
         string? path = arguments.GetValue(file) ?? Variable(FileVariable) ?? (File.Exists(DefaultFile) ? DefaultFile : null);
         KeyValuePair<string, string?>[] overrides =
-            [.. Overrides.FromEnvironment(Environment.GetEnvironmentVariables()), .. Overrides.FromFlags(arguments.UnmatchedTokens)];
+        [
+            .. Overrides.FromEnvironment(Environment.GetEnvironmentVariables()),
+            .. Overrides.FromFlags(arguments.UnmatchedTokens),
+        ];
         if (arguments.GetValue(probe))
         {
             return await HealthProbe.RunAsync(path, overrides, cancellation);
@@ -88,6 +94,7 @@ internal sealed class ServeCommand
     }
 
     private Shard ReadShard(ParseResult arguments) => (arguments.GetValue(shard) ?? Variable(ShardVariable)) is { } text
-        ? Shard.Parse(text) ?? throw new UsageException($"--shard: '{text}' is not I/N with 0 <= I < N <= {Shard.MaxCount}, such as 0/2")
+        ? Shard.Parse(text)
+            ?? throw new UsageException($"--shard: '{text}' is not I/N with 0 <= I < N <= {Shard.MaxCount}, such as 0/2")
         : Shard.Whole;
 }

@@ -29,7 +29,8 @@ internal static partial class ServiceHost
         // The HTTP port is taken first, so that a second copy started by mistake touches no recording.
         await using WebApplication web = WebServer.Build(settings, supervisor, heartbeat, delays, time);
         string url = await WebServer.StartAsync(web, settings.Current.Http);
-        using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, web.Lifetime.ApplicationStopping);
+        using CancellationTokenSource stop =
+            CancellationTokenSource.CreateLinkedTokenSource(cancellation, web.Lifetime.ApplicationStopping);
         try
         {
             (int count, string share) = (settings.Current.Streams.Keys.Count(shard.Takes), shard.ToString());
@@ -51,6 +52,7 @@ internal static partial class ServiceHost
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "Serving {Streams} streams (shard {Shard}) at {Url}, on {Processor} with FFmpeg {FFmpeg}")]
+    [LoggerMessage(
+        LogLevel.Information, "Serving {Streams} streams (shard {Shard}) at {Url}, on {Processor} with FFmpeg {FFmpeg}")]
     private static partial void LogStart(ILogger logger, int streams, string shard, string url, string processor, string ffmpeg);
 }

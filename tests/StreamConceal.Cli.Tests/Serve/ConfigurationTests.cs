@@ -27,7 +27,8 @@ public sealed class ConfigurationTests : IDisposable
         string enabled = Regex.Replace(sample, @"(?m)^ *(/\*.*|\*/)$", string.Empty);
         (ServiceSettings settings, HttpSettings http) = (Load(enabled), new HttpSettings());
         Assert.Equal(
-            JsonSerializer.Serialize(new StreamOptions { Input = "rtp://127.0.0.1:5004" }), JsonSerializer.Serialize(settings.Streams["gate"]));
+            JsonSerializer.Serialize(
+                new StreamOptions { Input = "rtp://127.0.0.1:5004" }), JsonSerializer.Serialize(settings.Streams["gate"]));
         Assert.Equal((http.Url, http.Token, http.MaxViewers), (settings.Http.Url, settings.Http.Token, settings.Http.MaxViewers));
         Assert.Equal(http.AllowedHosts, settings.Http.AllowedHosts);
 
@@ -59,7 +60,8 @@ public sealed class ConfigurationTests : IDisposable
             "Htpp", "Http:Port", "Http:Token", "Streams:a:Latncy", "Streams:a:Method", "Streams:b:Input", "Streams:b:Outputs:0",
             "Streams:b:Outputs:1", "Streams:c:Input", "Streams:c:Outputs:0",
         ];
-        Assert.Equal(paths.Order(), Regex.Matches(result.Error, @"error: (\S+): ").Select(match => match.Groups[1].Value).Order());
+        Assert.Equal(
+            paths.Order(), Regex.Matches(result.Error, @"error: (\S+): ").Select(match => match.Groups[1].Value).Order());
     }
 
     [Fact]
@@ -90,7 +92,8 @@ public sealed class ConfigurationTests : IDisposable
         Exception refusal = Record.Exception(() => Load("{}", $"--Streams:a:Input={first}", $"--Streams:b:Input={second}"));
 
         Assert.Equal(clashes, refusal is not null);
-        Assert.Matches(clashes ? "^Streams:b:Input: port 500. is also used by Streams:a:Input" : "^$", refusal?.Message ?? string.Empty);
+        Assert.Matches(
+            clashes ? "^Streams:b:Input: port 500. is also used by Streams:a:Input" : "^$", refusal?.Message ?? string.Empty);
     }
 
     [Fact]
@@ -98,7 +101,8 @@ public sealed class ConfigurationTests : IDisposable
     {
         File.WriteAllText(folder["a.sdp"], "v=0\nc=IN IP4 127.0.0.1\nm=video 5004 RTP/AVP 96\na=rtpmap:96 H264/90000\n");
 
-        Assert.Contains("port 5004", Assert.Throws<UsageException>(() => Load(Gate, "--Streams:z:Input", folder["a.sdp"])).Message);
+        Assert.Contains(
+            "port 5004", Assert.Throws<UsageException>(() => Load(Gate, "--Streams:z:Input", folder["a.sdp"])).Message);
     }
 
     [Fact]
@@ -137,7 +141,8 @@ public sealed class ConfigurationTests : IDisposable
         Assert.Contains(expected, Assert.Single(Assert.Throws<UsageException>(() => Load(text)).Problems));
 
     [Fact]
-    public void Mistyped_flag_is_refused() => Assert.Contains("'--chek'", Assert.Throws<UsageException>(() => Load(Gate, "--chek")).Message);
+    public void Mistyped_flag_is_refused() =>
+        Assert.Contains("'--chek'", Assert.Throws<UsageException>(() => Load(Gate, "--chek")).Message);
 
     [Theory]
     [InlineData("utf-8")]
@@ -155,7 +160,8 @@ public sealed class ConfigurationTests : IDisposable
     {
         File.WriteAllText(folder["c.json"], "\n" + Gate, Encoding.Latin1);
 
-        Assert.Contains("line 2: this is not UTF-8", Assert.Throws<UsageException>(() => new LiveSettings(folder["c.json"], [])).Message);
+        Assert.Contains(
+            "line 2: this is not UTF-8", Assert.Throws<UsageException>(() => new LiveSettings(folder["c.json"], [])).Message);
     }
 
     [Fact]

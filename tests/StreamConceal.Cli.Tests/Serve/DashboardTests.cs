@@ -12,7 +12,8 @@ public sealed class DashboardTests(WatchedService watched)
     public async Task Operator_sees_states_pictures_marks_and_plots_and_a_lost_service()
     {
         using IPlaywright playwright = await Playwright.CreateAsync();
-        await using IBrowser browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = FindChromium(), Timeout = 0 });
+        await using IBrowser browser =
+            await playwright.Chromium.LaunchAsync(new() { ExecutablePath = FindChromium(), Timeout = 0 });
         IPage page = await browser.NewPageAsync(new() { ViewportSize = new() { Width = 1280, Height = 800 } });
         page.SetDefaultTimeout((float)Wait.Patience.TotalMilliseconds);
         SetDefaultExpectTimeout((float)Wait.Patience.TotalMilliseconds);
@@ -31,7 +32,9 @@ public sealed class DashboardTests(WatchedService watched)
         await Expect(live.Locator(".loss figcaption")).ToContainTextAsync("worst");
         await Expect(live.Locator(".delay figcaption")).ToContainTextAsync(" ms");
         await Until(live.Locator(".loss canvas"), $"{CountPixels("r > g + 40 && g > b + 30")} > 0");
-        await Until(live.Locator(".picture canvas"), "canvas.width === 176 && (canvas.first ??= canvas.toDataURL()) !== canvas.toDataURL()");
+        await Until(
+            live.Locator(".picture canvas"),
+            "canvas.width === 176 && (canvas.first ??= canvas.toDataURL()) !== canvas.toDataURL()");
 
         // The file's last frame but one was lost whole.
         await Until(file.Locator(".picture canvas"), "canvas.width === 176");
@@ -56,8 +59,10 @@ public sealed class DashboardTests(WatchedService watched)
 
         async Task Until(ILocator canvas, string condition)
         {
-            for (DateTime end = DateTime.UtcNow + Wait.Patience; !await canvas.EvaluateAsync<bool>($"canvas => {condition}"); await Task.Delay(100))
+            DateTime end = DateTime.UtcNow + Wait.Patience;
+            while (!await canvas.EvaluateAsync<bool>($"canvas => {condition}"))
             {
+                await Task.Delay(100);
                 Assert.True(DateTime.UtcNow < end, $"never true: {condition}");
             }
         }

@@ -13,7 +13,8 @@ public sealed class DeploymentTests
     {
         using TempFolder folder = new();
         File.WriteAllText(
-            folder["streamconceal.service"], Read("packaging/streamconceal.service").Replace("/usr/bin/streamconceal", Programs.CliPath));
+            folder["streamconceal.service"], Read(
+                "packaging/streamconceal.service").Replace("/usr/bin/streamconceal", Programs.CliPath));
 
         ProcessResult result = ChildProcess.Run("systemd-analyze", "verify", folder["streamconceal.service"]).EnsureSuccess();
 
@@ -27,10 +28,12 @@ public sealed class DeploymentTests
         string replicas = Regex.Match(set, @"replicas: (\d+)").Groups[1].Value;
         Assert.Contains($"$(POD_INDEX)/{replicas}]", set);
         Shard shards = Shard.Parse($"0/{replicas}").Value;
-        LiveSettings settings = new(Path.Combine(Repository.Root, "docker/kubernetes/streamconceal.json"), [new("Http:Token", "secret")]);
+        LiveSettings settings =
+            new(Path.Combine(Repository.Root, "docker/kubernetes/streamconceal.json"), [new("Http:Token", "secret")]);
         string[] services = Read("docker/kubernetes/services.yaml").Split("---");
 
-        var pushed = settings.Current.Streams.Where(stream => stream.Value.Input.StartsWith("rtp:", StringComparison.Ordinal)).ToList();
+        var pushed =
+            settings.Current.Streams.Where(stream => stream.Value.Input.StartsWith("rtp:", StringComparison.Ordinal)).ToList();
 
         Assert.NotEmpty(pushed);
         Assert.All(pushed, stream =>

@@ -17,8 +17,12 @@ public sealed class HttpTests(WatchedService watched)
     {
         Assert.Equal([WatchedService.Awkward, "file", "silent"], service.Names());
         JsonNode file = service.Stream("file");
-        Assert.Equal((176, 144, 45, 1), ((int)file["width"], (int)file["height"], (int)file["totals"]["frames"], (int)file["totals"]["framesLost"]));
-        Wait.Until(() => service.Json("api/streams/file?since=0")["history"].AsArray().Sum(second => (int)second["frames"]) == 45, "history");
+        Assert.Equal(
+            (176, 144, 45, 1),
+            ((int)file["width"], (int)file["height"], (int)file["totals"]["frames"], (int)file["totals"]["framesLost"]));
+        Wait.Until(
+            () => service.Json("api/streams/file?since=0")["history"].AsArray().Sum(second => (int)second["frames"]) == 45,
+            "history");
         Assert.Empty(service.Json($"api/streams/file?since={long.MaxValue}")["history"].AsArray());
     }
 
@@ -44,7 +48,8 @@ public sealed class HttpTests(WatchedService watched)
     public async Task Snapshot_is_scaled_on_request(string extension)
     {
         using TempFolder folder = new();
-        await File.WriteAllBytesAsync(folder["s"], await service.Http.GetByteArrayAsync($"api/streams/file/snapshot.{extension}?width=88"));
+        await File.WriteAllBytesAsync(
+            folder["s"], await service.Http.GetByteArrayAsync($"api/streams/file/snapshot.{extension}?width=88"));
 
         Assert.Equal("88,72", Programs.Ffprobe("-show_entries", "stream=width,height", "-of", "csv=p=0", folder["s"]).Trim());
     }
@@ -84,7 +89,8 @@ public sealed class HttpTests(WatchedService watched)
 
         Task<Stream> Watch() => service.Http.GetStreamAsync("api/streams/silent/live.ts");
         void WaitForViewers(int count) =>
-            Wait.Until(() => service.Json("api/streams")["streams"].AsArray().Sum(stream => (int)stream["viewers"]) == count, "viewers");
+            Wait.Until(
+                () => service.Json("api/streams")["streams"].AsArray().Sum(stream => (int)stream["viewers"]) == count, "viewers");
     }
 
     [Theory]
@@ -108,7 +114,8 @@ public sealed class HttpTests(WatchedService watched)
     [InlineData("VIDEO.example", HttpStatusCode.OK)]
     [InlineData("other.example", HttpStatusCode.BadRequest)]
     [InlineData("localhost.example", HttpStatusCode.BadRequest)]
-    public void Host_header_is_checked(string host, HttpStatusCode expected) => Assert.Equal(expected, service.Get("/", ("Host", host)).Status);
+    public void Host_header_is_checked(string host, HttpStatusCode expected) =>
+        Assert.Equal(expected, service.Get("/", ("Host", host)).Status);
 
     [Fact]
     public void Probe_finds_the_service_alive() => Programs.Cli("serve", "--probe", $"--Http:Url={service.Url}").EnsureSuccess();
@@ -122,7 +129,8 @@ public sealed class HttpTests(WatchedService watched)
         Assert.All(
             ["/", "assets/card.js", "metrics", "api/streams", "api/streams/vault/live.ts", "healthz/../metrics", "nothing"],
             path => Assert.Equal(HttpStatusCode.Unauthorized, guarded.Get(path).Status));
-        Assert.Equal((HttpStatusCode.OK, """{"status":"degraded","problems":["a stream is not running"]}"""), guarded.Get("healthz"));
+        Assert.Equal(
+            (HttpStatusCode.OK, """{"status":"degraded","problems":["a stream is not running"]}"""), guarded.Get("healthz"));
         Assert.Equal(HttpStatusCode.ServiceUnavailable, guarded.Get("readyz").Status);
         Assert.Contains("vault", guarded.Get("healthz", ("Authorization", "Bearer first")).Text);
         Assert.True(Admits("Bearer first") && Admits($"Basic {Convert.ToBase64String("anyone:first"u8)}"));
@@ -133,11 +141,14 @@ public sealed class HttpTests(WatchedService watched)
         Assert.False(Admits("Bearer first"));
 
         bool Admits(string authorization) => guarded.Get("metrics", ("Authorization", authorization)).Status == HttpStatusCode.OK;
-        static object Configuration(string token) => new { Http = new { Token = token }, Streams = new { vault = new { Input = "missing.pcap" } } };
+        static object Configuration(string token) =>
+            new { Http = new { Token = token }, Streams = new { vault = new { Input = "missing.pcap" } } };
     }
 
     /// <summary>The test script puts it on PATH; a plain <c>dotnet test</c> finds the script's copy.</summary>
-    private static string FindPromtool() =>
-        Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache/streamconceal/tools/usr/bin/promtool") is var copy
-        && File.Exists(copy) ? copy : "promtool";
+    private static string FindPromtool()
+    {
+        string copy = $"{Environment.GetEnvironmentVariable("HOME")}/.cache/streamconceal/tools/usr/bin/promtool";
+        return File.Exists(copy) ? copy : "promtool";
+    }
 }

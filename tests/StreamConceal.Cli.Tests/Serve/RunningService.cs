@@ -19,7 +19,8 @@ internal sealed partial class RunningService : IDisposable
     public RunningService(object configuration, Dictionary<string, string> environment, params object[] flags)
     {
         Rewrite(configuration);
-        Process = ChildProcess.Start(environment, Programs.CliPath, ["serve", "-c", FilePath, "--Http:Url=http://127.0.0.1:0", .. flags]);
+        Process = ChildProcess.Start(
+            environment, Programs.CliPath, ["serve", "-c", FilePath, "--Http:Url=http://127.0.0.1:0", .. flags]);
         Process.WaitUntil(() => ListeningUrl().IsMatch(Process.Error), "the service's URL");
         Url = new Uri(ListeningUrl().Match(Process.Error).Groups[1].Value);
         Http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = Url, Timeout = Wait.Patience };

@@ -8,7 +8,8 @@ public sealed class ShardTests
     [Fact]
     public void Two_processes_take_each_stream_exactly_once()
     {
-        var streams = Enumerable.Range(1, 8).ToDictionary(n => $"camera{n}", _ => new { Input = RunningService.Rtp(FreePort.Udp()) });
+        var streams =
+            Enumerable.Range(1, 8).ToDictionary(n => $"camera{n}", _ => new { Input = RunningService.Rtp(FreePort.Udp()) });
         using RunningService first = new(new { Streams = streams }, "--shard", "0/2");
         using RunningService second = new(new { Streams = streams }, "--shard", "1/2");
         first.WaitUntilReady();
@@ -26,7 +27,8 @@ public sealed class ShardTests
     [InlineData("dock", 2, 1)]
     [InlineData("Lobby", 7, 6)]
     [InlineData("camera12", 100, 74)]
-    public void Owner_of_a_name_never_changes(string name, int count, int owner) => Assert.Equal(owner, new Shard(0, count).OwnerOf(name));
+    public void Owner_of_a_name_never_changes(string name, int count, int owner) =>
+        Assert.Equal(owner, new Shard(0, count).OwnerOf(name));
 
     [Fact]
     public void Another_shard_takes_its_share_and_moves_nothing_else()

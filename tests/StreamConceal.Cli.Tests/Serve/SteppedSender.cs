@@ -11,7 +11,8 @@ namespace StreamConceal.Cli.Tests.Serve;
 internal sealed class SteppedSender(TestClip clip, string network) : IDisposable
 {
     private readonly UdpClient socket = new(new IPEndPoint(IPAddress.Loopback, 0));
-    private readonly Queue<RecordedDatagram> unsent = new(LossyFeed.Of(clip.ToRtp(), ImpairmentSettings.Parse(network)).Datagrams);
+    private readonly Queue<RecordedDatagram> unsent =
+        new(LossyFeed.Of(clip.ToRtp(), ImpairmentSettings.Parse(network)).Datagrams);
 
     public int Port { get; } = FreePort.Udp();
 

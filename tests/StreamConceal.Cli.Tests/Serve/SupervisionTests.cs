@@ -26,7 +26,7 @@ public sealed class SupervisionTests : IDisposable
         int victimPort = FreePort.Udp();
         Dictionary<string, object> streams = senders.Index().ToDictionary(
             each => $"cif{each.Index}",
-            object (each) => new { each.Item.Input, Outputs = new[] { folder[$"cif{each.Index}.mkv"] }, EncoderPreset = "ultrafast" });
+            object (each) => new { each.Item.Input, Outputs = folder[$"cif{each.Index}.mkv"], EncoderPreset = "ultrafast" });
         string[] names = [.. streams.Keys];
         streams["victim"] = new { Input = Rtp(victimPort) };
         using RunningService service = new(new { Streams = streams });
@@ -34,7 +34,7 @@ public sealed class SupervisionTests : IDisposable
 
         using ChildProcess sender = StartSender(victimPort);
         using ChildProcess receiver = Programs.StartFfmpeg(
-            "-probesize", 32, "-i", $"{service.Url}api/streams/cif0/live.ts", "-c", "copy", "-f", "mpegts", "-flush_packets", 1, "-");
+            "-probesize", 32, "-i", $"{service.Url}api/streams/cif0/live.ts", "-c", "copy", "-f", "null", "-");
         service.WaitForState("victim", "running");
         service.WaitFor("cif0", stream => (int)stream["viewers"] == 1, "a viewer");
         Advance(0, 10);
@@ -69,7 +69,9 @@ public sealed class SupervisionTests : IDisposable
             for (int frames = from + 5; frames <= to; frames += 5)
             {
                 Array.ForEach(senders, each => each.SendUpTo(frames));
-                Array.ForEach(names, name => service.WaitFor(name, stream => (long)stream["outputs"][0]["frames"] >= frames - 4, "progress"));
+                Array.ForEach(
+                    names,
+                    name => service.WaitFor(name, stream => (long)stream["outputs"][0]["frames"] >= frames - 4, "progress"));
             }
         }
     }
@@ -82,11 +84,13 @@ public sealed class SupervisionTests : IDisposable
         service.WaitForState("file", "finished");
 
         service.Rewrite(Configuration("ffmpeg"));
-        service.WaitFor("file", stream => (string)stream["method"] == "ffmpeg" && (string)stream["state"] == "finished", "a second run");
+        service.WaitFor(
+            "file", stream => (string)stream["method"] == "ffmpeg" && (string)stream["state"] == "finished", "a second run");
 
         Assert.All(["a.y4m", "a-1.y4m"], name => Assert.Equal(new TestClip().Frames, Y4mVideo.Read(folder[name]).Frames.Count));
 
-        object Configuration(string method) => new { Streams = new { file = new { Input = capture, Outputs = folder["a.y4m"], Method = method } } };
+        object Configuration(string method) =>
+            new { Streams = new { file = new { Input = capture, Outputs = folder["a.y4m"], Method = method } } };
     }
 
     [Fact]
@@ -94,7 +98,8 @@ public sealed class SupervisionTests : IDisposable
     {
         int port = FreePort.Udp();
         using UdpClient squatter = new(new IPEndPoint(IPAddress.Loopback, port));
-        using RunningService service = new(new { Streams = new { a = new { Input = Rtp(port) }, b = new { Input = Rtp(FreePort.Udp()) } } });
+        using RunningService service =
+            new(new { Streams = new { a = new { Input = Rtp(port) }, b = new { Input = Rtp(FreePort.Udp()) } } });
         service.WaitFor("a", stream => ((string)stream["error"])?.Contains($"{port}") == true, "an error that names the port");
         service.WaitForState("b", "waiting");
         Assert.Equal(HttpStatusCode.ServiceUnavailable, service.Get("readyz").Status);
@@ -124,7 +129,8 @@ public sealed class SupervisionTests : IDisposable
     {
         BackOff backOff = new();
 
-        double[] pauses = [.. new[] { 0, 0, 0, 0, 0, 0, 0, 60, 0 }.Select(run => backOff.After(TimeSpan.FromSeconds(run)).TotalSeconds)];
+        double[] pauses =
+            [.. new[] { 0, 0, 0, 0, 0, 0, 0, 60, 0 }.Select(run => backOff.After(TimeSpan.FromSeconds(run)).TotalSeconds)];
 
         Assert.Equal([1, 2, 4, 8, 16, 30, 30, 1, 2], pauses);
     }
@@ -135,7 +141,8 @@ public sealed class SupervisionTests : IDisposable
         File.CreateSymbolicLink(folder["full.y4m"], "/dev/full");
         using SteppedSender sender = new(new TestClip(), "loss=0%");
         string[] outputs = [folder["full.y4m"], "null"];
-        using RunningService service = new(new { Streams = new { a = new { sender.Input, Outputs = outputs, Overwrite = true } } });
+        using RunningService service =
+            new(new { Streams = new { a = new { sender.Input, Outputs = outputs, Overwrite = true } } });
         service.WaitUntilReady();
 
         sender.SendUpTo(10);

@@ -24,11 +24,15 @@ internal static class ConfigurationFile
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string reason = Directory.Exists(path) ? "it is a folder" : File.Exists(path) ? failure.Message : "there is no such file";
+            string reason = Directory.Exists(path)
+                ? "it is a folder"
+                : File.Exists(path) ? failure.Message : "there is no such file";
             throw new UsageException($"cannot read {path}: {reason}");
         }
 
-        return text.Length <= MaxLength ? text.ToString() : throw new UsageException($"{path} is too large to be a configuration");
+        return text.Length <= MaxLength
+            ? text.ToString()
+            : throw new UsageException($"{path} is too large to be a configuration");
     }
 
     /// <exception cref="UsageException">It is not a JSON object. The message names the line.</exception>
@@ -37,7 +41,8 @@ internal static class ConfigurationFile
         // A name or a path in another encoding would be read wrongly without a word.
         if (text.AsSpan().IndexOfAny('\uFFFD', '\0') is >= 0 and int offset)
         {
-            throw new UsageException($"{path}, line {text.AsSpan(0, offset).Count('\n') + 1}: this is not UTF-8; save the file as UTF-8");
+            throw new UsageException(
+                $"{path}, line {text.AsSpan(0, offset).Count('\n') + 1}: this is not UTF-8; save the file as UTF-8");
         }
 
         if (string.IsNullOrWhiteSpace(text))

@@ -35,7 +35,8 @@ internal sealed class HttpSettings
                     StreamOptionsReader.Apply([entry], errors, value => http.Token = ParseToken(value));
                     break;
                 case "allowedhosts":
-                    StreamOptionsReader.Apply(StreamOptionsReader.ItemsOf(entry), errors, value => http.AllowedHosts.Add(ParseHost(value)));
+                    StreamOptionsReader.Apply(
+                        StreamOptionsReader.ItemsOf(entry), errors, value => http.AllowedHosts.Add(ParseHost(value)));
                     break;
                 case "maxviewers":
                     StreamOptionsReader.Apply([entry], errors, value => http.MaxViewers = ParseViewers(value));
@@ -48,7 +49,8 @@ internal sealed class HttpSettings
 
         if (!http.IsLoopback && string.IsNullOrEmpty(section[nameof(Token)]))
         {
-            errors.Add(new OptionError($"{Section}:{nameof(Token)}", $"is needed, because {http.Url.Address} is not a loopback address"));
+            errors.Add(
+                new($"{Section}:{nameof(Token)}", $"is needed, because {http.Url.Address} is not a loopback address"));
         }
 
         return http;
@@ -62,7 +64,8 @@ internal sealed class HttpSettings
         }
 
         // ASP.NET Core's spellings of "every address".
-        string plain = text.Replace("//*", "//0.0.0.0", StringComparison.Ordinal).Replace("//+", "//0.0.0.0", StringComparison.Ordinal);
+        string plain =
+            text.Replace("//*", "//0.0.0.0", StringComparison.Ordinal).Replace("//+", "//0.0.0.0", StringComparison.Ordinal);
         return Uri.TryCreate(plain, UriKind.Absolute, out Uri? url)
             && url is { Scheme: "http", PathAndQuery: "/", UserInfo: "" }
             && IPAddress.TryParse(url.Host == "localhost" ? "127.0.0.1" : url.Host, out IPAddress? address)

@@ -39,12 +39,15 @@ internal sealed class LiveSettings
             }
 
             ServiceSettings next = Parse(seen);
-            Current = next.Http.Url.Equals(Current.Http.Url) ? next : throw new UsageException("Http:Url: changing it takes a restart");
+            Current = next.Http.Url.Equals(Current.Http.Url)
+                ? next
+                : throw new UsageException("Http:Url: changing it takes a restart");
             Errors = [];
         }
-        catch (UsageException refusal)
+        catch (Exception failure)
         {
-            Errors = refusal.Problems;
+            // Whatever is in the file, it must not end the streams that run.
+            Errors = (failure as UsageException)?.Problems ?? [failure.Message];
         }
 
         return seen != before || evenIfUnchanged;

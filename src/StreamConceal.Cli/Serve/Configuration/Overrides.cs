@@ -54,7 +54,11 @@ internal static class Overrides
             }
 
             // One value replaces a whole list.
-            Array.ForEach([.. keys.Keys.Where(old => old.StartsWith($"{key}:", StringComparison.OrdinalIgnoreCase))], old => keys.Remove(old));
+            foreach (string entry in keys.Keys.Where(old => old.StartsWith($"{key}:", StringComparison.OrdinalIgnoreCase)))
+            {
+                keys.Remove(entry);
+            }
+
             keys[key] = value;
         }
 

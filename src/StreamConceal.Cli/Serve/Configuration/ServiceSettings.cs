@@ -19,7 +19,8 @@ internal sealed record ServiceSettings(HttpSettings Http, IReadOnlyDictionary<st
         {
             if (!IsSection(section.Key))
             {
-                errors.Add(new OptionError(section.Path, $"unknown key; the sections are {HttpSettings.Section} and {StreamsSection}"));
+                errors.Add(
+                    new OptionError(section.Path, $"unknown key; the sections are {HttpSettings.Section} and {StreamsSection}"));
             }
             else if (!string.IsNullOrEmpty(section.Value))
             {
@@ -35,18 +36,22 @@ internal sealed record ServiceSettings(HttpSettings Http, IReadOnlyDictionary<st
         }
 
         errors.AddRange(StreamClashes.Find(streams));
-        return errors.Count == 0 ? new ServiceSettings(http, streams) : throw new UsageException(errors.ConvertAll(error => $"{error}"));
+        return errors.Count == 0
+            ? new ServiceSettings(http, streams)
+            : throw new UsageException(errors.ConvertAll(error => $"{error}"));
     }
 
     public static bool IsSection(string key) =>
-        key.Equals(HttpSettings.Section, StringComparison.OrdinalIgnoreCase) || key.Equals(StreamsSection, StringComparison.OrdinalIgnoreCase);
+        key.Equals(HttpSettings.Section, StringComparison.OrdinalIgnoreCase)
+        || key.Equals(StreamsSection, StringComparison.OrdinalIgnoreCase);
 
     private static StreamOptions ReadStream(IConfigurationSection section, List<OptionError> errors)
     {
         // Clients resolve "." and ".." before they send a URL, so such a stream could not be reached.
         if (section.Key.Trim() is "" or "." or ".." || section.Key.Length > MaxNameLength || section.Key.Any(char.IsControl))
         {
-            errors.Add(new OptionError(section.Path, $"a name has 1 to {MaxNameLength} printable characters, and is not '.' or '..'"));
+            errors.Add(
+                new OptionError(section.Path, $"a name has 1 to {MaxNameLength} printable characters, and is not '.' or '..'"));
         }
 
         if (!string.IsNullOrEmpty(section.Value))

@@ -7,9 +7,11 @@ using StreamConceal.Transport.Sockets;
 
 namespace StreamConceal.Cli.Serve.Configuration;
 
-/// <summary>Finds streams that would listen on one port or write to one place. It binds nothing and asks no name server.</summary>
+/// <summary>Finds streams that would listen on one port or write to one place. It binds and resolves nothing.</summary>
 internal static class StreamClashes
 {
+    private const string Nowhere = "null";
+
     public static List<OptionError> Find(IReadOnlyDictionary<string, StreamOptions> streams)
     {
         List<OptionError> errors = [];
@@ -34,11 +36,12 @@ internal static class StreamClashes
                 errors.Add(new OptionError(input, failure.Message));
             }
 
-            foreach ((string key, string? place) in PlacesOf(options).DistinctBy(each => Locations.Identify(each.Place ?? "null")))
+            foreach ((string key, string place) in PlacesOf(options).DistinctBy(each => Locations.Identify(each.Place)))
             {
-                if (place is not (null or "null") && !written.TryAdd(Locations.Identify(place), $"{path}:{key}"))
+                string identity = Locations.Identify(place);
+                if (!written.TryAdd(identity, $"{path}:{key}"))
                 {
-                    errors.Add(new($"{path}:{key}", $"{Locations.Redact(place)} is also written by {written[Locations.Identify(place)]}"));
+                    errors.Add(new($"{path}:{key}", $"{Locations.Redact(place)} is also written by {written[identity]}"));
                 }
             }
         }
@@ -47,14 +50,14 @@ internal static class StreamClashes
     }
 
     private static string Describe(Port port, Port other, string otherKey) =>
-        $"port {port.Number} is also used by {otherKey}{(port.IsRtcp || other.IsRtcp ? "; RTP takes the next port too, for RTCP" : "")}";
+        $"port {port.Number} is also used by {otherKey}"
+        + (port.IsRtcp || other.IsRtcp ? "; RTP takes the next port too, for RTCP" : string.Empty);
 
-    private static IEnumerable<(string Key, string? Place)> PlacesOf(StreamOptions options) =>
-    [
-        .. options.Outputs.Select((output, index) => ($"{nameof(options.Outputs)}:{index}", output)),
-        (nameof(options.Report), options.Report),
-        (nameof(options.OutputSdp), options.OutputSdp),
-    ];
+    private static IEnumerable<(string Key, string Place)> PlacesOf(StreamOptions options) => options.Outputs
+        .Select((output, index) => (Key: $"{nameof(options.Outputs)}:{index}", Place: output))
+        .Append((Key: nameof(options.Report), Place: options.Report ?? Nowhere))
+        .Append((Key: nameof(options.OutputSdp), Place: options.OutputSdp ?? Nowhere))
+        .Where(each => each.Place != Nowhere);
 
     private static Port[] PortsOf(string input)
     {
@@ -62,19 +65,24 @@ internal static class StreamClashes
         {
             (string host, int number) = UdpUrl.Parse(input);
             Port media = new(AddressOf(host), number, IsRtcp: false);
-            return number % 2 == 0 && Locations.SchemeOf(input) == "rtp" ? [media, new(media.Address, number + 1, IsRtcp: true)] : [media];
+            return number % 2 == 0 && Locations.SchemeOf(input) == "rtp"
+                ? [media, new(media.Address, number + 1, IsRtcp: true)]
+                : [media];
         }
 
         if (Locations.SchemeOf(input) is { } scheme)
         {
-            return scheme == "rtsp" ? [] : throw new InputException($"{scheme}:// is no known input: use rtp://, udp:// or rtsp://");
+            return scheme == "rtsp"
+                ? []
+                : throw new InputException($"{scheme}:// is no known input: use rtp://, udp:// or rtsp://");
         }
 
         // A file that is missing may yet be written by its sender, so the stream waits for it.
         if (input.EndsWith(".sdp", StringComparison.OrdinalIgnoreCase) && File.Exists(input))
         {
             FeedDescription feed = SdpReader.ReadFile(input);
-            return [.. new Track?[] { feed.Video, feed.Audio }.OfType<Track>().Where(track => track.Port > 0).SelectMany(PortsOf)];
+            Track?[] tracks = [feed.Video, feed.Audio];
+            return [.. tracks.OfType<Track>().Where(track => track.Port > 0).SelectMany(PortsOf)];
         }
 
         return [];
@@ -94,6 +102,7 @@ internal static class StreamClashes
     /// <summary>A port on one address, or on what may be any.</summary>
     private sealed record Port(IPAddress? Address, int Number, bool IsRtcp)
     {
-        public bool Overlaps(Port other) => Number == other.Number && (Address is null || other.Address is null || Address.Equals(other.Address));
+        public bool Overlaps(Port other) =>
+            Number == other.Number && (Address is null || other.Address is null || Address.Equals(other.Address));
     }
 }

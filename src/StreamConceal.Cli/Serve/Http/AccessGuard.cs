@@ -30,7 +30,7 @@ internal sealed class AccessGuard(Func<HttpSettings> settings)
         if (context.Request.Path.Value is not (HealthRoutes.Live or HealthRoutes.Ready) && !IsAuthorized(context.Request))
         {
             headers.WWWAuthenticate = new(["Basic realm=\"StreamConceal\", charset=\"UTF-8\"", "Bearer"]);
-            return Refusal.Send(context, StatusCodes.Status401Unauthorized, "send Http:Token as a bearer token, or as any user's password");
+            return Refusal.Send(context, StatusCodes.Status401Unauthorized, "send Http:Token as a bearer token or a password");
         }
 
         return next(context);
@@ -45,7 +45,8 @@ internal sealed class AccessGuard(Func<HttpSettings> settings)
 
     private static string? OfferedToken(HttpRequest request)
     {
-        if (!AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out var header) || header.Parameter is not { } value)
+        if (!AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out var header)
+            || header.Parameter is not { } value)
         {
             return null;
         }

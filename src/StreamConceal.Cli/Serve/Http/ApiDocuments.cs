@@ -31,7 +31,8 @@ internal sealed record StreamDocument(
     IReadOnlyDictionary<string, double> Totals,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] HistorySample[]? History);
 
-internal sealed record OutputDocument(string Target, string State, string? Error, long Frames, long FramesDropped, long Reconnects);
+internal sealed record OutputDocument(
+    string Target, string State, string? Error, long Frames, long FramesDropped, long Reconnects);
 
 internal sealed record HealthDocument(string Status, IReadOnlyList<string> Problems);
 

@@ -33,7 +33,8 @@ internal static class HealthProbe
         IConfiguration configuration;
         try
         {
-            configuration = Overrides.Apply(path is null ? [] : ConfigurationFile.Parse(ConfigurationFile.ReadText(path), path), overrides);
+            configuration =
+                Overrides.Apply(path is null ? [] : ConfigurationFile.Parse(ConfigurationFile.ReadText(path), path), overrides);
         }
         catch (UsageException)
         {

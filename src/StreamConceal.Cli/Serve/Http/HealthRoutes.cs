@@ -10,7 +10,7 @@ internal sealed class HealthRoutes(LiveSettings settings, Supervisor supervisor,
     public const string Live = "/healthz";
     public const string Ready = "/readyz";
 
-    /// <summary>Fails only where a restart would help. It would not mend a camera or a disk, and would break every stream.</summary>
+    /// <summary>Fails only where a restart would help. One would break every stream, and mend no camera or disk.</summary>
     public Task Liveness(HttpContext context) => Answer(context, needsReadiness: false);
 
     public Task Readiness(HttpContext context) => Answer(context, needsReadiness: true);
@@ -23,7 +23,9 @@ internal sealed class HealthRoutes(LiveSettings settings, Supervisor supervisor,
 
         // These routes need no token, so names and paths go only to those who have it.
         bool mayKnow = guard.IsAuthorized(context.Request);
-        context.Response.StatusCode = isAlive && (isReady || !needsReadiness) ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
+        context.Response.StatusCode = isAlive && (isReady || !needsReadiness)
+            ? StatusCodes.Status200OK
+            : StatusCodes.Status503ServiceUnavailable;
         return context.Response.WriteAsJsonAsync(
             new HealthDocument(
                 !isAlive ? "stalled" : problems.Length > 0 ? "degraded" : "ok",
@@ -43,7 +45,8 @@ internal sealed class HealthRoutes(LiveSettings settings, Supervisor supervisor,
             StreamStatus status = stream.Status;
             if (status.State is StreamState.Starting or StreamState.Restarting)
             {
-                yield return new Problem("a stream is not running", $"{stream.Name}: {status.Error ?? "starting"}", StopsWork: true);
+                yield return new Problem(
+                    "a stream is not running", $"{stream.Name}: {status.Error ?? "starting"}", StopsWork: true);
             }
 
             foreach (string? error in status.FailedOutputs.Select(output => output.Error))

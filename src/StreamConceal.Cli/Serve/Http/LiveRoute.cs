@@ -14,7 +14,8 @@ internal sealed class LiveRoute(Func<int> maxViewers)
         {
             if (Interlocked.Increment(ref viewers) > maxViewers())
             {
-                await Refusal.Send(context, StatusCodes.Status429TooManyRequests, "there are as many viewers as Http:MaxViewers allows");
+                await Refusal.Send(
+                    context, StatusCodes.Status429TooManyRequests, "there are as many viewers as Http:MaxViewers allows");
             }
             else if (!stream.IsOpen)
             {

@@ -37,7 +37,8 @@ internal sealed class MetricsRoute(LiveSettings settings, Supervisor supervisor,
             metrics.CreateCounter($"{Prefix}{total.Metric}_total", total.Help).IncTo(value);
         }
 
-        metrics.CreateCounter($"{Prefix}restarts_total", "Times that the stream was started again after a failure.").IncTo(status.Restarts);
+        metrics.CreateCounter($"{Prefix}restarts_total", "Times that the stream was started again after a failure.")
+            .IncTo(status.Restarts);
         metrics.CreateGauge($"{Prefix}overload_steps", "Presets that overload has stepped down by.").Set(stepsDown);
         metrics.CreateGauge($"{Prefix}tainted_ratio", "Share of the latest frame that descends from concealed blocks.")
             .Set(status.Run.Frames.TaintedShare);
@@ -67,8 +68,10 @@ internal sealed class MetricsRoute(LiveSettings settings, Supervisor supervisor,
     {
         metrics.CreateGauge($"{Prefix}build_info", "Always 1.", ["version", "vector_path"])
             .WithLabels(ApiRoutes.ProgramVersion, Processor.Description).Set(1);
-        metrics.CreateGauge($"{Prefix}configuration_valid", "0 while a changed configuration is refused.").Set(settings.Errors.Count == 0 ? 1 : 0);
-        metrics.CreateCounter("process_cpu_seconds_total", "Processor time used.").IncTo(Environment.CpuUsage.TotalTime.TotalSeconds);
+        metrics.CreateGauge($"{Prefix}configuration_valid", "0 while a changed configuration is refused.")
+            .Set(settings.Errors.Count == 0 ? 1 : 0);
+        metrics.CreateCounter("process_cpu_seconds_total", "Processor time used.")
+            .IncTo(Environment.CpuUsage.TotalTime.TotalSeconds);
         metrics.CreateGauge("process_resident_memory_bytes", "Memory in use.").Set(Environment.WorkingSet);
     }
 }

@@ -8,7 +8,7 @@ using StreamConceal.Codecs.Pictures;
 
 namespace StreamConceal.Cli.Serve.Http;
 
-/// <summary>A stream's latest picture. They are made one at a time with rests between, so that watchers cannot starve the streams.</summary>
+/// <summary>Makes snapshots one at a time, with rests between, so that watchers cannot starve the streams.</summary>
 internal sealed class SnapshotRoute(TimeProvider time) : IDisposable
 {
     /// <summary>The rest after a picture, for each unit of time that it took: together they get a quarter of a core.</summary>
@@ -18,9 +18,11 @@ internal sealed class SnapshotRoute(TimeProvider time) : IDisposable
 
     private readonly ConcurrencyLimiter turns = new(new ConcurrencyLimiterOptions { PermitLimit = 1, QueueLimit = 32 });
 
-    public Task JpegAsync(HttpContext context, SupervisedStream stream) => SendAsync(context, stream, "image/jpeg", StillEncoder.ToJpeg);
+    public Task JpegAsync(HttpContext context, SupervisedStream stream) =>
+        SendAsync(context, stream, "image/jpeg", StillEncoder.ToJpeg);
 
-    public Task PngAsync(HttpContext context, SupervisedStream stream) => SendAsync(context, stream, "image/png", StillEncoder.ToPng);
+    public Task PngAsync(HttpContext context, SupervisedStream stream) =>
+        SendAsync(context, stream, "image/png", StillEncoder.ToPng);
 
     public void Dispose() => turns.Dispose();
 
@@ -47,7 +49,8 @@ internal sealed class SnapshotRoute(TimeProvider time) : IDisposable
     private async Task SendAsync(HttpContext context, SupervisedStream stream, string type, Func<VideoFrame, int, byte[]> encode)
     {
         string marks = (string?)context.Request.Query["marks"] ?? "false";
-        if (!int.TryParse((string?)context.Request.Query["width"] ?? "65536", CultureInfo.InvariantCulture, out int width) || width < 16
+        string maxWidth = (string?)context.Request.Query["width"] ?? $"{int.MaxValue}";
+        if (!int.TryParse(maxWidth, CultureInfo.InvariantCulture, out int width) || width < 16
             || marks is not ("true" or "false" or "1" or "0"))
         {
             await Refusal.Send(context, StatusCodes.Status400BadRequest, "width must be 16 or more, and marks true or false");

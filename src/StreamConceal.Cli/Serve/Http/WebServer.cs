@@ -46,7 +46,8 @@ internal static class WebServer
         MapStream("/live.ts", live.ServeAsync);
         return web;
 
-        void Map(string pattern, RequestDelegate handler) => web.MapMethods(pattern, [HttpMethods.Get, HttpMethods.Head], handler);
+        void Map(string pattern, RequestDelegate handler) =>
+            web.MapMethods(pattern, [HttpMethods.Get, HttpMethods.Head], handler);
 
         void MapStream(string part, Func<HttpContext, SupervisedStream, Task> handler) => Map(
             "/api/streams/{name}" + part,
@@ -71,7 +72,8 @@ internal static class WebServer
 
     private static WebApplication Create(HttpSettings http)
     {
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        WebApplicationBuilder builder =
+            WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddRoutingCore();
         builder.Services.AddSingleton<ILoggerFactory>(new WebLoggers());
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2));
@@ -99,7 +101,9 @@ internal static class WebServer
     private sealed class WebLoggers : ILoggerFactory
     {
         public ILogger CreateLogger(string categoryName) =>
-            categoryName == "Microsoft.Extensions.Hosting.Internal.Host" ? NullLogger.Instance : LogSetup.Factory.CreateLogger(categoryName);
+            categoryName == "Microsoft.Extensions.Hosting.Internal.Host"
+                ? NullLogger.Instance
+                : LogSetup.Factory.CreateLogger(categoryName);
 
         public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
 

@@ -7,7 +7,7 @@ namespace StreamConceal.Cli.Serve.Streams;
 /// <summary>Keeps a stream's latest frame without copying it, and remembers when each macroblock was last concealed.</summary>
 internal sealed class LatestPicture : IFrameSink, IDisposable
 {
-    /// <summary>Snapshots are fewer than frames, so a mark lasts a second, in 90 kHz ticks, or most would never be seen.</summary>
+    /// <summary>A second, in 90 kHz ticks. Snapshots are fewer than frames, and would miss most shorter marks.</summary>
     private const long MarkLife = 90_000;
 
     private readonly Lock gate = new();
@@ -36,7 +36,7 @@ internal sealed class LatestPicture : IFrameSink, IDisposable
         }
     }
 
-    /// <summary>Makes <paramref name="target"/> refer to the latest frame and gives its marks; null before the first frame.</summary>
+    /// <summary>Makes <paramref name="target"/> refer to the latest frame and gives its marks; null if there is none.</summary>
     public DamageMarks? ShareWith(VideoFrame target)
     {
         lock (gate)

@@ -93,19 +93,24 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
     [LoggerMessage(LogLevel.Error, "{Reason}")]
     private static partial void LogFailedStop(ILogger logger, Exception? bug, string reason);
 
-    [LoggerMessage(LogLevel.Information, "Ended after {Frames} frames, {PacketsLost} packets lost and {Concealed} macroblocks concealed")]
+    [LoggerMessage(
+        LogLevel.Information, "Ended after {Frames} frames, {PacketsLost} packets lost and {Concealed} macroblocks concealed")]
     private static partial void LogEnded(ILogger logger, double frames, double packetsLost, double concealed);
 
     /// <summary>Only a fault of ours earns a stack trace.</summary>
     private static Exception? AsBug(Exception? failure) =>
-        failure is InputException or CodecException or IOException or UnauthorizedAccessException or SocketException ? null : failure;
+        failure is InputException or CodecException or IOException or UnauthorizedAccessException or SocketException
+            ? null
+            : failure;
 
     /// <summary>A camera is called only after the session has opened, and one that is down can take long to fail.</summary>
-    private bool IsConnecting(StreamStatistics now) => now.Reception.PacketsReceived == 0 && Locations.SchemeOf(Options.Input) == "rtsp";
+    private bool IsConnecting(StreamStatistics now) =>
+        now.Reception.PacketsReceived == 0 && Locations.SchemeOf(Options.Input) == "rtsp";
 
     private async Task RunAsync()
     {
-        using IDisposable? scope = logger.BeginScope(new Dictionary<string, object> { [ReadableFormatter.StreamProperty] = Name });
+        using IDisposable? scope =
+            logger.BeginScope(new Dictionary<string, object> { [ReadableFormatter.StreamProperty] = Name });
         for (BackOff backOff = new(); !stop.IsCancellationRequested;)
         {
             long began = time.GetTimestamp();

@@ -16,7 +16,8 @@ internal sealed record Total(string Key, string Metric, string Help, Func<Stream
 
     public static readonly Total Frames = new("frames", "frames", "Frames handed to the outputs.", s => s.Frames.Count);
 
-    public static readonly Total Macroblocks = new("macroblocks", "macroblocks", "Macroblocks in all frames.", s => s.Frames.Macroblocks);
+    public static readonly Total Macroblocks =
+        new("macroblocks", "macroblocks", "Macroblocks in all frames.", s => s.Frames.Macroblocks);
 
     public static readonly Total MacroblocksConcealed =
         new("macroblocksConcealed", "macroblocks_concealed", "Macroblocks concealed.", s => s.Frames.MacroblocksConcealed);
@@ -26,8 +27,16 @@ internal sealed record Total(string Key, string Metric, string Help, Func<Stream
         PacketsReceived,
         BytesReceived,
         PacketsLost,
-        new("packetsLate", "packets_late", "Packets that came after their wait; also counted as lost.", s => s.Reception.PacketsLate),
-        new("packetsDroppedByKernel", "packets_kernel_dropped", "Packets that overflowed the socket.", s => s.Reception.PacketsDroppedByKernel),
+        new(
+            "packetsLate",
+            "packets_late",
+            "Packets that came after their wait; also counted as lost.",
+            s => s.Reception.PacketsLate),
+        new(
+            "packetsDroppedByKernel",
+            "packets_kernel_dropped",
+            "Packets that overflowed the socket.",
+            s => s.Reception.PacketsDroppedByKernel),
         new("packetsRecovered", "packets_recovered", "Packets that were sent again in time.", s => s.Reception.PacketsRecovered),
         new("packetsDuplicated", "packets_duplicated", "Packets that came twice.", s => s.Reception.PacketsDuplicated),
         new("packetsMalformed", "packets_malformed", "Packets that could not be read.", s => s.Reception.PacketsMalformed),
@@ -40,7 +49,11 @@ internal sealed record Total(string Key, string Metric, string Help, Func<Stream
         new("framesDropped", "frames_dropped", "Frames that were not decoded, because of overload.", s => s.FramesDropped),
         Macroblocks,
         MacroblocksConcealed,
-        new("processingSeconds", "processing_seconds", "Time spent on decoding and concealing.", s => s.ProcessingTime.TotalSeconds),
+        new(
+            "processingSeconds",
+            "processing_seconds",
+            "Time spent on decoding and concealing.",
+            s => s.ProcessingTime.TotalSeconds),
         new("concealmentSeconds", "concealment_seconds", "Time spent on concealing.", s => s.Frames.ConcealmentTime.TotalSeconds),
     ];
 }
