@@ -13,6 +13,11 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
     private const byte StartBit = 0x80;
     private const byte EndBit = 0x40;
 
+    /// <summary>So many packets in a row that look like H.264 change the payload type. Metadata or FEC never does that.</summary>
+    private const int PacketsToChangeType = 16;
+
+    private (int Type, int Packets) video = (payloadType, 0);
+    private (int Type, int Packets) other;
     private uint? timestamp;
     private int lost;
 
@@ -23,7 +28,7 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
     {
         lost = Math.Min(lost + lostBefore, int.MaxValue / 2);
         ReadOnlySpan<byte> payload = packet.Payload;
-        if (packet.Header.PayloadType != payloadType || payload.IsEmpty)
+        if (payload.IsEmpty || !IsVideo(packet))
         {
             return;
         }
@@ -93,6 +98,30 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
     /// <summary>The length of a STAP-A's next unit with its size field (§5.7.1); zero if it does not fit.</summary>
     private static int AggregatedLength(ReadOnlySpan<byte> units) =>
         BinaryPrimitives.TryReadUInt16BigEndian(units, out ushort size) && 2 + size <= units.Length ? 2 + size : 0;
+
+    /// <summary>The payload type may be wrong: a bit error in the packet that named it, or a sender that changes it.</summary>
+    private bool IsVideo(in RtpPacket packet)
+    {
+        int type = packet.Header.PayloadType;
+        if (type == video.Type)
+        {
+            (video.Packets, other) = (Math.Min(video.Packets + 1, PacketsToChangeType), default);
+            return true;
+        }
+
+        NalHeader header = packet.Payload is [var first, _, ..] ? new(first) : default;
+        bool isFragment = header.Type == NalUnitType.FuA && FragmentedHeader(packet.Payload).IsSlice;
+        bool looksLikeVideo = !header.IsCut && (isFragment || header.IsSlice);
+        other = (type, (type == other.Type ? other.Packets : 0) + (looksLikeVideo ? 1 : 0));
+        if (other.Packets > video.Packets)
+        {
+            (video, other) = (other, default);
+            return true;
+        }
+
+        lost += isFragment && isInFragments && packet.Header.Timestamp == timestamp ? 1 : 0;
+        return false;
+    }
 
     /// <summary>Ends what came before this packet, as cut if packets are missing in between.</summary>
     private void Resume(uint newTimestamp, TimeSpan arrival)

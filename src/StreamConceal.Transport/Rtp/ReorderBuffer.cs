@@ -1,4 +1,3 @@
-using System.Buffers;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Transport.Rtp;
@@ -9,20 +8,21 @@ namespace StreamConceal.Transport.Rtp;
 /// </summary>
 internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, ReceptionCounters counters)
 {
-    private const int Capacity = InputLimits.ReorderPackets;
-
-    /// <summary>A lone packet this far ahead of a stream that goes on in order has a corrupt sequence number.</summary>
+    /// <summary>A lone packet this far ahead of those that came after it has a corrupt sequence number.</summary>
     private const int StrayDistance = 4;
 
-    private readonly Slot[] slots = new Slot[Capacity];
+    /// <summary>A lone packet this far ahead waits for the next one to confirm it, however long that takes (RFC 3550 §A.1).</summary>
+    private const int DoubtfulDistance = 16;
+
+    private readonly PacketRing ring = new();
 
     /// <summary>The waiting packets in order of arrival; entries of released ones leave when they reach the front.</summary>
-    private readonly Queue<(long Sequence, TimeSpan Arrival)> waiting = new();
+    private readonly Queue<(long Sequence, TimeSpan Arrival, long Ordinal)> waiting = new();
 
-    private int heldPackets;
-    private int heldBytes;
     private int lost;
-    private int passedSinceHold;
+    private long arrivals;
+    private (long Latest, long Before) recent;
+    private long? doubtful;
     private bool isStarted;
 
     /// <summary>Packets before the first one to arrive may still come.</summary>
@@ -42,8 +42,8 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
 
     /// <summary>Whether a packet behind the highest one is still being waited for.</summary>
     public bool Awaits(ushort sequence) =>
-        Extend(sequence) is var extended && extended < Highest && extended >= (awaitsEarlier ? Highest - Capacity + 1 : Next)
-        && SlotOf(extended).Sequence != extended;
+        Extend(sequence) is var extended && extended < Highest && extended >= (awaitsEarlier ? Highest - PacketRing.Capacity + 1 : Next)
+        && !ring.HasSeen(extended);
 
     /// <summary>Names the first packet to arrive. Unless it opens the stream, earlier ones get one latency to come.</summary>
     public void Start(ushort sequence, bool opensStream)
@@ -61,12 +61,14 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         }
 
         long sequence = Extend(packet.Header.Sequence);
-        if (awaitsEarlier && sequence < Next && Highest - sequence < Capacity)
+        (arrivals, recent) = (arrivals + 1, (sequence, recent.Latest));
+        Resolve(isStray: doubtful - sequence >= StrayDistance);
+        if (awaitsEarlier && sequence < Next && Highest - sequence < PacketRing.Capacity)
         {
             Next = sequence;
         }
 
-        if (SlotOf(sequence).Sequence == sequence)
+        if (ring.HasSeen(sequence))
         {
             counters.PacketsDuplicated++;
             return;
@@ -79,17 +81,17 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         }
 
         Highest = Math.Max(Highest, sequence);
-        ReleaseUpTo(heldBytes > InputLimits.ReorderBytes ? sequence : sequence - Capacity + 1);
+        ReleaseUpTo(ring.Bytes > InputLimits.ReorderBytes ? sequence : sequence - PacketRing.Capacity + 1);
         if (sequence == Next && !awaitsEarlier)
         {
-            SlotOf(sequence) = new Slot { Sequence = sequence };
-            passedSinceHold++;
+            ring.Remember(sequence);
             Pass(packet, arrival);
             ReleaseReady();
         }
         else
         {
-            Hold(packet, sequence, arrival);
+            ring.Hold(sequence, packet, arrival);
+            waiting.Enqueue((sequence, arrival, arrivals));
         }
     }
 
@@ -97,17 +99,20 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     {
         while (waiting.TryPeek(out var oldest) && oldest.Arrival + latency <= now)
         {
-            if (heldPackets == 1 && passedSinceHold >= StrayDistance && oldest.Sequence - Next >= StrayDistance)
+            long sequence = oldest.Sequence;
+            long later = arrivals - oldest.Ordinal;
+            if (later == 0 && sequence - Next >= DoubtfulDistance && ring.IsAlone(sequence, StrayDistance))
             {
-                counters.PacketsMalformed++;
-                Free(ref SlotOf(oldest.Sequence));
-                SlotOf(oldest.Sequence) = default;
-                Highest = Next - 1;
-                waiting.Clear();
+                doubtful = waiting.Dequeue().Sequence;
+            }
+            else if (later > 0 && sequence - Math.Min(recent.Latest, recent.Before) >= StrayDistance
+                && sequence - Next >= StrayDistance && ring.IsAlone(sequence, StrayDistance) && (later > 1 || recent.Latest < sequence))
+            {
+                Drop(waiting.Dequeue().Sequence);
             }
             else
             {
-                ReleaseUpTo(oldest.Sequence + 1);
+                ReleaseUpTo(sequence + 1);
             }
         }
     }
@@ -115,29 +120,36 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     public void Complete()
     {
         AdvanceTo(TimeSpan.MaxValue);
+        Resolve(isStray: false);
         output.Complete();
     }
 
     private long Extend(ushort sequence) => Highest + (short)(sequence - Highest);
 
-    private ref Slot SlotOf(long sequence) => ref slots[sequence & (Capacity - 1)];
-
-    private void Hold(in RtpPacket packet, long sequence, TimeSpan arrival)
+    private void Resolve(bool isStray)
     {
-        byte[] payload = ArrayPool<byte>.Shared.Rent(Math.Max(1, packet.Payload.Length));
-        packet.Payload.CopyTo(payload);
-        SlotOf(sequence) = new Slot
+        if (doubtful is { } sequence && isStray)
         {
-            Sequence = sequence,
-            Header = packet.Header,
-            Arrival = arrival,
-            Payload = payload,
-            Length = packet.Payload.Length,
-        };
-        heldPackets++;
-        heldBytes += packet.Payload.Length;
-        passedSinceHold = 0;
-        waiting.Enqueue((sequence, arrival));
+            Drop(sequence);
+        }
+        else if (doubtful is { } confirmed)
+        {
+            ReleaseUpTo(confirmed + 1);
+        }
+
+        doubtful = null;
+    }
+
+    private void Drop(long sequence)
+    {
+        counters.PacketsMalformed++;
+        ring.Forget(sequence);
+        while (Highest >= Next && !ring.Holds(Highest))
+        {
+            Highest--;
+        }
+
+        ReleaseReady();
     }
 
     /// <summary>Gives up every missing packet before <paramref name="end"/>.</summary>
@@ -146,9 +158,9 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         while (Next < end)
         {
             awaitsEarlier = false;
-            if (SlotOf(Next).Payload is null)
+            if (!ring.Holds(Next))
             {
-                int missing = heldPackets == 0 ? (int)(end - Next) : 1;
+                int missing = ring.Count == 0 ? (int)(end - Next) : 1;
                 lost += missing;
                 Next += missing;
             }
@@ -159,11 +171,10 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
 
     private void ReleaseReady()
     {
-        while (SlotOf(Next).Payload is { } payload)
+        for (long sequence = Next; !awaitsEarlier && ring.Holds(sequence); sequence++)
         {
-            ref Slot slot = ref SlotOf(Next);
-            Pass(new RtpPacket(slot.Header, payload.AsSpan(0, slot.Length)), slot.Arrival);
-            Free(ref slot);
+            Pass(ring.Peek(sequence, out TimeSpan arrival), arrival);
+            ring.Remember(sequence);
         }
 
         while (waiting.TryPeek(out var oldest) && oldest.Sequence < Next)
@@ -180,23 +191,5 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         lost = 0;
         Next++;
         output.OnPacket(packet, arrival, lostBefore);
-    }
-
-    private void Free(ref Slot slot)
-    {
-        ArrayPool<byte>.Shared.Return(slot.Payload!);
-        slot.Payload = null;
-        heldPackets--;
-        heldBytes -= slot.Length;
-    }
-
-    /// <summary>A waiting packet or, without a payload, the memory of one that has passed.</summary>
-    private struct Slot
-    {
-        public long Sequence;
-        public RtpHeader Header;
-        public TimeSpan Arrival;
-        public byte[]? Payload;
-        public int Length;
     }
 }

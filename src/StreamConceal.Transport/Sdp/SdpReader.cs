@@ -79,16 +79,19 @@ internal static class SdpReader
     private static VideoTrack ReadVideo(SdpSection section, int payloadType)
     {
         string[] feedback = [.. section.Attributes("rtcp-fb", payloadType).Select(value => string.Join(' ', SdpSection.Words(value)))];
+        int? rtx = section.PayloadTypes
+            .Where(type => section.Encoding(type).Name == "RTX" && section.Parameter(type, "apt") == $"{payloadType}")
+            .Cast<int?>()
+            .FirstOrDefault();
         var track = new VideoTrack
         {
             IsMpegTs = section.Encoding(payloadType).Name == "MP2T",
             ParameterSets = ReadParameterSets(section.Parameter(payloadType, "sprop-parameter-sets") ?? ""),
-            OffersNack = feedback.Contains("nack", StringComparer.OrdinalIgnoreCase),
+            
+            // gst-rtsp-server declares its retransmissions without the a=rtcp-fb line that should go with them.
+            OffersNack = rtx is not null || feedback.Contains("nack", StringComparer.OrdinalIgnoreCase),
             OffersPli = feedback.Contains("nack pli", StringComparer.OrdinalIgnoreCase),
-            RtxPayloadType = section.PayloadTypes
-                .Where(type => section.Encoding(type).Name == "RTX" && SdpSection.Number(section.Parameter(type, "apt"), 127) == payloadType)
-                .Cast<int?>()
-                .FirstOrDefault(),
+            RtxPayloadType = rtx,
         };
         return Locate(track, section, payloadType);
     }

@@ -130,6 +130,29 @@ public class LossTests
     public void Corrupt_sequence_number_costs_no_other_packet(int error) =>
         Clean.Append(Clean[30] with { Sequence = Clean[30].Sequence + error }).Receive().AssertWhole(Sent);
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(50)]
+    public void Corrupt_sequence_numbers_amid_loss_make_no_other_packet_late(int latency)
+    {
+        Reception received = Reception.Of(
+            Clean.Select((packet, i) => i % 9 == 8 ? packet with { Sequence = packet.Sequence + (64 << (i % 6)) } : packet).ToFeed(),
+            new InputSettings { Latency = TimeSpan.FromMilliseconds(latency) });
+        Assert.Equal((20, 13, 0), (received.Count, received.Counters.PacketsLost, received.Counters.PacketsLate));
+    }
+
+    [Fact]
+    public void Corrupt_payload_type_in_the_first_packet_is_not_kept()
+    {
+        Reception received = Clean.Select((packet, i) => i == 0 ? packet with { PayloadType = 100 } : packet).Receive();
+        Assert.Equal(Sent[1..], received.Units[1..].Select(unit => unit.Nals));
+    }
+
+    [Fact]
+    public void Fragment_with_a_corrupt_payload_type_cuts_its_slice() => Assert.Equal(
+        Clean.Without(5, 1).Receive().Units[5].Nals,
+        Clean.Select((packet, i) => i == 33 ? packet with { PayloadType = 100 } : packet).Receive().Units[5].Nals);
+
     [Fact]
     public void Any_order_within_the_latency_gives_the_same_pictures() => Gen.Int.Sample(
         seed =>
