@@ -11,7 +11,8 @@ internal static partial class InputLog
     [LoggerMessage(LogLevel.Warning, "Ignoring a second sender, {Sender}, while the first one is running")]
     public static partial void IgnoringSender(this ILogger logger, Datagrams.UdpAddress sender);
 
-    [LoggerMessage(LogLevel.Warning, "A picture is larger than the limit of {Megabytes} MiB; the rest of such pictures is dropped")]
+    [LoggerMessage(
+        LogLevel.Warning, "A picture is larger than the limit of {Megabytes} MiB; the rest of such pictures is dropped")]
     public static partial void PictureTooLarge(this ILogger logger, int megabytes);
 
     [LoggerMessage(LogLevel.Warning, "{Capture} {Fault}; everything before that was used")]
@@ -19,7 +20,8 @@ internal static partial class InputLog
 
     [LoggerMessage(
         LogLevel.Warning,
-        "{Capture}: {Count} UDP packets were cut by a snap length of {SnapLength} bytes and are skipped; capture with tcpdump -s 0")]
+        "{Capture}: {Count} UDP packets were cut by a snap length of {SnapLength} bytes and are skipped; "
+        + "capture with tcpdump -s 0")]
     public static partial void PacketsCutBySnapLength(this ILogger logger, string capture, long count, int snapLength);
 
     [LoggerMessage(LogLevel.Warning, "{Silence}; still waiting")]

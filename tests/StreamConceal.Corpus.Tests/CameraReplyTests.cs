@@ -29,7 +29,8 @@ public class CameraReplyTests
     {
         RtspPresentation presentation = Read(sample);
         (VideoTrack video, AudioTrack? sound) = presentation.Description;
-        Assert.Equal((payloadType, audio), (video.PayloadType, sound is null ? null : $"{sound.Format.Codec} {sound.Format.SampleRate}"));
+        Assert.Equal(
+            (payloadType, audio), (video.PayloadType, sound is null ? null : $"{sound.Format.Codec} {sound.Format.SampleRate}"));
         Assert.EndsWith(url, presentation.UrlOf(video));
         Assert.Equal(sample == "bunny_describe", presentation.Description.IsRecording);
         Assert.Equal([7, 8], video.ParameterSets.Select(set => set[0] & 31));

@@ -44,5 +44,6 @@ internal sealed class CheckingSink : IMediaSink, IRtcpRoute
     }
 
     public void Send(ReadOnlySpan<byte> packet, UdpAddress destination) =>
-        Require(new SenderReports().TryRead(new Datagram(packet, default, default, default), false, out _), "our RTCP is well formed");
+        Require(new SenderReports().TryRead(new Datagram(packet, default, default, default), false, out _),
+            "our RTCP is well formed");
 }

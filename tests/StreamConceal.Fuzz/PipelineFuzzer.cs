@@ -65,7 +65,8 @@ internal sealed class PipelineFuzzer : IMediaSink, IFrameSink, IDisposable
         });
         try
         {
-            using IMediaSource source = MediaSources.Open(capture, new InputSettings { Stream = 1 }, NullLogger.Instance, TimeProvider.System);
+            using IMediaSource source =
+                MediaSources.Open(capture, new InputSettings { Stream = 1 }, NullLogger.Instance, TimeProvider.System);
             source.Run(sink, CancellationToken.None);
         }
         catch (InputException)

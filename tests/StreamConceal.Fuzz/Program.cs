@@ -31,6 +31,7 @@ switch (args)
         PipelineFuzzer.Run(TimeSpan.FromSeconds(int.Parse(seconds, CultureInfo.InvariantCulture)), folder);
         return 0;
     default:
-        Console.Error.WriteLine("Run this through ./build.sh fuzz. To reproduce a finding: StreamConceal.Fuzz replay TARGET FILE");
+        Console.Error.WriteLine(
+            "Run this through ./build.sh fuzz. To reproduce a finding: StreamConceal.Fuzz replay TARGET FILE");
         return 2;
 }

@@ -35,7 +35,8 @@ internal static class Seeds
         TestClip clip = new(Sender.Broadcast) { Width = 32, Height = 32, Frames = 6, HasAudio = true, X264 = "slices=2:crf=40" };
         DatagramRecording feed = clip.ToRtp(new RtpSenderSettings { MaxPayload = 60, Ssrc = 1 });
         feed.Datagrams.RemoveRange(2, Math.Max(0, feed.Datagrams.Count - 16));
-        List<byte[]> packets = [.. feed.Datagrams.Select((datagram, i) => (byte[])[.. datagram.Payload[..2], 0, (byte)i, .. datagram.Payload[4..]])];
+        List<byte[]> packets =
+            [.. feed.Datagrams.Select((datagram, i) => (byte[])[.. datagram.Payload[..2], 0, (byte)i, .. datagram.Payload[4..]])];
         byte[] report = Convert.FromHexString("80C8000600000001E00000000000000000000000000000000000000081CB000100000001");
         byte[] sound = Convert.FromHexString("80E20001000000000000000700200010000801020304");
         byte[] again = [0x80, 97, 0, 1, .. packets[6][4..11], 9, 0, 6, .. packets[6][12..]];
@@ -47,16 +48,20 @@ internal static class Seeds
         ];
         byte[] transport = File.ReadAllBytes(clip.As("ts"));
 
-        Save("rtp", [.. Enumerable.Range(0, 4).Select(extra => (byte[])[.. script, .. new byte[extra]]), PacketScript.Write(transport.Chunk(188))]);
+        Save("rtp", [.. Enumerable.Range(0, 4).Select(extra => (byte[])[.. script, .. new byte[extra]]),
+            PacketScript.Write(transport.Chunk(188))]);
         Save("rtcp", report);
         Save("depacketizer", PacketScript.Write(packets));
-        Save("h264", File.ReadAllBytes(clip.AnnexB), File.ReadAllBytes((clip with { X264 = "interlaced=1:cqm=jvt:nal-hrd=vbr:crf=40" }).AnnexB));
+        Save("h264", File.ReadAllBytes(clip.AnnexB),
+            File.ReadAllBytes((clip with { X264 = "interlaced=1:cqm=jvt:nal-hrd=vbr:crf=40" }).AnnexB));
         Save("sdp", Encoding.UTF8.GetBytes(Sdp), Encoding.Unicode.GetBytes(Sdp.Replace("98 99", "99")));
         Save("rtsp", Encoding.UTF8.GetBytes(
-            "RTSP/1.0 401 No\r\nCSeq: 1\r\nWWW-Authenticate: Digest realm=\"a\", nonce=\"b\", qop=\"auth\",\r\n algorithm=MD5, opaque=c\r\n"
+            "RTSP/1.0 401 No\r\nCSeq: 1\r\nWWW-Authenticate: Digest realm=\"a\", nonce=\"b\", qop=\"auth\",\r\n"
+            + " algorithm=MD5, opaque=c\r\n"
             + "WWW-Authenticate: Basic\r\n\r\n$\0\0\u0001x"
             + $"RTSP/1.0 200 OK\r\nContent-Base: rtsp://camera/\r\nContent-Length: {Sdp.Length}\r\n\r\n{Sdp}"
-            + "RTSP/1.0 302 Moved\r\nLocation: rtsp://camera:1/b\r\nSession: 1;timeout=9\r\nTransport: RTP/AVP;server_port=2-3\r\n\r\n"
+            + "RTSP/1.0 302 Moved\r\nLocation: rtsp://camera:1/b\r\nSession: 1;timeout=9\r\n"
+            + "Transport: RTP/AVP;server_port=2-3\r\n\r\n"
             + "OPTIONS * RTSP/1.0\r\n\r\n"));
         Save("mpegts", transport);
         Save("capture", Captures(feed));
@@ -66,7 +71,8 @@ internal static class Seeds
         {
             foreach ((int index, byte[] input) in inputs.Index())
             {
-                File.WriteAllBytes(Path.Combine(Directory.CreateDirectory(Path.Combine(folder, target)).FullName, $"{index}"), input);
+                File.WriteAllBytes(
+                    Path.Combine(Directory.CreateDirectory(Path.Combine(folder, target)).FullName, $"{index}"), input);
             }
         }
     }
@@ -78,13 +84,15 @@ internal static class Seeds
         byte[] fragmentedIPv6 = Convert.FromHexString(
             "A1B2C3D4000200040000000000000000000000000000006500000000000000000000003800000038"
             + $"6000000000102C40{new string('0', 64)}11000001000000010001000200100000");
-        return [File.ReadAllBytes(temp["a.pcap"]), File.ReadAllBytes(temp["a.pcapng"]), fragmentedIPv6, ChildProcess.Run("gzip", "-c", temp["a.pcap"]).Output];
+        return [File.ReadAllBytes(temp["a.pcap"]), File.ReadAllBytes(temp["a.pcapng"]), fragmentedIPv6,
+            ChildProcess.Run("gzip", "-c", temp["a.pcap"]).Output];
     }
 
     private static byte[] Trace(DatagramRecording feed)
     {
         using StringWriter text = new();
-        feed.Replay(new Impairer(ImpairmentSettings.Parse("loss=30%,seed=1"), new DatagramRecording()) { Trace = new TraceWriter(text) });
+        feed.Replay(
+            new Impairer(ImpairmentSettings.Parse("loss=30%,seed=1"), new DatagramRecording()) { Trace = new TraceWriter(text) });
         return Encoding.UTF8.GetBytes(text.ToString());
     }
 }

@@ -157,10 +157,13 @@ internal static class Targets
                     hasMore = true;
                     authenticator.Accept(message.Headers("WWW-Authenticate"));
                     RtspPresentation? presentation = message.Body.Length > 0 ? RtspPresentation.Read(message, url) : null;
-                    string echoed = $"{authenticator.Authorize("PLAY", url.Target)}{message.Header("Session")}{presentation?.SessionUrl}"
-                        + $"{presentation?.UrlOf(presentation.Description.Video)}{message.Parameter("Transport", "server_port", 1)}";
+                    string echoed =
+                        $"{authenticator.Authorize("PLAY", url.Target)}{message.Header("Session")}{presentation?.SessionUrl}"
+                        + $"{presentation?.UrlOf(presentation.Description.Video)}"
+                        + $"{message.Parameter("Transport", "server_port", 1)}";
                     CheckingSink.Require(!echoed.AsSpan().ContainsAny('\r', '\n'), "a reply cannot add a line to a request");
-                    CheckingSink.Require(url.Redirect(message.Header("Location") ?? "")?.Host is null or "camera", "the host stays");
+                    CheckingSink.Require(
+                        url.Redirect(message.Header("Location") ?? "")?.Host is null or "camera", "the host stays");
                 }
             }
         }

@@ -64,7 +64,8 @@ internal sealed class AdtsReader(AudioOutlet outlet, MediaClock clock)
     private static int FormatBits(ReadOnlySpan<byte> header) =>
         (((header[2] >> 6) + 1) << 11) | (((header[2] >> 2) & 15) << 7) | ((header[2] & 1) << 5) | ((header[3] >> 6) << 3);
 
-    private static AudioFormat? ReadFormat(int bits) => AacConfiguration.Parse([(byte)(bits >> 8), (byte)bits], defaultChannels: 2);
+    private static AudioFormat? ReadFormat(int bits) =>
+        AacConfiguration.Parse([(byte)(bits >> 8), (byte)bits], defaultChannels: 2);
 
     private void Send(ReadOnlySpan<byte> frame, bool startsAfterNextStamp, TimeSpan arrival)
     {

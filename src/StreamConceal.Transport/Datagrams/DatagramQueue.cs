@@ -15,7 +15,8 @@ internal sealed class DatagramQueue(int maxBytes)
 
     /// <summary>The oldest datagram, valid until it is removed.</summary>
     public Datagram First =>
-        entries.Peek() is var entry ? new(entry.Bytes.AsSpan(0, entry.Length), entry.Time, entry.Source, entry.Destination) : default;
+        entries.Peek() is var entry
+            ? new(entry.Bytes.AsSpan(0, entry.Length), entry.Time, entry.Source, entry.Destination) : default;
 
     public void Add(in Datagram datagram)
     {

@@ -11,6 +11,8 @@ internal interface IDatagramSource : IDisposable
     /// <summary>The present on the clock of <see cref="Datagram.Time"/>.</summary>
     TimeSpan Now { get; }
 
-    /// <summary>Feeds the sink and keeps its deadlines on the calling thread. At the end or on cancellation, completes it.</summary>
+    /// <summary>
+    /// Feeds the sink and keeps its deadlines on the calling thread. At the end or on cancellation, completes it.
+    /// </summary>
     void Run(IDatagramSink sink, CancellationToken cancellation);
 }

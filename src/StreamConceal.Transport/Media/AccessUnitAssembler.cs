@@ -103,7 +103,9 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         }
     }
 
-    /// <summary>A fragment under the current stamp has come. If its unit's start was lost, this is the header it repeats.</summary>
+    /// <summary>
+    /// A fragment under the current stamp has come. If its unit's start was lost, this is the header it repeats.
+    /// </summary>
     public void NoteLaterFragment(NalHeader headless, TimeSpan arrival)
     {
         now = arrival;

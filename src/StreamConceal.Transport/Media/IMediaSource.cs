@@ -14,7 +14,9 @@ internal interface IMediaSource : IDisposable
     /// <summary>The present on the clock of <see cref="AccessUnitInfo.ArrivedAt"/>.</summary>
     TimeSpan Now { get; }
 
-    /// <summary>Feeds the sink on the calling thread. At the end or on cancellation, hands over what it holds and returns.</summary>
+    /// <summary>
+    /// Feeds the sink on the calling thread. At the end or on cancellation, hands over what it holds and returns.
+    /// </summary>
     /// <exception cref="InputException">The input cannot be used.</exception>
     void Run(IMediaSink sink, CancellationToken cancellation);
 }

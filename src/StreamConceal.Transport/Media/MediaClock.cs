@@ -1,6 +1,8 @@
 namespace StreamConceal.Transport.Media;
 
-/// <summary>Puts a sender's 90 kHz timestamps on one line that starts at zero and goes on through wraps, jumps and restarts.</summary>
+/// <summary>
+/// Puts a sender's 90 kHz timestamps on one line that starts at zero and goes on through wraps, jumps and restarts.
+/// </summary>
 internal sealed class MediaClock
 {
     private const long LongestStep = 10 * AccessUnit.ClockRate;

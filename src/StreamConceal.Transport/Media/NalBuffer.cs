@@ -26,7 +26,8 @@ internal sealed class NalBuffer
     public ReadOnlySpan<byte> this[Range range] => bytes.AsSpan(0, Length)[range];
 
     /// <summary>The first bytes of the latest unit with its start code, and the units before it from an offset on.</summary>
-    public ReadOnlySpan<byte> UpToUnitHead(int? from) => this[(from ?? UnitStart)..Math.Min(Length, UnitStart + StartCodeLength + Lookahead)];
+    public ReadOnlySpan<byte> UpToUnitHead(int? from) =>
+        this[(from ?? UnitStart)..Math.Min(Length, UnitStart + StartCodeLength + Lookahead)];
 
     public void Append(ReadOnlySpan<byte> piece)
     {
@@ -62,7 +63,9 @@ internal sealed class NalBuffer
         return true;
     }
 
-    /// <summary>Nothing more of the latest unit will come. If it is cut, a slice gets its F bit and any other unit goes.</summary>
+    /// <summary>
+    /// Nothing more of the latest unit will come. If it is cut, a slice gets its F bit and any other unit goes.
+    /// </summary>
     public void EndUnit(bool isCut)
     {
         if (orphansFrom is { } from)

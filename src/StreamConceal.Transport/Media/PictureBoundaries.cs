@@ -4,7 +4,9 @@ using StreamConceal.Transport.H264;
 
 namespace StreamConceal.Transport.Media;
 
-/// <summary>Tells from its first bytes whether a slice belongs to another picture than the slice before (H.264 §7.4.1.2.4).</summary>
+/// <summary>
+/// Tells from its first bytes whether a slice belongs to another picture than the slice before (H.264 §7.4.1.2.4).
+/// </summary>
 internal sealed class PictureBoundaries
 {
     private readonly HeaderReader headers = new();

@@ -5,7 +5,9 @@ namespace StreamConceal.Transport.MpegTs;
 /// <summary>What one transport packet brings of an elementary stream.</summary>
 internal ref struct PesPiece
 {
-    /// <summary>Transport packets missing before this one. The counter has four bits, so the truth may be 16, 32, … more.</summary>
+    /// <summary>
+    /// Transport packets missing before this one. The counter has four bits, so the truth may be 16, 32, … more.
+    /// </summary>
     public int Lost;
 
     public long? Timestamp;

@@ -30,7 +30,8 @@ internal sealed class ProgramTables(int wanted)
 
         foreach (Entry entry in programs)
         {
-            if (entry.Pid == packet.Pid && entry.Sections.TryRead(packet, out section) && section is [2, ..] && section.Length >= 12
+            if (entry.Pid == packet.Pid && entry.Sections.TryRead(packet, out section) && section is [2, ..]
+                && section.Length >= 12
                 && BinaryPrimitives.ReadUInt16BigEndian(section[3..]) == entry.Number)
             {
                 entry.Program = ReadMap(section[Math.Min(section.Length, 12 + Field(section[10..], bits: 12))..]);
@@ -39,7 +40,8 @@ internal sealed class ProgramTables(int wanted)
         }
     }
 
-    private static int Field(ReadOnlySpan<byte> bytes, int bits) => BinaryPrimitives.ReadUInt16BigEndian(bytes) & ((1 << bits) - 1);
+    private static int Field(ReadOnlySpan<byte> bytes, int bits) =>
+        BinaryPrimitives.ReadUInt16BigEndian(bytes) & ((1 << bits) - 1);
 
     /// <summary>The stream types are those of table 2-34.</summary>
     private static TsProgram ReadMap(ReadOnlySpan<byte> tracks)

@@ -6,7 +6,9 @@ using StreamConceal.Transport.Rtp;
 
 namespace StreamConceal.Transport.MpegTs;
 
-/// <summary>Takes the H.264 and the AAC of one program out of an MPEG-TS, from a file, from UDP or from RTP (RFC 2250 §2).</summary>
+/// <summary>
+/// Takes the H.264 and the AAC of one program out of an MPEG-TS, from a file, from UDP or from RTP (RFC 2250 §2).
+/// </summary>
 internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outlet, int? stream, ILogger logger)
     : IByteStreamReader, IDepacketizer
 {
@@ -26,7 +28,9 @@ internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outle
     private PesStream audio = new();
     private int scrambled;
 
-    /// <summary>The video's first packets. Outputs need the audio format before the first picture, and no table gives it.</summary>
+    /// <summary>
+    /// The video's first packets. Outputs need the audio format before the first picture, and no table gives it.
+    /// </summary>
     private DatagramQueue? prelude = new(2 * InputLimits.TsPreludePackets * TsPacket.Length);
 
     /// <summary>Names the input in messages.</summary>
@@ -35,7 +39,8 @@ internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outle
     /// <summary>Told of each gap in the video, in transport packets.</summary>
     public Action<int>? OnLoss { get; init; }
 
-    /// <exception cref="InputException">There has been no picture, and the tables or the packets show that none will come.</exception>
+    /// <exception cref="InputException">There has been no picture, and the tables or the packets show that none will
+    /// come.</exception>
     public void Read(ReadOnlySpan<byte> bytes, TimeSpan arrival)
     {
         framer.Append(bytes);

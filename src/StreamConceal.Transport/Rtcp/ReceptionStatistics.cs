@@ -40,6 +40,6 @@ internal sealed class ReceptionStatistics
         writer.Add((uint)highest);
         writer.Add((uint)jitter);
         writer.Add((uint)(lastReport?.NtpTime >> 16 ?? 0));
-        writer.Add((uint)((now - lastReport?.Arrival)?.TotalSeconds * 65536 ?? 0));
+        writer.Add((uint)Math.Max(0, (now - lastReport?.Arrival)?.TotalSeconds * 65536 ?? 0));
     }
 }

@@ -35,6 +35,7 @@ internal sealed class RtcpFeedback(
     private long requestedUpTo;
     private long gapsSeen;
     private bool isHeard;
+    private bool hasSpoken;
 
     public TimeSpan? NextDeadline => Deadlines.Earlier(reportAt, Deadlines.Earlier(retryAt, keyframeRequestAt));
 
@@ -91,8 +92,14 @@ internal sealed class RtcpFeedback(
         }
     }
 
-    /// <summary>RFC 3550 §6.3.7.</summary>
-    public void SayGoodbye(TimeSpan now) => Send(now, (RtcpType.Goodbye, 1), []);
+    /// <summary>RFC 3550 §6.3.7: only one who has spoken says goodbye.</summary>
+    public void SayGoodbye(TimeSpan now)
+    {
+        if (hasSpoken)
+        {
+            Send(now, (RtcpType.Goodbye, 1), []);
+        }
+    }
 
     private static TimeSpan Randomized(TimeSpan interval) => interval * (0.5 + Random.Shared.NextDouble());
 
@@ -143,6 +150,7 @@ internal sealed class RtcpFeedback(
             }
         }
 
+        hasSpoken = true;
         route.Send(writer.Written, destination);
     }
 }

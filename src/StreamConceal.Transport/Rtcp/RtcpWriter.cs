@@ -11,7 +11,9 @@ internal ref struct RtcpWriter(Span<byte> target, uint ownSsrc)
 
     public readonly ReadOnlySpan<byte> Written => target[..length];
 
-    /// <summary>Starts a packet with its header and our SSRC. <paramref name="count"/> is the format in a feedback packet.</summary>
+    /// <summary>
+    /// Starts a packet with its header and our SSRC. <paramref name="count"/> is the format in a feedback packet.
+    /// </summary>
     public void Begin(RtcpType type, int count)
     {
         packetStart = length;

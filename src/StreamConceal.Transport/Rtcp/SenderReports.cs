@@ -4,7 +4,8 @@ using StreamConceal.Transport.Datagrams;
 namespace StreamConceal.Transport.Rtcp;
 
 /// <summary>The sender info of RFC 3550 §6.4.1, and where and when it came.</summary>
-internal readonly record struct SenderReport(uint Ssrc, ulong NtpTime, uint Timestamp, UdpAddress From, TimeSpan Arrival, bool IsAudio);
+internal readonly record struct SenderReport(
+    uint Ssrc, ulong NtpTime, uint Timestamp, UdpAddress From, TimeSpan Arrival, bool IsAudio);
 
 /// <summary>Reads compound RTCP packets, and keeps the latest report of the last few sources.</summary>
 internal sealed class SenderReports
@@ -20,13 +21,16 @@ internal sealed class SenderReports
 
     public SenderReport? OfVideo => Video is { } video ? Of(video.Ssrc, isAudio: false) : null;
 
-    /// <summary>The port tells the tracks apart only where a sender gives both the same SSRC, as it may in separate sessions.</summary>
+    /// <summary>
+    /// The port tells the tracks apart only where a sender gives both the same SSRC, as it may in separate sessions.
+    /// </summary>
     public SenderReport? Of(uint ssrc, bool isAudio)
     {
         bool isAmbiguous = ssrc == Video?.Ssrc;
         foreach (SenderReport? report in reports)
         {
-            if (report is { } known && (known.Ssrc, known.From.Host) == (ssrc, Video?.Host) && (!isAmbiguous || known.IsAudio == isAudio))
+            if (report is { } known && (known.Ssrc, known.From.Host) == (ssrc, Video?.Host)
+                && (!isAmbiguous || known.IsAudio == isAudio))
             {
                 return known;
             }
@@ -81,7 +85,8 @@ internal sealed class SenderReports
     {
         for (int i = 0; i < reports.Length; i++)
         {
-            if (reports[i] is { } known && (known.Ssrc, known.From.Host, known.IsAudio) == (report.Ssrc, report.From.Host, report.IsAudio))
+            if (reports[i] is { } known
+                && (known.Ssrc, known.From.Host, known.IsAudio) == (report.Ssrc, report.From.Host, report.IsAudio))
             {
                 reports[i] = report;
                 return;

@@ -76,7 +76,8 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
     public void Complete() => assembler.Finish(isCut: isInFragments);
 
     /// <summary>The header of the unit that an FU-A is part of (§5.8).</summary>
-    public static NalHeader FragmentedHeader(ReadOnlySpan<byte> payload) => new((byte)((payload[0] & 0xE0) | (payload[1] & 0x1F)));
+    public static NalHeader FragmentedHeader(ReadOnlySpan<byte> payload) =>
+        new((byte)((payload[0] & 0xE0) | (payload[1] & 0x1F)));
 
     private static bool IsReadable(NalUnitType type, ReadOnlySpan<byte> payload)
     {
@@ -150,7 +151,8 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
                 assembler.Append(payload[2..], arrival);
                 break;
             case NalUnitType.StapA:
-                for (ReadOnlySpan<byte> units = payload[1..]; AggregatedLength(units) is var length and > 0; units = units[length..])
+                for (ReadOnlySpan<byte> units = payload[1..]; AggregatedLength(units) is var length and > 0; units =
+                    units[length..])
                 {
                     assembler.AppendUnit(units[2..length], arrival);
                 }

@@ -11,7 +11,9 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     /// <summary>A lone packet this far ahead of those that came after it has a corrupt sequence number.</summary>
     private const int StrayDistance = 4;
 
-    /// <summary>A lone packet this far ahead waits for the next one to confirm it, however long that takes (RFC 3550 §A.1).</summary>
+    /// <summary>
+    /// A lone packet this far ahead waits for the next one to confirm it, however long that takes (RFC 3550 §A.1).
+    /// </summary>
     private const int DoubtfulDistance = 16;
 
     private readonly PacketRing ring = new();
@@ -42,7 +44,8 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
 
     /// <summary>Whether a packet behind the highest one is still being waited for.</summary>
     public bool Awaits(ushort sequence) =>
-        Extend(sequence) is var extended && extended < Highest && extended >= (awaitsEarlier ? Highest - PacketRing.Capacity + 1 : Next)
+        Extend(sequence) is var extended && extended < Highest
+            && extended >= (awaitsEarlier ? Highest - PacketRing.Capacity + 1 : Next)
         && !ring.HasSeen(extended);
 
     /// <summary>Names the first packet to arrive. Unless it opens the stream, earlier ones get one latency to come.</summary>
@@ -100,13 +103,12 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         while (waiting.TryPeek(out var oldest) && oldest.Arrival + latency <= now)
         {
             long sequence = oldest.Sequence;
-            long later = arrivals - oldest.Ordinal;
-            if (later == 0 && sequence - Next >= DoubtfulDistance && ring.IsAlone(sequence, StrayDistance))
+            bool standsApart = sequence - Next >= StrayDistance && ring.IsAlone(sequence, StrayDistance);
+            if (standsApart && oldest.Ordinal == arrivals && sequence - Next >= DoubtfulDistance)
             {
                 doubtful = waiting.Dequeue().Sequence;
             }
-            else if (later > 0 && sequence - Math.Min(recent.Latest, recent.Before) >= StrayDistance
-                && sequence - Next >= StrayDistance && ring.IsAlone(sequence, StrayDistance) && (later > 1 || recent.Latest < sequence))
+            else if (standsApart && sequence - LowestSince(oldest.Ordinal) >= StrayDistance)
             {
                 Drop(waiting.Dequeue().Sequence);
             }
@@ -125,6 +127,14 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     }
 
     private long Extend(ushort sequence) => Highest + (short)(sequence - Highest);
+
+    /// <summary>The lower of the last two packets that came after a given one; either may be a stray itself.</summary>
+    private long? LowestSince(long ordinal) => (arrivals - ordinal) switch
+    {
+        0 => null,
+        1 => recent.Latest,
+        _ => Math.Min(recent.Latest, recent.Before),
+    };
 
     private void Resolve(bool isStray)
     {

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace StreamConceal.Transport.Rtsp;
 
-/// <summary>Answers Basic (RFC 7617) and Digest (RFC 7616) challenges. Once a server has offered Digest, it never gets Basic.</summary>
+/// <summary>
+/// Answers Basic (RFC 7617) and Digest (RFC 7616) challenges. Once a server has offered Digest, it never gets Basic.
+/// </summary>
 internal sealed class RtspAuthenticator(string user, string password)
 {
     private Dictionary<string, string>? digest;
@@ -81,5 +83,6 @@ internal sealed class RtspAuthenticator(string user, string password)
 
     // MD5 is weak, but it is all that most cameras offer.
     private string Hash(string text) => Convert.ToHexStringLower(
-        CryptographicOperations.HashData(AlgorithmOf(digest!) == "MD5" ? HashAlgorithmName.MD5 : HashAlgorithmName.SHA256, Encoding.UTF8.GetBytes(text)));
+        CryptographicOperations.HashData(AlgorithmOf(digest!) == "MD5"
+            ? HashAlgorithmName.MD5 : HashAlgorithmName.SHA256, Encoding.UTF8.GetBytes(text)));
 }

@@ -6,7 +6,9 @@ using StreamConceal.Transport.Sockets;
 
 namespace StreamConceal.Transport.Rtsp;
 
-/// <summary>The TCP connection to an RTSP server. Every wait on it is bounded, and every failure is an <see cref="InputException"/>.</summary>
+/// <summary>
+/// The TCP connection to an RTSP server. Every wait on it is bounded, and every failure is an <see cref="InputException"/>.
+/// </summary>
 internal sealed class RtspConnection : IDisposable
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
@@ -18,11 +20,11 @@ internal sealed class RtspConnection : IDisposable
     private int sequence;
     private bool isBroken;
 
-    private RtspConnection(RtspUrl url, Socket socket, NetworkClock clock, TimeSpan patience)
+    private RtspConnection(RtspUrl url, Socket socket, IPEndPoint server, NetworkClock clock, TimeSpan patience)
     {
         (Url, Socket, this.clock, this.patience) = (url, socket, clock, patience);
         authenticator = url.User is null ? null : new RtspAuthenticator(url.User, url.Password);
-        Server = UdpAddress.From((IPEndPoint)socket.RemoteEndPoint!);
+        Server = UdpAddress.From(server);
     }
 
     public delegate void PacketHandler(int channel, ReadOnlySpan<byte> packet);
@@ -33,26 +35,34 @@ internal sealed class RtspConnection : IDisposable
 
     public UdpAddress Server { get; }
 
+    public IPAddress LocalAddress => ((IPEndPoint)Socket.LocalEndPoint!).Address;
+
     public string? Session { get; set; }
 
     public PacketHandler? OnPacket { get; set; }
 
     public static RtspConnection Open(RtspUrl url, NetworkClock clock, TimeSpan patience, CancellationToken cancellation)
     {
-        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, SendTimeout = (int)patience.TotalMilliseconds };
-        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        timeout.CancelAfter(patience);
+        var server = new IPEndPoint(UdpUrl.Resolve(url.Host), url.Port);
+        var socket = new Socket(server.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, Blocking = false };
         try
         {
-            socket.ConnectAsync(url.Host, url.Port, timeout.Token).AsTask().WaitAsync(timeout.Token).GetAwaiter().GetResult();
-            return new RtspConnection(url, socket, clock, patience);
+            SocketError result = Connect(socket, server, clock, clock.Now + patience, cancellation);
+            if (result != SocketError.Success)
+            {
+                string cause = result == SocketError.TimedOut
+                    ? $"no answer in {patience.TotalSeconds} s"
+                    : new SocketException((int)result).Message;
+                throw new InputException($"Cannot connect to {url}: {cause}");
+            }
+
+            (socket.Blocking, socket.SendTimeout) = (true, (int)patience.TotalMilliseconds);
+            return new RtspConnection(url, socket, server, clock, patience);
         }
-        catch (Exception error) when (error is SocketException or OperationCanceledException or ArgumentException)
+        catch
         {
             socket.Dispose();
-            cancellation.ThrowIfCancellationRequested();
-            string cause = error is OperationCanceledException ? $"no answer in {patience.TotalSeconds} s" : error.Message;
-            throw new InputException($"Cannot connect to {url}: {cause}", error);
+            throw;
         }
     }
 
@@ -73,7 +83,8 @@ internal sealed class RtspConnection : IDisposable
                 offer => offer.Replace("\"", "").Contains("stale=true", StringComparison.OrdinalIgnoreCase));
             if (attempt >= (isStale ? 2 : 1) || !AcceptChallenge(reply))
             {
-                throw new InputException(authenticator is null ? $"{Url} needs a user and a password: rtsp://USER:PASSWORD@HOST/PATH"
+                throw new InputException(authenticator is null
+                    ? $"{Url} needs a user and a password: rtsp://USER:PASSWORD@HOST/PATH"
                     : attempt > 0 ? $"{Url} refused the user or the password"
                     : $"{Url} asks for an authentication other than Basic or Digest (MD5, SHA-256)");
             }
@@ -134,6 +145,33 @@ internal sealed class RtspConnection : IDisposable
     }
 
     public void Dispose() => Socket.Dispose();
+
+    private static SocketError Connect(
+        Socket socket, IPEndPoint server, NetworkClock clock, TimeSpan deadline, CancellationToken cancellation)
+    {
+        try
+        {
+            socket.Connect(server);
+            return SocketError.Success;
+        }
+        catch (SocketException error) when (error.SocketErrorCode is not (SocketError.WouldBlock or SocketError.InProgress))
+        {
+            return error.SocketErrorCode;
+        }
+        catch (SocketException)
+        {
+            while (!socket.Poll(PollInterval, SelectMode.SelectWrite) && !socket.Poll(0, SelectMode.SelectError))
+            {
+                cancellation.ThrowIfCancellationRequested();
+                if (clock.Now > deadline)
+                {
+                    return SocketError.TimedOut;
+                }
+            }
+
+            return (SocketError)socket.GetSocketOption(SocketOptionLevel.Socket, SocketOptionName.Error)!;
+        }
+    }
 
     private RtspMessage? ReadMessage()
     {

@@ -12,7 +12,8 @@ internal sealed record RtspPresentation(FeedDescription Description, string Base
     {
         string? declared = reply.Header("Content-Base") ?? reply.Header("Content-Location");
         return new RtspPresentation(
-            SdpReader.Read(reply.Body, url.ToString()), declared is not null && RtspUrl.Matches(declared) ? declared : url.Target);
+            SdpReader.Read(reply.Body, url.ToString()), declared is not null && RtspUrl.Matches(declared)
+                ? declared : url.Target);
     }
 
     public string UrlOf(Track track) => RtspUrl.Join(BaseUrl, track.Control);

@@ -1,4 +1,3 @@
-using System.Net;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Rtcp;
 using StreamConceal.Transport.Sdp;
@@ -10,7 +9,8 @@ namespace StreamConceal.Transport.Rtsp;
 /// One RTSP session from SETUP to TEARDOWN. Interleaved packets become datagrams whose port is their channel plus one.
 /// Addresses in replies are ignored: media is taken from, and RTCP sent to, the server that we are connected to.
 /// </summary>
-internal sealed class RtspSession(RtspConnection connection, RtspPresentation presentation, UdpListener listener, IDatagramSink sink)
+internal sealed class RtspSession(
+    RtspConnection connection, RtspPresentation presentation, UdpListener listener, IDatagramSink sink)
     : IRtcpRoute, IDisposable
 {
     private const int UnsupportedTransport = 461;
@@ -123,7 +123,9 @@ internal sealed class RtspSession(RtspConnection connection, RtspPresentation pr
     private (T Track, RtspMessage Reply) SetUp<T>(T track, int channel, CancellationToken cancellation)
         where T : Track
     {
-        int port = IsInterleaved ? 0 : listener.AddPair(connection.Server.IsIPv4 ? IPAddress.Any : IPAddress.IPv6Any);
+        UdpPort[] pair = IsInterleaved ? [] : UdpPort.BindPair(connection.LocalAddress);
+        listener.Add(pair);
+        int port = IsInterleaved ? 0 : pair[0].Local.Port;
         string profile = track.UsesFeedbackProfile ? "RTP/AVPF" : "RTP/AVP";
         string transport = IsInterleaved
             ? $"{profile}/TCP;unicast;interleaved={channel}-{channel + 1}"

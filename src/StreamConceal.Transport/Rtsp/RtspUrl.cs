@@ -7,7 +7,8 @@ internal sealed class RtspUrl
     private const int DefaultPort = 554;
 
     /// <summary>Many cameras take the password in the path or the query.</summary>
-    private static readonly string[] SecretKeys = ["password=", "passwd=", "passphrase=", "pass=", "pwd=", "pas=", "token=", "auth="];
+    private static readonly string[] SecretKeys =
+        ["password=", "passwd=", "passphrase=", "pass=", "pwd=", "pas=", "token=", "auth="];
 
     private RtspUrl(string host, int port, string target) => (Host, Port, Target) = (host, port, target);
 
@@ -88,10 +89,12 @@ internal sealed class RtspUrl
         string host = authority[..colon].Trim('[', ']');
         ushort port = DefaultPort;
         return Uri.CheckHostName(host) != UriHostNameType.Unknown
-            && (colon == authority.Length || (ushort.TryParse(authority.AsSpan(colon + 1), out port) && port > 0)) ? (host, port) : null;
+            && (colon == authority.Length || (ushort.TryParse(authority.AsSpan(colon + 1), out port) && port > 0)) ? (host, port)
+            : null;
     }
 
     /// <summary>Nothing in a URL may end a request line or a quoted string.</summary>
     private static string Escape(string url) => string.Concat(
-        url.EnumerateRunes().Select(rune => rune.Value is > ' ' and <= '~' and not '"' ? $"{rune}" : Uri.EscapeDataString($"{rune}")));
+        url.EnumerateRunes()
+            .Select(rune => rune.Value is > ' ' and <= '~' and not '"' ? $"{rune}" : Uri.EscapeDataString($"{rune}")));
 }

@@ -14,7 +14,8 @@ internal sealed record FeedDescription(VideoTrack Video, AudioTrack? Audio = nul
     /// <summary>Its range has an end, as a file has and a camera has not (RFC 2326 §C.1.5).</summary>
     public bool IsRecording { get; init; }
 
-    public FeedDescription WithVideoAt(int port, int rtcpPort) => this with { Video = Video with { Port = port, RtcpPort = rtcpPort } };
+    public FeedDescription WithVideoAt(int port, int rtcpPort) =>
+        this with { Video = Video with { Port = port, RtcpPort = rtcpPort } };
 
     /// <summary>Where the tracks share a port, or an RTSP server has left the audio's open, the payload type decides.</summary>
     public bool IsAudio(int port, int payloadType) =>

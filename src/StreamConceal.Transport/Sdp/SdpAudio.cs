@@ -49,7 +49,8 @@ internal static class SdpAudio
             case "MPEG4-GENERIC" when AacConfiguration.Parse(configuration, channels.Value) is { } format:
                 // Cameras that leave the lengths out use those of the mode AAC-hbr (RFC 3640 §3.3.6).
                 int? size = Length("sizelength") is > 0 and var declared ? declared : null;
-                AacPacking packing = size is null ? new(13, 3, 3) : new(size.Value, Length("indexlength"), Length("indexdeltalength"));
+                AacPacking packing =
+                    size is null ? new(13, 3, 3) : new(size.Value, Length("indexlength"), Length("indexdeltalength"));
                 return new AudioTrack(format, rate ?? format.SampleRate) { Packing = packing };
             case "MP4A-LATM" when configuration is [0x40, 0, _, _, ..]:
                 // One program, layer and frame; the AudioSpecificConfig starts at bit 15 (ISO 14496-3 §1.7.3).

@@ -19,7 +19,8 @@ internal static class SdpReader
     {
         if (bytes.Length > InputLimits.SdpBytes)
         {
-            throw new InputException($"{name}: the session description is larger than the limit of {InputLimits.SdpBytes >> 10} KiB");
+            throw new InputException(
+                $"{name}: the session description is larger than the limit of {InputLimits.SdpBytes >> 10} KiB");
         }
 
         List<SdpSection> sections = SdpSection.Parse(bytes);
@@ -39,7 +40,8 @@ internal static class SdpReader
                 {
                     AudioProblem = audioProblem,
                     Control = sections[0].Attribute("control"),
-                    IsRecording = sections[0].Attribute("range")?.Split('-') is [_, var end] && end.Any(digit => digit is >= '1' and <= '9'),
+                    IsRecording = sections[0].Attribute("range")?.Split('-') is [_, var end]
+                        && end.Any(digit => digit is >= '1' and <= '9'),
                 };
             }
         }
@@ -78,7 +80,8 @@ internal static class SdpReader
 
     private static VideoTrack ReadVideo(SdpSection section, int payloadType)
     {
-        string[] feedback = [.. section.Attributes("rtcp-fb", payloadType).Select(value => string.Join(' ', SdpSection.Words(value)))];
+        string[] feedback =
+            [.. section.Attributes("rtcp-fb", payloadType).Select(value => string.Join(' ', SdpSection.Words(value)))];
         int? rtx = section.PayloadTypes
             .Where(type => section.Encoding(type).Name == "RTX" && section.Parameter(type, "apt") == $"{payloadType}")
             .Cast<int?>()

@@ -74,7 +74,9 @@ internal sealed class SdpSection
         .Where(parts => parts.Length == 2 && (parts[0] == "*" || Number(parts[0], 127) == payloadType))
         .Select(parts => parts[1]);
 
-    /// <summary>The encoding's name in capitals, its clock rate and its channels. The static types are those of RFC 3551 §6.</summary>
+    /// <summary>
+    /// The encoding's name in capitals, its clock rate and its channels. The static types are those of RFC 3551 §6.
+    /// </summary>
     public (string Name, int? ClockRate, int? Channels) Encoding(int payloadType)
     {
         string map = Attributes("rtpmap", payloadType).FirstOrDefault() ?? payloadType switch
@@ -86,7 +88,8 @@ internal sealed class SdpSection
             _ => "",
         };
         string[] parts = map.Split('/', StringSplitOptions.TrimEntries);
-        return (parts[0].ToUpperInvariant(), Number(parts.ElementAtOrDefault(1), 384_000), Number(parts.ElementAtOrDefault(2), 8));
+        return (parts[0].ToUpperInvariant(), Number(parts.ElementAtOrDefault(1), 384_000),
+            Number(parts.ElementAtOrDefault(2), 8));
     }
 
     /// <summary>One <c>key=value</c> of a payload type's <c>a=fmtp</c> line.</summary>

@@ -19,7 +19,9 @@ internal sealed class UdpSender : IDatagramSink, IDisposable
         targets = [.. ports.Select(port => new IPEndPoint(target.Address, port).Serialize())];
         IPAddress local = IPAddress.IsLoopback(target.Address) ? target.Address
             : target.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any;
-        Ports = hasRtcpPort ? BindPair(local) : [UdpPort.Bind(new IPEndPoint(local, 0))];
+
+        // A receiver that has had no RTCP yet replies to the port above the one that media comes from.
+        Ports = hasRtcpPort ? UdpPort.BindPair(local) : [UdpPort.Bind(new IPEndPoint(local, 0))];
     }
 
     public IPEndPoint Target { get; }
@@ -81,29 +83,6 @@ internal sealed class UdpSender : IDatagramSink, IDisposable
         {
             socket.Poll(TimeSpan.FromSeconds(1), SelectMode.SelectWrite);
             socket.SendTo(payload, SocketFlags.None, target);
-        }
-    }
-
-    /// <summary>A receiver that has had no RTCP yet replies to the port above the one that media comes from.</summary>
-    private static UdpPort[] BindPair(IPAddress local)
-    {
-        const int Attempts = 20;
-        for (int attempt = 1; ; attempt++)
-        {
-            UdpPort first = UdpPort.Bind(new IPEndPoint(local, 0));
-            try
-            {
-                UdpPort second = UdpPort.Bind(new IPEndPoint(local, first.Local.Port ^ 1));
-                return first.Local.Port % 2 == 0 ? [first, second] : [second, first];
-            }
-            catch (InputException)
-            {
-                first.Dispose();
-                if (attempt == Attempts)
-                {
-                    throw;
-                }
-            }
         }
     }
 }

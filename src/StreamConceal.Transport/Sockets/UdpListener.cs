@@ -41,33 +41,8 @@ internal sealed class UdpListener(NetworkClock clock, ILogger logger) : IDatagra
         return listener;
     }
 
-    /// <summary>Takes over a port.</summary>
-    public void Add(UdpPort port) => ports.Add(port);
-
-    /// <summary>Binds any free even port and the one above it (RFC 3550 §11), and returns the even one.</summary>
-    /// <exception cref="InputException">No pair is free.</exception>
-    public int AddPair(IPAddress address)
-    {
-        const int Attempts = 50;
-        for (int attempt = 1; ; attempt++)
-        {
-            UdpPort first = UdpPort.Bind(new IPEndPoint(address, 0));
-            try
-            {
-                UdpPort second = UdpPort.Bind(new IPEndPoint(address, first.Local.Port ^ 1));
-                ports.AddRange(first.Local.Port % 2 == 0 ? [first, second] : [second, first]);
-                return first.Local.Port & ~1;
-            }
-            catch (InputException)
-            {
-                first.Dispose();
-                if (attempt == Attempts)
-                {
-                    throw;
-                }
-            }
-        }
-    }
+    /// <summary>Takes over ports.</summary>
+    public void Add(params ReadOnlySpan<UdpPort> more) => ports.AddRange(more);
 
     public void Run(IDatagramSink sink, CancellationToken cancellation)
     {

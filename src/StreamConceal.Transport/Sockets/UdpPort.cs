@@ -67,16 +67,44 @@ internal sealed class UdpPort : IDisposable
                 SocketError.AddressAlreadyInUse => "the port is in use",
                 SocketError.AddressNotAvailable => "that is not an address of this machine; 0.0.0.0 stands for all of them",
                 SocketError.AccessDenied => "permission denied",
-                _ => error.Message + (error is SocketException && IsMulticast(local.Address) ? "; name an interface for the group" : ""),
+                _ => error.Message + (error is SocketException && IsMulticast(local.Address)
+                    ? "; name an interface for the group" : ""),
             };
             throw new InputException($"Cannot listen on UDP {local}: {cause}", error);
         }
     }
 
-    public static bool IsMulticast(IPAddress address) =>
-        address.IsIPv6Multicast || (address.AddressFamily == AddressFamily.InterNetwork && address.GetAddressBytes()[0] >> 4 == 14);
+    /// <summary>Binds any free even port and the one above it (RFC 3550 §11).</summary>
+    /// <exception cref="InputException">No pair is free.</exception>
+    public static UdpPort[] BindPair(IPAddress address)
+    {
+        const int Attempts = 50;
+        for (int attempt = 1; ; attempt++)
+        {
+            UdpPort first = Bind(new IPEndPoint(address, 0));
+            try
+            {
+                UdpPort second = Bind(new IPEndPoint(address, first.Local.Port ^ 1));
+                return first.Local.Port % 2 == 0 ? [first, second] : [second, first];
+            }
+            catch (InputException)
+            {
+                first.Dispose();
+                if (attempt == Attempts)
+                {
+                    throw;
+                }
+            }
+        }
+    }
 
-    /// <summary>Takes a waiting datagram. False if there is none after all, or if the system reports an earlier send instead.</summary>
+    public static bool IsMulticast(IPAddress address) =>
+        address.IsIPv6Multicast
+            || (address.AddressFamily == AddressFamily.InterNetwork && address.GetAddressBytes()[0] >> 4 == 14);
+
+    /// <summary>
+    /// Takes a waiting datagram. False if there is none after all, or if the system reports an earlier send instead.
+    /// </summary>
     public bool TryReceive(Span<byte> buffer, out int length, out UdpAddress source)
     {
         try
@@ -114,7 +142,8 @@ internal sealed class UdpPort : IDisposable
         Span<uint> info = stackalloc uint[DropsIndex + 1];
         try
         {
-            countsDrops = countsDrops && Socket.GetRawSocketOption(SocketLevel, MemoryInfoOption, MemoryMarshal.AsBytes(info)) > 0;
+            countsDrops =
+                countsDrops && Socket.GetRawSocketOption(SocketLevel, MemoryInfoOption, MemoryMarshal.AsBytes(info)) > 0;
         }
         catch (SocketException)
         {
@@ -150,7 +179,8 @@ internal sealed class UdpPort : IDisposable
 
         // Bound to the group, the socket gets no other group's datagrams for the same port. Windows cannot do that.
         IPAddress address = isIPv4 ? group.Address : new IPAddress(group.Address.GetAddressBytes(), index);
-        socket.Bind(new IPEndPoint(OperatingSystem.IsWindows() ? (isIPv4 ? IPAddress.Any : IPAddress.IPv6Any) : address, group.Port));
+        socket.Bind(
+            new IPEndPoint(OperatingSystem.IsWindows() ? (isIPv4 ? IPAddress.Any : IPAddress.IPv6Any) : address, group.Port));
         socket.SetSocketOption(
             isIPv4 ? SocketOptionLevel.IP : SocketOptionLevel.IPv6,
             SocketOptionName.AddMembership,

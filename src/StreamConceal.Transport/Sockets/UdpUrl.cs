@@ -7,7 +7,8 @@ namespace StreamConceal.Transport.Sockets;
 internal static class UdpUrl
 {
     public static bool Matches(string input) =>
-        input.StartsWith("rtp://", StringComparison.OrdinalIgnoreCase) || input.StartsWith("udp://", StringComparison.OrdinalIgnoreCase);
+        input.StartsWith("rtp://", StringComparison.OrdinalIgnoreCase)
+            || input.StartsWith("udp://", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>As in FFmpeg and VLC, the host may be empty or follow an <c>@</c>. A name is not looked up yet.</summary>
     /// <exception cref="InputException">It is not such a URL.</exception>
@@ -23,7 +24,8 @@ internal static class UdpUrl
 
         return parts.Length == 1
             ? (authority[..colon].Trim('[', ']'), port)
-            : throw new InputException($"{url}: an input URL takes no options after '?'; the command's help lists the input options");
+            : throw new InputException(
+                $"{url}: an input URL takes no options after '?'; the command's help lists the input options");
     }
 
     /// <exception cref="InputException">The host is unknown.</exception>

@@ -21,7 +21,8 @@ internal sealed class CaptureSurvey
     public static CaptureChoice Choose(CaptureReader capture, string name, InputSettings settings, VideoTrack? described)
     {
         var survey = new CaptureSurvey();
-        while ((capture.Offset < SurveyBytes || survey.usable.Count < (settings.Stream ?? 1)) && capture.TryRead(out Datagram datagram))
+        while ((capture.Offset < SurveyBytes || survey.usable.Count < (settings.Stream ?? 1))
+            && capture.TryRead(out Datagram datagram))
         {
             if (!RtpPacket.IsRtcp(datagram.Payload) && settings.Allows(datagram.Source))
             {
@@ -36,7 +37,8 @@ internal sealed class CaptureSurvey
     private void Add(in Datagram datagram, VideoTrack? described)
     {
         SenderId id = SenderId.Of(datagram);
-        if (!senders.TryGetValue((datagram.Destination, id with { Ssrc = null }), out Candidate? sender) || !sender.Kind.IsUsable())
+        if (!senders.TryGetValue((datagram.Destination, id with { Ssrc = null }), out Candidate? sender)
+            || !sender.Kind.IsUsable())
         {
             if (!senders.TryGetValue((datagram.Destination, id), out sender))
             {
@@ -101,15 +103,16 @@ internal sealed class CaptureSurvey
         if (wanted < 1 || wanted > streams.Count)
         {
             string count = streams.Count == 1 ? "1 video stream" : $"{streams.Count} video streams";
-            throw new InputException(
-                $"{name} holds {count}; choose one with --stream: {string.Join("; ", streams.Take(ListedStreams).Select(Describe))}");
+            string list = string.Join("; ", streams.Take(ListedStreams).Select(Describe));
+            throw new InputException($"{name} holds {count}; choose one with --stream: {list}");
         }
 
         var chosen = streams[wanted.Value - 1];
         UdpAddress destination = chosen[0].Destination;
         IEnumerable<SenderId> others = streams.Where(stream => stream != chosen && stream[0].Destination == destination)
             .SelectMany(stream => stream.Select(found => found.Sender.Id));
-        IEnumerable<SenderId> unusable = senders.Where(entry => entry.Key.Destination == destination && entry.Value.Kind >= FeedKind.H265)
+        IEnumerable<SenderId> unusable =
+            senders.Where(entry => entry.Key.Destination == destination && entry.Value.Kind >= FeedKind.H265)
             .Select(entry => entry.Key.Sender);
         return new CaptureChoice(destination, [.. others, .. unusable]);
     }

@@ -27,7 +27,8 @@ internal static class FeedKinds
         FeedKind.AnnexB => "bare H.264",
         FeedKind.H265 => "H.265, which is not supported; set the sender to H.264",
         FeedKind.Srtp => "encrypted RTP (SRTP), which is not supported; send plain RTP",
-        FeedKind.RtpInterleaved => "H.264 in interleaved packetization mode 2, which is not supported; set the sender to mode 0 or 1",
+        FeedKind.RtpInterleaved =>
+            "H.264 in interleaved packetization mode 2, which is not supported; set the sender to mode 0 or 1",
         _ => "no H.264",
     };
 }

@@ -37,7 +37,8 @@ internal struct FeedProbe
         }
 
         NalUnitType type = new NalHeader(payload[0]).Type;
-        if (type == NalUnitType.FuA && payload[1] >= 0x80 && IsSps(H264Depacketizer.FragmentedHeader(payload).Value, payload[2..]))
+        if (type == NalUnitType.FuA && payload[1] >= 0x80
+            && IsSps(H264Depacketizer.FragmentedHeader(payload).Value, payload[2..]))
         {
             return true;
         }

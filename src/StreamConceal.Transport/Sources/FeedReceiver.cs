@@ -38,9 +38,12 @@ internal sealed class FeedReceiver : IDatagramSink
     /// <summary>The sender being followed has said goodbye in RTCP.</summary>
     public bool SenderHasLeft => gate.HasLeft;
 
-    public TimeSpan? NextDeadline => Deadlines.Earlier(Deadlines.Earlier(video?.NextDeadline, audio?.NextDeadline), gate.NextDeadline);
+    public TimeSpan? NextDeadline =>
+        Deadlines.Earlier(Deadlines.Earlier(video?.NextDeadline, audio?.NextDeadline), gate.NextDeadline);
 
-    /// <summary>Starts a session, with what an SDP says of it and the way back for RTCP. Time goes on from the last one.</summary>
+    /// <summary>
+    /// Starts a session, with what an SDP says of it and the way back for RTCP. Time goes on from the last one.
+    /// </summary>
     public void Begin(FeedDescription? newDescription, IRtcpRoute? newRoute = null)
     {
         Complete();
@@ -154,12 +157,15 @@ internal sealed class FeedReceiver : IDatagramSink
 
     private void FollowSuccessor(TimeSpan now, bool isAtEnd)
     {
-        SenderId? previous = gate.Followed;
-        if (gate.TakeSuccessor(now, isAtEnd) is not { } successor)
+        for (SenderId? old = gate.Followed; gate.TakeSuccessor(now, isAtEnd) is { } successor; old = gate.Followed)
         {
-            return;
+            Follow(successor, old);
+            video!.AdvanceTo(isAtEnd ? successor.LastHeard : now);
         }
+    }
 
+    private void Follow(Candidate successor, SenderId? previous)
+    {
         // A router that changes the sender's port or address does not restart its stream.
         if (successor.Id.Ssrc is null || successor.Id.Ssrc != previous?.Ssrc || !video!.Fits(successor.Held.First))
         {
@@ -190,7 +196,8 @@ internal sealed class FeedReceiver : IDatagramSink
                 return new BareFeed(new AnnexBReader(assembler), Counters);
             case FeedKind.MpegTs:
                 assembler.Restart(VideoCarrier.MpegTs);
-                return new BareFeed(new TsDemuxer(assembler, outlet, settings.Stream, logger) { Name = name, OnLoss = CountLoss }, Counters);
+                return new BareFeed(
+                    new TsDemuxer(assembler, outlet, settings.Stream, logger) { Name = name, OnLoss = CountLoss }, Counters);
             case FeedKind.RtpMpegTs:
                 assembler.Restart(VideoCarrier.MpegTs);
                 return CreateRtpFeed(sender.Id, new TsDemuxer(assembler, outlet, settings.Stream, logger) { Name = name });
@@ -212,6 +219,7 @@ internal sealed class FeedReceiver : IDatagramSink
     {
         var buffer = new ReorderBuffer(depacketizer, settings.Latency, Counters);
         return new RtpFeed(
-            buffer, route is null ? null : new RtcpFeedback(sender.Address, sender.Ssrc ?? 0, description?.Video, buffer, reports, route));
+            buffer, route is null
+                ? null : new RtcpFeedback(sender.Address, sender.Ssrc ?? 0, description?.Video, buffer, reports, route));
     }
 }

@@ -11,7 +11,9 @@ internal sealed record InputSettings
     /// <summary>The longest wait for a missing packet. Packets in order never wait.</summary>
     public TimeSpan Latency { get; init; } = DefaultLatency;
 
-    /// <summary>Ends a live input after this long without video, and fails it if there never was any. Null waits for ever.</summary>
+    /// <summary>
+    /// Ends a live input after this long without video, and fails it if there never was any. Null waits for ever.
+    /// </summary>
     public TimeSpan? IdleTimeout { get; init; }
 
     /// <summary>Which video stream of a capture or an MPEG-TS multiplex to take, counted from 1.</summary>

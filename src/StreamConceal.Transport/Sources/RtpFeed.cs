@@ -63,7 +63,9 @@ internal sealed class RtpFeed(ReorderBuffer buffer, RtcpFeedback? feedback = nul
         feedback?.OnPacket(packet.Header, datagram.Time);
     }
 
-    /// <summary>Takes a retransmission, whose payload starts with the original sequence number (RFC 4588 §4), if it is in time.</summary>
+    /// <summary>
+    /// Takes a retransmission, whose payload starts with the original sequence number (RFC 4588 §4), if it is in time.
+    /// </summary>
     public bool TryRecover(in RtpPacket retransmission, int originalType, TimeSpan arrival)
     {
         if (!BinaryPrimitives.TryReadUInt16BigEndian(retransmission.Payload, out ushort sequence) || !buffer.Awaits(sequence))

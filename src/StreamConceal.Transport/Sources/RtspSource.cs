@@ -59,7 +59,8 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
                 backOff = receiver.PicturesDelivered > pictures && Now - start > Patience ? FirstBackOff : backOff;
                 receiver.Complete();
                 logger.Reconnecting(error.Message, backOff.TotalSeconds);
-                for (TimeSpan until = Now + backOff; Now < until && !watch.Check(Now) && !cancellation.WaitHandle.WaitOne(BackOffSlice);)
+                for (TimeSpan until =
+                    Now + backOff; Now < until && !watch.Check(Now) && !cancellation.WaitHandle.WaitOne(BackOffSlice);)
                 {
                 }
 
@@ -82,9 +83,11 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
     /// <summary>True when the input has ended; false to start again at once, over TCP.</summary>
     private bool PlayOnce(FeedReceiver receiver, IDatagramSink head, SilenceWatch watch, CancellationToken cancellation)
     {
-        using RtspConnection connection = Describe(url, MostRedirections, out RtspMessage reply, out string keepAlive, cancellation);
+        using RtspConnection connection =
+            Describe(url, MostRedirections, out RtspMessage reply, out string keepAlive, cancellation);
         using var listener = new UdpListener(clock, logger) { OnKernelDrops = count => Counters.PacketsDroppedByKernel += count };
-        using var session = new RtspSession(connection, RtspPresentation.Read(reply, connection.Url), listener, head) { KeepAliveMethod = keepAlive };
+        using var session = new RtspSession(
+            connection, RtspPresentation.Read(reply, connection.Url), listener, head) { KeepAliveMethod = keepAlive };
         if (!session.TrySetUp(interleaved, cancellation))
         {
             string reason = $"it does not offer RTP over {(interleaved ? "TCP" : "UDP")}";
@@ -98,6 +101,10 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
             hasPlayed = true;
             return Receive(session, receiver, watch, cancellation);
         }
+        catch (InputException) when (session.Description.IsRecording && receiver.SenderHasLeft)
+        {
+            return true;
+        }
         finally
         {
             // While the way back is still open for its goodbye.
@@ -108,7 +115,8 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
 
     private bool Receive(RtspSession session, FeedReceiver receiver, SilenceWatch watch, CancellationToken cancellation)
     {
-        (long atStart, long packets, TimeSpan lastHeard) = (Counters.PacketsReceived, Counters.PacketsReceived, Now);
+        long atStart = Counters.PacketsReceived;
+        (long packets, TimeSpan lastHeard) = (atStart, Now);
         while (!cancellation.IsCancellationRequested && !watch.Check(Now))
         {
             session.Poll();
@@ -137,7 +145,8 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
         return false;
     }
 
-    private RtspConnection Describe(RtspUrl target, int redirections, out RtspMessage reply, out string keepAlive, CancellationToken cancellation)
+    private RtspConnection Describe(
+        RtspUrl target, int redirections, out RtspMessage reply, out string keepAlive, CancellationToken cancellation)
     {
         TimeSpan patience = settings.IdleTimeout < Patience ? settings.IdleTimeout.Value : Patience;
         RtspConnection connection = RtspConnection.Open(target, clock, patience, cancellation);
@@ -146,7 +155,8 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
             string methods = connection.Request("OPTIONS", target.Target, header: null, cancellation).Header("Public") ?? "";
             keepAlive = methods.Contains("GET_PARAMETER", StringComparison.Ordinal) ? "GET_PARAMETER" : "OPTIONS";
             reply = connection.Request("DESCRIBE", target.Target, "Accept: application/sdp", cancellation);
-            if (reply.Status is >= 300 and < 400 && redirections > 0 && target.Redirect(reply.Header("Location") ?? "") is { } next)
+            if (reply.Status is >= 300 and < 400 && redirections > 0
+                && target.Redirect(reply.Header("Location") ?? "") is { } next)
             {
                 connection.Dispose();
                 return Describe(next, redirections - 1, out reply, out keepAlive, cancellation);

@@ -14,13 +14,16 @@ internal sealed class SilenceWatch(string name, FeedReceiver receiver, TimeSpan?
 
     public bool HasTimedOut { get; private set; }
 
+    public bool IsDue(TimeSpan now) => now - lastPicture >= timeout;
+
     /// <summary>Returns <see cref="HasTimedOut"/>.</summary>
     /// <exception cref="InputException">The time-out has passed, and there never was a picture.</exception>
     public bool Check(TimeSpan now)
     {
         if (receiver.PicturesDelivered != pictures)
         {
-            (lastPicture, pictures, packets, hasWarned) = (now, receiver.PicturesDelivered, receiver.Counters.PacketsReceived, false);
+            (lastPicture, pictures, packets, hasWarned) =
+                (now, receiver.PicturesDelivered, receiver.Counters.PacketsReceived, false);
         }
 
         TimeSpan silence = now - lastPicture;

@@ -21,7 +21,8 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
     private UdpSource(string name, FeedDescription? description, InputSettings settings, ILogger logger, TimeProvider time)
     {
         (this.name, this.description, this.settings, this.logger) = (name, description, settings, logger);
-        listener = new UdpListener(new NetworkClock(time), logger) { OnKernelDrops = count => Counters.PacketsDroppedByKernel += count };
+        listener =
+            new UdpListener(new NetworkClock(time), logger) { OnKernelDrops = count => Counters.PacketsDroppedByKernel += count };
     }
 
     public bool IsLive => true;
@@ -41,7 +42,8 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
 
         // RFC 3550 §11: RTCP is on the odd port above an even one.
         int rtcpPort = port % 2 == 0 && url.StartsWith("rtp", StringComparison.OrdinalIgnoreCase) ? port + 1 : port;
-        FeedDescription? description = settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile).WithVideoAt(port, rtcpPort);
+        FeedDescription? description =
+            settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile).WithVideoAt(port, rtcpPort);
         return new UdpSource(url, description, settings, logger, time).Listen(address, port, rtcpPort, address);
     }
 
@@ -51,7 +53,8 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
         VideoTrack video = description.Video;
         if (video.Port == 0)
         {
-            throw new InputException($"{path}: m=video names no port to listen on; if it is from a camera, use the camera's rtsp:// URL");
+            throw new InputException(
+                $"{path}: m=video names no port to listen on; if it is from a camera, use the camera's rtsp:// URL");
         }
 
         return new UdpSource($"port {video.Port} of {path}", description, settings, logger, time)
@@ -64,9 +67,17 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
         receiver.Begin(description, this);
         IDatagramSink head = settings.Intercept?.Invoke(receiver) ?? receiver;
         var watch = new SilenceWatch(name, receiver, settings.IdleTimeout, Now, logger);
-        while (!cancellation.IsCancellationRequested && !watch.Check(Now))
+        while (!cancellation.IsCancellationRequested && !watch.HasTimedOut)
         {
             listener.Poll(head, alsoWakeFor: null);
+            TimeSpan now = Now;
+            if (watch.IsDue(now))
+            {
+                // It may be this process that stood still, and not the sender.
+                listener.Drain(head);
+            }
+
+            watch.Check(now);
         }
 
         listener.Drain(head);
@@ -77,7 +88,9 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
 
     public void Dispose() => listener.Dispose();
 
-    /// <summary>Senders write their own address into c= as often as the receiver's, so only a group or loopback narrows it.</summary>
+    /// <summary>
+    /// Senders write their own address into c= as often as the receiver's, so only a group or loopback narrows it.
+    /// </summary>
     private static IPAddress LocalAddress(Track track)
     {
         IPAddress? address = "localhost".Equals(track.Address, StringComparison.OrdinalIgnoreCase) ? IPAddress.Loopback

@@ -5,7 +5,9 @@ namespace StreamConceal.Cli.Tests.Inputs;
 /// <summary>Runs in a network namespace of its own, so that no multicast leaves the machine.</summary>
 public class MulticastTests
 {
-    /// <summary>The group is sent on "far" and arrives on "near". Without a choice, the system would join it on "decoy".</summary>
+    /// <summary>
+    /// The group is sent on "far" and arrives on "near". Without a choice, the system would join it on "decoy".
+    /// </summary>
     private const string Script = """
         set -e
         PATH=$PATH:/usr/sbin:/sbin
@@ -37,7 +39,8 @@ public class MulticastTests
     {
         using TempFolder folder = new();
         TestClip clip = new();
-        ChildProcess.Run("unshare", "-rn", "sh", "-c", Script, "sh", Programs.CliPath, clip.Mp4, url, folder["out.y4m"], senderOptions)
+        ChildProcess.Run(
+            "unshare", "-rn", "sh", "-c", Script, "sh", Programs.CliPath, clip.Mp4, url, folder["out.y4m"], senderOptions)
             .EnsureSuccess();
         Assert.Equal(clip.Decoded.Frames, Y4mVideo.Read(folder["out.y4m"]).Frames);
     }

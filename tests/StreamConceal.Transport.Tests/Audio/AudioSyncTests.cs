@@ -1,9 +1,11 @@
 using System.Text;
+using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Codecs.Files;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sdp;
 using StreamConceal.Transport.Sending;
+using StreamConceal.Transport.Sockets;
 using StreamConceal.Transport.Tests.Support;
 
 namespace StreamConceal.Transport.Tests.Audio;
@@ -18,7 +20,7 @@ public sealed class AudioSyncTests(AudioSyncTests.Minute minute) : IClassFixture
     }
 
     [Fact]
-    public void Aac_in_rtp_from_ffmpeg_stays_within_a_frame_over_a_minute_of_loss()
+    public void Aac_in_rtp_from_ffmpeg_does_not_drift_over_a_minute_of_loss()
     {
         // FFmpeg's reports take the start of each muxer for time zero, so its own error depends on the machine's load.
         Reception received = FromFfmpeg(minute.Path, ["-c:a", "copy"], "loss=5%");
@@ -47,18 +49,24 @@ public sealed class AudioSyncTests(AudioSyncTests.Minute minute) : IClassFixture
     [InlineData(false, 36_000)]
     public void Sender_reports_put_audio_that_arrives_late_in_its_place(bool hasReports, long expectedError)
     {
-        List<RecordedDatagram> feed = [.. Wire.Pack(Pictures.Make(1800, slices: 1, sliceLength: 20)).Concat(G711(3000).Later(0.4)).ToFeed()
+        List<RecordedDatagram> feed =
+            [.. Wire.Pack(Pictures.Make(1800, slices: 1, sliceLength: 20)).Concat(G711(3000).Later(0.4)).ToFeed()
             .Through("loss=5%").Datagrams];
-        RecordedDatagram report = feed[0] with { Payload = Wire.SenderReport(0x1111_1111, 1000, 0), Destination = Wire.Address("192.0.2.9:5005") };
-        RecordedDatagram audioReport = report with { Payload = Wire.SenderReport(7, 1002, 16_555), Destination = Wire.Address("192.0.2.9:5007") };
-        Reception received = Reception.Of((hasReports ? [report, audioReport, .. feed] : feed).ToFeed(), description: Describe("0"));
+        RecordedDatagram report =
+            feed[0] with { Payload = Wire.SenderReport(0x1111_1111, 1000, 0), Destination = Wire.Address("192.0.2.9:5005") };
+        RecordedDatagram audioReport =
+            report with { Payload = Wire.SenderReport(7, 1002, 16_555), Destination = Wire.Address("192.0.2.9:5007") };
+        Reception received =
+            Reception.Of((hasReports ? [report, audioReport, .. feed] : feed).ToFeed(), description: Describe("0"));
         Assert.InRange(received.Audio.Count, 2700, 2950);
-        Assert.All(received.Audio, frame => Assert.InRange(frame.Timestamp - (1800 * BitConverter.ToInt32(frame.Frame)) - expectedError, -2, 2));
+        Assert.All(received.Audio,
+            frame => Assert.InRange(frame.Timestamp - (1800 * BitConverter.ToInt32(frame.Frame)) - expectedError, -2, 2));
     }
 
     [Fact]
     public void Audio_of_another_host_is_ignored() => Assert.Empty(Reception.Of(
-        Wire.Pack(Pictures.Make(30)).Concat(G711(50).Select(packet => packet with { Source = Wire.Address("192.0.2.66:1") })).ToFeed(),
+        Wire.Pack(Pictures.Make(30)).Concat(G711(50).Select(packet => packet with { Source = Wire.Address("192.0.2.66:1") }))
+            .ToFeed(),
         description: Describe("0")).Audio);
 
     [Fact]
@@ -68,13 +76,15 @@ public sealed class AudioSyncTests(AudioSyncTests.Minute minute) : IClassFixture
         IEnumerable<WirePacket> audio = G711(3).Select((packet, i) =>
             packet with { Payload = payloads[i], PayloadType = 97, Timestamp = i == 0 ? 0u : 2048 });
         Reception received = Reception.Of(
-            Wire.Pack(Pictures.Make(9)).Concat(audio).ToFeed(), description: Describe("97\na=rtpmap:97 mpeg4-generic/48000\na=fmtp:97 config=1188"));
+            Wire.Pack(Pictures.Make(9)).Concat(audio).ToFeed(),
+            description: Describe("97\na=rtpmap:97 mpeg4-generic/48000\na=fmtp:97 config=1188"));
         Assert.Equal([[1, 2], [3], [4, 5, 6]], received.Audio.Select(frame => frame.Frame));
         Assert.Equal([0, 1920, 3840], received.Audio.Select(frame => frame.Timestamp));
     }
 
     /// <summary>Packets of 20 ms that hold their own number.</summary>
-    private static IEnumerable<WirePacket> G711(int count) => Enumerable.Range(0, count).Select(i => new WirePacket(BitConverter.GetBytes(i), 0)
+    private static IEnumerable<WirePacket> G711(int count) =>
+        Enumerable.Range(0, count).Select(i => new WirePacket(BitConverter.GetBytes(i), 0)
     {
         PayloadType = 0,
         Ssrc = 7,
@@ -85,17 +95,37 @@ public sealed class AudioSyncTests(AudioSyncTests.Minute minute) : IClassFixture
     });
 
     private static FeedDescription Describe(string audio) =>
-        SdpReader.Read(Encoding.ASCII.GetBytes($"m=video 5004 RTP/AVP 96\na=rtpmap:96 H264/90000\nm=audio 5006 RTP/AVP {audio}"), "test");
+        SdpReader.Read(
+            Encoding.ASCII.GetBytes($"m=video 5004 RTP/AVP 96\na=rtpmap:96 H264/90000\nm=audio 5006 RTP/AVP {audio}"), "test");
 
+    /// <summary>
+    /// FFmpeg sends everything to one port, far faster than real time; the recording is then played at the video's pace.
+    /// </summary>
     private static Reception FromFfmpeg(string file, object[] audio, string? network)
     {
         using TempFolder folder = new();
         int port = FreePort.Udp();
-        object[] outputs = ["-an", "-c:v", "copy", "-f", "rtp", $"rtp://127.0.0.1:{port}", "-vn", .. audio, "-f", "rtp", $"rtp://127.0.0.1:{port + 2}"];
-        Programs.Ffmpeg(["-t", 0.1, "-i", file, "-sdp_file", folder["feed.sdp"], .. outputs]);
-        using LiveInput input = new(folder["feed.sdp"], network);
-        Programs.Ffmpeg(["-readrate", 40, "-i", file, .. outputs]);
-        return input.Stop();
+        string url = $"rtp://127.0.0.1:{port}";
+        using UdpListener listener = UdpListener.Open(url, null, NullLogger.Instance, TimeProvider.System);
+        url += $"?rtcpport={port}";
+        using ChildProcess ffmpeg = Programs.StartFfmpeg(
+            ["-readrate", 60, "-i", file, "-sdp_file", folder["a.sdp"], "-an", "-c:v", "copy", "-f", "rtp", url, "-vn", .. audio,
+                "-f", "rtp", url]);
+        DatagramRecording feed = new();
+        while (!ffmpeg.HasExited)
+        {
+            listener.Poll(feed, alsoWakeFor: null);
+        }
+
+        ffmpeg.WaitForExit().EnsureSuccess();
+        listener.Drain(feed);
+        int pictures = 0;
+        feed = feed.Datagrams
+            .Select(datagram =>
+                datagram with { Time = (datagram.Payload[1] == 0x80 + 96 ? pictures++ : pictures) * TestFeed.FrameInterval })
+            .ToList()
+            .ToFeed();
+        return Reception.Of(network is null ? feed : feed.Through(network), description: SdpReader.ReadFile(folder["a.sdp"]));
     }
 
     /// <summary>Knows each frame by its bytes, and compares the distance of sound from picture with that in the file.</summary>
@@ -119,12 +149,14 @@ public sealed class AudioSyncTests(AudioSyncTests.Minute minute) : IClassFixture
         public Minute()
         {
             Programs.Ffmpeg(
-                "-f", "lavfi", "-i", "color=gray:32x32:30:60,noise=alls=60:allf=t", "-f", "lavfi", "-i", "anoisesrc=d=60:r=16000:seed=1",
+                "-f", "lavfi", "-i", "color=gray:32x32:30:60,noise=alls=60:allf=t", "-f", "lavfi", "-i",
+                "anoisesrc=d=60:r=16000:seed=1",
                 "-c:v", "libx264", "-preset", "ultrafast", "-g", 30, "-c:a", "aac", "-aac_coder", "fast", "-b:a", "16k", Path);
             using H264FileReader file = H264FileReader.Open(Path);
             while (file.Read(out FilePacket packet))
             {
-                times[Convert.ToBase64String(packet.IsAudio ? packet.Data : Reception.Split(packet.Data)[^1])] = packet.Timestamp!.Value;
+                times[Convert.ToBase64String(packet.IsAudio ? packet.Data : Reception.Split(packet.Data)[^1])] =
+                    packet.Timestamp!.Value;
             }
         }
 

@@ -33,7 +33,8 @@ public sealed class CaptureFormTests : IDisposable
 
         Reception received = Reception.OfFile(folder[isZipped ? "feed.gz" : "feed"]);
         received.AssertWhole(Sent);
-        Assert.Equal(19 / 30.0, (received.Units[^1].Info.ArrivedAt - received.Units[0].Info.ArrivedAt).TotalSeconds, precision: 5);
+        Assert.Equal(
+            19 / 30.0, (received.Units[^1].Info.ArrivedAt - received.Units[0].Info.ArrivedAt).TotalSeconds, precision: 5);
     }
 
     [Theory]
@@ -47,7 +48,8 @@ public sealed class CaptureFormTests : IDisposable
     [InlineData(0, "02000000", 4)]
     [InlineData(108, "00000018", 6)]
     public void Big_endian_capture_of_any_link_is_read(int link, string header, int version) =>
-        Read(link, Clean.SelectMany(packet => Ip(packet, version, 9999)).Select(ip => (byte[])[.. Convert.FromHexString(header), .. ip, 0, 0]))
+        Read(link, Clean.SelectMany(packet => Ip(packet, version, 9999))
+            .Select(ip => (byte[])[.. Convert.FromHexString(header), .. ip, 0, 0]))
             .AssertWhole(Sent);
 
     [Theory]
@@ -58,13 +60,15 @@ public sealed class CaptureFormTests : IDisposable
 
     [Fact]
     public void Datagram_that_lost_a_fragment_is_lost_whole() => Read(
-        101, Clean.SelectMany(packet => Ip(packet, 4, 40).Where((_, i) => i != 1 || packet.Sequence % 4 != 3))).AssertNothingIsSpliced(Sent);
+        101, Clean.SelectMany(packet => Ip(packet, 4, 40).Where((_, i) => i != 1 || packet.Sequence % 4 != 3)))
+            .AssertNothingIsSpliced(Sent);
 
     [Fact]
     public void Unrelated_traffic_is_passed_over()
     {
         Random random = new(1);
-        IEnumerable<WirePacket> other = Enumerable.Range(0, 4000).Select(i => new WirePacket([0x78, .. BitConverter.GetBytes(random.Next())], i / 200)
+        IEnumerable<WirePacket> other =
+            Enumerable.Range(0, 4000).Select(i => new WirePacket([0x78, .. BitConverter.GetBytes(random.Next())], i / 200)
         {
             Ssrc = (uint)(i % 2 == 0 ? 5 : i),
             Destination = Wire.Address($"192.0.2.9:{(i % 2 == 0 ? 5006 : i + 6000)}"),
@@ -78,10 +82,12 @@ public sealed class CaptureFormTests : IDisposable
     public void Several_streams_are_listed_and_one_can_be_chosen(int port)
     {
         List<List<byte[]>> other = Pictures.Make(10, seed: 2);
-        string path = Clean.Concat(Wire.Pack(other).Select(packet => packet with { Ssrc = 2, Destination = Wire.Address($"192.0.2.9:{port}") }))
+        string path = Clean.Concat(
+            Wire.Pack(other).Select(packet => packet with { Ssrc = 2, Destination = Wire.Address($"192.0.2.9:{port}") }))
             .ToFeed().SaveAs(folder["two.pcap"]);
         Assert.Equal(
-            $"{path} holds 2 video streams; choose one with --stream: 1 = 192.0.2.1:4000 to 192.0.2.9:5004 (H.264 in RTP, SSRC 0x11111111, "
+            $"{path} holds 2 video streams; choose one with --stream: "
+            + "1 = 192.0.2.1:4000 to 192.0.2.9:5004 (H.264 in RTP, SSRC 0x11111111, "
             + $"124 packets); 2 = 192.0.2.1:4000 to 192.0.2.9:{port} (H.264 in RTP, SSRC 0x00000002, 62 packets)",
             Refusal(path));
         Reception.OfFile(path, new InputSettings { Stream = 1 }).AssertWhole(Sent);
@@ -96,9 +102,11 @@ public sealed class CaptureFormTests : IDisposable
     [Fact]
     public void Sdp_gives_a_capture_its_parameter_sets_and_audio()
     {
-        File.WriteAllText(folder["a.sdp"], "m=video 0 RTP/AVP 96\na=rtpmap:96 H264/90000\na=fmtp:96 sprop-parameter-sets=aMuMsg==\nm=audio 0 RTP/AVP 8");
+        File.WriteAllText(folder["a.sdp"],
+            "m=video 0 RTP/AVP 96\na=rtpmap:96 H264/90000\na=fmtp:96 sprop-parameter-sets=aMuMsg==\nm=audio 0 RTP/AVP 8");
         WirePacket sound = Clean[50] with { PayloadType = 8, Ssrc = 7, Destination = Wire.Address("192.0.2.9:7000") };
-        string path = Clean.Where(packet => packet.Payload.Length > 30).Numbered().Append(sound).ToFeed().SaveAs(folder["a.pcap"]);
+        string path =
+            Clean.Where(packet => packet.Payload.Length > 30).Numbered().Append(sound).ToFeed().SaveAs(folder["a.pcap"]);
         Reception received = Reception.OfFile(path, new InputSettings { SdpFile = folder["a.sdp"] });
         Assert.Equal(Pictures.Pps, received.Units[0].Nals[0]);
         Assert.Equal(sound.Payload, Assert.Single(received.Audio).Frame);
@@ -139,7 +147,8 @@ public sealed class CaptureFormTests : IDisposable
         Assert.Contains("holds no H.264", Refusal(Wire.Chop(new byte[999], 100).SaveAs(folder["none.pcap"])));
 
     [Fact]
-    public void Unknown_link_is_named() => Assert.Contains("link type 127", Assert.Throws<InputException>(() => Read(127, [[1]])).Message);
+    public void Unknown_link_is_named() =>
+        Assert.Contains("link type 127", Assert.Throws<InputException>(() => Read(127, [[1]])).Message);
 
     public void Dispose() => folder.Dispose();
 
@@ -156,9 +165,11 @@ public sealed class CaptureFormTests : IDisposable
             int offset = index * fragmentSize;
             int more = offset + part.Length < udp.Length ? 1 : 0;
             yield return version == 4
-                ? [0x45, 0, .. Wire.Bytes(20 + part.Length, 2), .. Wire.Bytes(packet.Sequence, 2), .. Wire.Bytes((more << 13) | (offset / 8), 2),
+                ? [0x45, 0, .. Wire.Bytes(20 + part.Length, 2), .. Wire.Bytes(packet.Sequence, 2),
+                    .. Wire.Bytes((more << 13) | (offset / 8), 2),
                     64, 17, .. new byte[10], .. part]
-                : [0x60, 0, 0, 0, .. Wire.Bytes(8 + part.Length, 2), 44, 64, .. new byte[32], 17, 0, .. Wire.Bytes(offset | more, 2),
+                : [0x60, 0, 0, 0, .. Wire.Bytes(8 + part.Length, 2), 44, 64, .. new byte[32], 17, 0,
+                    .. Wire.Bytes(offset | more, 2),
                     .. Wire.Bytes(packet.Sequence, 4), .. part];
         }
     }
@@ -167,7 +178,8 @@ public sealed class CaptureFormTests : IDisposable
     {
         File.WriteAllBytes(folder["made.pcap"], [
             0xA1, 0xB2, 0xC3, 0xD4, 0, 2, 0, 4, .. new byte[12], .. Wire.Bytes(link, 4),
-            .. frames.SelectMany(frame => (byte[])[.. new byte[8], .. Wire.Bytes(frame.Length, 4), .. Wire.Bytes(frame.Length, 4), .. frame])]);
+            .. frames.SelectMany(
+                frame => (byte[])[.. new byte[8], .. Wire.Bytes(frame.Length, 4), .. Wire.Bytes(frame.Length, 4), .. frame])]);
         return Reception.OfFile(folder["made.pcap"]);
     }
 }

@@ -28,7 +28,8 @@ public class TransportStreamTests
     public void Audio_is_announced_before_the_first_picture()
     {
         (Media.AudioFormat format, int pictures) = Assert.Single(Reception.OfFile(Clip.As("ts")).Formats);
-        Assert.Equal((48_000, 1, "1188", 0), (format.SampleRate, format.Channels, Convert.ToHexString(format.Configuration.Span), pictures));
+        Assert.Equal((48_000, 1, "1188", 0),
+            (format.SampleRate, format.Channels, Convert.ToHexString(format.Configuration.Span), pictures));
     }
 
     [Fact]
@@ -91,10 +92,12 @@ public class TransportStreamTests
         using TempFolder folder = new();
         TestClip other = new();
         Programs.Ffmpeg(
-            "-i", Clip.Mp4, "-i", other.Mp4, "-map", "0:v", "-map", "1:v", "-c", "copy", "-program", "st=0", "-program", "st=1", folder["two.ts"]);
+            "-i", Clip.Mp4, "-i", other.Mp4, "-map", "0:v", "-map", "1:v", "-c", "copy", "-program", "st=0", "-program", "st=1",
+            folder["two.ts"]);
         Reception.OfFile(folder["two.ts"]).AssertWhole(Pictures.Of(Clip));
         Reception.OfFile(folder["two.ts"], new InputSettings { Stream = 2 }).AssertWhole(Pictures.Of(other));
-        InputException error = Assert.Throws<InputException>(() => Reception.OfFile(folder["two.ts"], new InputSettings { Stream = 3 }));
+        InputException error =
+            Assert.Throws<InputException>(() => Reception.OfFile(folder["two.ts"], new InputSettings { Stream = 3 }));
         Assert.EndsWith("has H.264 in 2 of its programs, so there is no stream 3", error.Message);
     }
 
@@ -103,7 +106,8 @@ public class TransportStreamTests
     {
         using TempFolder folder = new();
         Programs.Ffmpeg("-i", Clip.Mp4, "-c:v", "copy", "-c:a", "mp2", folder["mp2.ts"]);
-        Assert.Equal("The audio is left out: it is MPEG audio, and only AAC in ADTS is carried from MPEG-TS", Reception.OfFile(folder["mp2.ts"]).Log);
+        Assert.Equal("The audio is left out: it is MPEG audio, and only AAC in ADTS is carried from MPEG-TS",
+            Reception.OfFile(folder["mp2.ts"]).Log);
     }
 
     [Fact]
@@ -116,5 +120,6 @@ public class TransportStreamTests
 
     private static bool IsVideo(byte[] packet) => new TsPacket(packet).Pid == VideoPid;
 
-    private static Reception Receive(IEnumerable<byte[]> packets) => Reception.Of(Wire.Chop([.. packets.SelectMany(packet => packet)], 1316));
+    private static Reception Receive(IEnumerable<byte[]> packets) =>
+        Reception.Of(Wire.Chop([.. packets.SelectMany(packet => packet)], 1316));
 }

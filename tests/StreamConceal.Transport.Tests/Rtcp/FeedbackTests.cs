@@ -25,13 +25,16 @@ public sealed class FeedbackTests : IRtcpRoute
     public void Wireshark_reads_our_report_and_requests_as_meant()
     {
         FeedReceiver receiver = Receiver(Offers);
-        receiver.Take(Clean[0].ToDatagram() with { Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0), Source = Wire.Address("192.0.2.1:777") });
+        receiver.Take(Clean[0].ToDatagram() with { Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0), Source =
+            Wire.Address("192.0.2.1:777") });
         receiver.Take(Clean[..60].Where(packet => packet.Sequence is not (1020 or 1021 or 1023)));
         receiver.Complete();
-        string[] fields = ["udp.dstport", "rtcp.pt", "rtcp.rtpfb.nack_pid", "rtcp.psfb.fmt", "rtcp.ssrc.cum_nr", "rtcp.ssrc.lsr", "_ws.malformed"];
+        string[] fields = ["udp.dstport", "rtcp.pt", "rtcp.rtpfb.nack_pid", "rtcp.psfb.fmt", "rtcp.ssrc.cum_nr", "rtcp.ssrc.lsr",
+            "_ws.malformed"];
         using TempFolder folder = new();
         string[] rows = ChildProcess
-            .Run("tshark", ["-r", sent.SaveAs(folder["a.pcap"]), "-d", "udp.port==777,rtcp", "-T", "fields", .. fields.Select(name => $"-e{name}")])
+            .Run("tshark", ["-r", sent.SaveAs(folder["a.pcap"]), "-d", "udp.port==777,rtcp", "-T", "fields",
+                .. fields.Select(name => $"-e{name}")])
             .EnsureSuccess().OutputText.TrimEnd('\n').Split('\n');
         Assert.Equal(
             [
@@ -48,8 +51,10 @@ public sealed class FeedbackTests : IRtcpRoute
     public void Retransmission_in_time_mends_the_gap_and_a_late_one_does_not()
     {
         WirePacket Again(WirePacket packet) =>
-            packet with { PayloadType = 97, Ssrc = 9, Sequence = 1, Payload = [.. Wire.Bytes(packet.Sequence, 2), .. packet.Payload] };
-        Clean.Except([Clean[30], Clean[90]]).Concat(new[] { Again(Clean[30]) }.Later(0.04)).Concat(new[] { Again(Clean[90]) }.Later(0.2))
+            packet with { PayloadType = 97, Ssrc = 9, Sequence = 1, Payload =
+                [.. Wire.Bytes(packet.Sequence, 2), .. packet.Payload] };
+        Clean.Except([Clean[30], Clean[90]]).Concat(new[] { Again(Clean[30]) }.Later(0.04))
+            .Concat(new[] { Again(Clean[90]) }.Later(0.2))
             .ToFeed().Replay(Receiver(Offers));
         Assert.Equal((1, 1), (reception.Counters.PacketsRecovered, reception.Counters.PacketsLost));
         Assert.Equal(Sent[..10], reception.Units[..10].Select(unit => unit.Nals));
@@ -86,7 +91,8 @@ public sealed class FeedbackTests : IRtcpRoute
     public void Nothing_is_sent_unasked_or_to_another_host()
     {
         FeedReceiver receiver = Receiver("");
-        receiver.Take(Clean[0].ToDatagram() with { Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0), Source = Wire.Address("192.0.2.66:53") });
+        receiver.Take(Clean[0].ToDatagram() with { Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0), Source =
+            Wire.Address("192.0.2.66:53") });
         Clean.ToFeed().Replay(receiver);
         Assert.Empty(sent.Datagrams);
     }
@@ -98,5 +104,6 @@ public sealed class FeedbackTests : IRtcpRoute
     private int Count(RtcpType type) => sent.Datagrams.Count(datagram => datagram.Payload.ElementAtOrDefault(61) == (byte)type);
 
     private FeedReceiver Receiver(string attributes) => reception.NewReceiver(
-        description: SdpReader.Read(Encoding.ASCII.GetBytes($"m=video 5004 RTP/AVPF 96 97\na=rtpmap:96 H264/90000\n{attributes}"), "test"), route: this);
+        description: SdpReader.Read(
+            Encoding.ASCII.GetBytes($"m=video 5004 RTP/AVPF 96 97\na=rtpmap:96 H264/90000\n{attributes}"), "test"), route: this);
 }

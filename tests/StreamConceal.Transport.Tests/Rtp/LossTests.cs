@@ -69,9 +69,11 @@ public class LossTests
     public void Malformed_payload_is_counted_and_treated_as_a_loss(string payload)
     {
         WirePacket victim = Clean.Where(packet => packet.Picture == 5).ElementAt(1);
-        Reception received = Clean.Select(packet => packet == victim ? packet with { Payload = Convert.FromHexString(payload) } : packet).Receive();
+        Reception received = Clean.Select(packet => packet == victim
+            ? packet with { Payload = Convert.FromHexString(payload) } : packet).Receive();
         Assert.Equal((1, 20, 1), (received.Counters.PacketsMalformed, received.Count, received.Units[5].Info.PacketsLost));
-        Assert.All(received.Units[5].Nals, nal => Assert.Contains(Sent[5], whole => nal.Length > 1 && whole.AsSpan(1).StartsWith(nal.AsSpan(1))));
+        Assert.All(received.Units[5].Nals,
+            nal => Assert.Contains(Sent[5], whole => nal.Length > 1 && whole.AsSpan(1).StartsWith(nal.AsSpan(1))));
         Assert.True(new NalHeader(received.Units[5].Nals[0][0]).IsCut);
     }
 
@@ -118,7 +120,8 @@ public class LossTests
     [Fact]
     public void Late_and_duplicated_packets_are_told_apart()
     {
-        ReceptionCounters counters = Clean.Where(packet => packet != Clean[30]).Concat(Clean[30..32].Later(0.2)).Receive().Counters;
+        ReceptionCounters counters =
+            Clean.Where(packet => packet != Clean[30]).Concat(Clean[30..32].Later(0.2)).Receive().Counters;
         Assert.Equal((1, 1, 1), (counters.PacketsLost, counters.PacketsLate, counters.PacketsDuplicated));
     }
 
@@ -136,7 +139,8 @@ public class LossTests
     public void Corrupt_sequence_numbers_amid_loss_make_no_other_packet_late(int latency)
     {
         Reception received = Reception.Of(
-            Clean.Select((packet, i) => i % 9 == 8 ? packet with { Sequence = packet.Sequence + (64 << (i % 6)) } : packet).ToFeed(),
+            Clean.Select((packet, i) => i % 9 == 8 ? packet with { Sequence = packet.Sequence + (64 << (i % 6)) } : packet)
+                .ToFeed(),
             new InputSettings { Latency = TimeSpan.FromMilliseconds(latency) });
         Assert.Equal((20, 13, 0), (received.Count, received.Counters.PacketsLost, received.Counters.PacketsLate));
     }
@@ -185,14 +189,16 @@ public class LossTests
                 previous = index;
             }
 
-            Assert.Equal(kept.Where(packet => packet.Payload.Length > 30).DistinctBy(packet => packet.Picture).Count(), received.Count);
+            Assert.Equal(
+                kept.Where(packet => packet.Payload.Length > 30).DistinctBy(packet => packet.Picture).Count(), received.Count);
         },
         seed: "0000000000aa",
         iter: 300,
         threads: 1);
 
     [Fact]
-    public void Packetizing_then_depacketizing_is_the_identity() => Gen.Select(Gen.Int[1, 8], Gen.Int[3, 3000], Gen.Int[32, 1500], Gen.UShort).Sample(
+    public void Packetizing_then_depacketizing_is_the_identity() =>
+        Gen.Select(Gen.Int[1, 8], Gen.Int[3, 3000], Gen.Int[32, 1500], Gen.UShort).Sample(
         (slices, length, payload, first) =>
         {
             List<List<byte[]>> pictures = Pictures.Make(12, slices, length);

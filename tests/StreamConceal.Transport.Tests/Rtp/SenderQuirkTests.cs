@@ -45,7 +45,8 @@ public class SenderQuirkTests
 
     [Fact]
     public void Access_units_holding_only_sei() => AssertSame(Clean
-        .SelectMany(packet => packet.Marker ? [packet, packet with { Payload = Pictures.Sei, Timestamp = packet.Timestamp + 1 }] : new[] { packet })
+        .SelectMany(packet => packet.Marker
+            ? [packet, packet with { Payload = Pictures.Sei, Timestamp = packet.Timestamp + 1 }] : new[] { packet })
         .Numbered());
 
     [Fact]
@@ -53,7 +54,8 @@ public class SenderQuirkTests
         AssertSame(Wire.Pack(Sent, nals => Wire.Payloads([.. nals[..^1], Pictures.Pps, nals[^1]])));
 
     [Fact]
-    public void Start_and_end_bit_in_one_fragment() => AssertSame(Wire.Pack(Sent, nals => nals.SelectMany(nal => Wire.Fragments(nal, 999))));
+    public void Start_and_end_bit_in_one_fragment() =>
+        AssertSame(Wire.Pack(Sent, nals => nals.SelectMany(nal => Wire.Fragments(nal, 999))));
 
     [Fact]
     public void Empty_fragment() => AssertSame(Clean
@@ -64,16 +66,20 @@ public class SenderQuirkTests
     public void Reserved_bit_set_in_fragments() => AssertSame(ChangeFragmentHeaders(header => header | 0x20));
 
     [Fact]
-    public void Nal_type_changing_between_fragments() => AssertSame(ChangeFragmentHeaders(header => header >= 0x80 ? header : header ^ 4));
+    public void Nal_type_changing_between_fragments() =>
+        AssertSame(ChangeFragmentHeaders(header => header >= 0x80 ? header : header ^ 4));
 
     [Fact]
-    public void Fragments_without_an_end_bit() => AssertSame(ChangeFragmentHeaders(header => header & ~0x40).SkipLast(1).Append(Clean[^1]));
+    public void Fragments_without_an_end_bit() =>
+        AssertSame(ChangeFragmentHeaders(header => header & ~0x40).SkipLast(1).Append(Clean[^1]));
 
     [Fact]
-    public void Fragments_although_the_sdp_says_mode_0() => Reception.Of(Clean.ToFeed(), description: Describe("packetization-mode=0")).AssertWhole(Sent);
+    public void Fragments_although_the_sdp_says_mode_0() =>
+        Reception.Of(Clean.ToFeed(), description: Describe("packetization-mode=0")).AssertWhole(Sent);
 
     [Fact]
-    public void Start_code_before_each_payload() => AssertSame(Wire.Pack(Sent, nals => nals.Select(nal => Pictures.AnnexB([nal]))));
+    public void Start_code_before_each_payload() =>
+        AssertSame(Wire.Pack(Sent, nals => nals.Select(nal => Pictures.AnnexB([nal]))));
 
     [Fact]
     public void Several_nal_units_in_one_payload() => AssertSame(Wire.Pack(Sent, nals => [Pictures.AnnexB(nals)[4..]]));
@@ -83,12 +89,14 @@ public class SenderQuirkTests
     [InlineData(24)]
     [InlineData(251)]
     [InlineData(252)]
-    public void Start_codes_across_fragments(int size) => AssertSame(Wire.Pack(Sent, nals => Wire.Fragments(Pictures.AnnexB(nals)[4..], size)));
+    public void Start_codes_across_fragments(int size) =>
+        AssertSame(Wire.Pack(Sent, nals => Wire.Fragments(Pictures.AnnexB(nals)[4..], size)));
 
     [Theory]
     [InlineData(1)]
     [InlineData(7)]
-    public void Aggregate_padded_with_zeros(int zeros) => AssertSame(Wire.Pack(Sent, nals => [[.. Wire.Aggregate(nals), .. new byte[zeros]]]));
+    public void Aggregate_padded_with_zeros(int zeros) =>
+        AssertSame(Wire.Pack(Sent, nals => [[.. Wire.Aggregate(nals), .. new byte[zeros]]]));
 
     [Theory]
     [InlineData(2000)]
@@ -100,15 +108,18 @@ public class SenderQuirkTests
     }
 
     [Fact]
-    public void Padding() => AssertSame(Clean.Select(packet => packet with { Flags = 0x20, Payload = [.. packet.Payload, 9, 9, 3] }));
+    public void Padding() =>
+        AssertSame(Clean.Select(packet => packet with { Flags = 0x20, Payload = [.. packet.Payload, 9, 9, 3] }));
 
     [Fact]
     public void Packets_that_are_only_padding() =>
-        AssertSame(Clean.SelectMany(packet => new[] { packet, packet with { Flags = 0x20, Payload = [0, 0, 0, 4], Marker = false } }).Numbered());
+        AssertSame(Clean.SelectMany(
+            packet => new[] { packet, packet with { Flags = 0x20, Payload = [0, 0, 0, 4], Marker = false } }).Numbered());
 
     [Fact]
     public void Header_extension_and_contributing_sources() => AssertSame(
-        Clean.Select(packet => packet with { Flags = 0x12, Payload = [.. new byte[8], 0xBE, 0xDE, 0, 1, 1, 2, 3, 4, .. packet.Payload] }));
+        Clean.Select(
+            packet => packet with { Flags = 0x12, Payload = [.. new byte[8], 0xBE, 0xDE, 0, 1, 1, 2, 3, 4, .. packet.Payload] }));
 
     [Fact]
     public void Rtcp_on_the_same_port()
@@ -133,7 +144,8 @@ public class SenderQuirkTests
     public void Parameter_sets_only_in_the_sdp_go_before_the_first_picture(string sets)
     {
         Reception received = Reception.Of(
-            Clean.Where(IsFragment).Numbered().ToFeed(), description: Describe($"sprop-parameter-sets={sets.Replace("{0}", Sprop)}"));
+            Clean.Where(IsFragment).Numbered().ToFeed(),
+            description: Describe($"sprop-parameter-sets={sets.Replace("{0}", Sprop)}"));
         received.AssertWhole(Sent);
         Assert.Equal(Sent[0], received.Units[0].Nals);
     }
@@ -144,11 +156,13 @@ public class SenderQuirkTests
     [InlineData("not*base64")]
     [InlineData("AAAA,//8=")]
     public void Empty_or_invalid_parameter_sets_in_the_sdp_are_passed_over(string sets) => Assert.Equal(
-        Sent, Reception.Of(Clean.ToFeed(), description: Describe($"sprop-parameter-sets={sets}")).Units.Select(unit => unit.Nals));
+        Sent,
+        Reception.Of(Clean.ToFeed(), description: Describe($"sprop-parameter-sets={sets}")).Units.Select(unit => unit.Nals));
 
     [Fact]
     public void Extra_bytes_after_the_sps() =>
-        AssertSame(Clean.Select(packet => packet.Payload == Pictures.Sps ? packet with { Payload = [.. Pictures.Sps, 0x04, 0xFF] } : packet));
+        AssertSame(Clean.Select(packet => packet.Payload == Pictures.Sps
+            ? packet with { Payload = [.. Pictures.Sps, 0x04, 0xFF] } : packet));
 
     [Fact]
     public void Sequence_numbers_and_timestamps_that_wrap() =>
@@ -163,17 +177,20 @@ public class SenderQuirkTests
 
     [Fact]
     public void Timestamps_that_jump_for_good_leave_no_hole() =>
-        AssertSame(Clean.Select(packet => packet.Picture >= 7 ? packet with { Timestamp = packet.Timestamp + 500_000_000 } : packet));
+        AssertSame(
+            Clean.Select(packet => packet.Picture >= 7 ? packet with { Timestamp = packet.Timestamp + 500_000_000 } : packet));
 
     private static bool IsFragment(WirePacket packet) => new NalHeader(packet.Payload[0]).Type == NalUnitType.FuA;
 
     private static bool IsFirstFragment(WirePacket packet) => IsFragment(packet) && packet.Payload[1] >= 0x80;
 
     private static IEnumerable<WirePacket> ChangeFragmentHeaders(Func<int, int> change) => Clean.Select(packet =>
-        IsFragment(packet) ? packet with { Payload = [packet.Payload[0], (byte)change(packet.Payload[1]), .. packet.Payload[2..]] } : packet);
+        IsFragment(packet)
+            ? packet with { Payload = [packet.Payload[0], (byte)change(packet.Payload[1]), .. packet.Payload[2..]] } : packet);
 
     private static FeedDescription Describe(string parameters) =>
-        SdpReader.Read(Encoding.ASCII.GetBytes($"m=video 5004 RTP/AVP 96\na=rtpmap:96 H264/90000\na=fmtp:96 {parameters}"), "test");
+        SdpReader.Read(
+            Encoding.ASCII.GetBytes($"m=video 5004 RTP/AVP 96\na=rtpmap:96 H264/90000\na=fmtp:96 {parameters}"), "test");
 
     private static Reception AssertSame(IEnumerable<WirePacket> packets, long? origin = 0)
     {

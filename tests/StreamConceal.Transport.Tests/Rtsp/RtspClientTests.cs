@@ -54,7 +54,8 @@ public class RtspClientTests
                 stream.Write(Encoding.ASCII.GetBytes($"REDIRECT * RTSP/1.0\r\nCSeq: 9\r\nLocation: {elsewhere.Url}\r\n\r\n"));
             }
 
-            return Is("DESCRIBE")(request) ? ScriptedServer.Body(ScriptedServer.Sdp, $"Content-Base: {elsewhere.Url}/\r\n") : null;
+            return Is("DESCRIBE")(request)
+                ? ScriptedServer.Body(ScriptedServer.Sdp, $"Content-Base: {elsewhere.Url}/\r\n") : null;
         });
         using LiveInput input = new(server.Url, settings: Tcp);
         input.Until(received => received.Count == 10).Stop().AssertWhole(ScriptedServer.Sent);
@@ -66,9 +67,11 @@ public class RtspClientTests
     public void Redirection_is_followed_on_the_same_host_only()
     {
         using ScriptedServer target = new((_, _) => null);
-        Assert.Contains("another host", Refusal($"302 Moved\r\nLocation: {target.Url.Replace("127.0.0.1", "localhost")}\r\n\r\n"));
+        Assert.Contains(
+            "another host", Refusal($"302 Moved\r\nLocation: {target.Url.Replace("127.0.0.1", "localhost")}\r\n\r\n"));
         Assert.Empty(target.Requests);
-        using ScriptedServer server = new((request, _) => Is("DESCRIBE")(request) ? $"302 Moved\r\nLocation: {target.Url}\r\n\r\n" : null);
+        using ScriptedServer server =
+            new((request, _) => Is("DESCRIBE")(request) ? $"302 Moved\r\nLocation: {target.Url}\r\n\r\n" : null);
         using LiveInput input = new(server.Url, settings: Tcp);
         input.Until(received => received.Count == 10).Stop().AssertWhole(ScriptedServer.Sent);
     }
@@ -115,7 +118,8 @@ public class RtspClientTests
     [InlineData("SHA-256", "753927fa0e85d155564e2e272a28d1802ca10daf4496794697cf8db5856cb6c1")]
     public void Digest_is_preferred_and_matches_the_rfc(string algorithm, string response)
     {
-        RtspAuthenticator authenticator = new("Mufasa", "Circle of Life") { NewNonce = () => "f2/wE4q74E6zIJEtWaHKaf5wv/H5QzzpXusqGemxURZJ" };
+        RtspAuthenticator authenticator =
+            new("Mufasa", "Circle of Life") { NewNonce = () => "f2/wE4q74E6zIJEtWaHKaf5wv/H5QzzpXusqGemxURZJ" };
         Assert.True(authenticator.Accept([
             "Basic realm=\"x\"",
             $"Digest realm=\"http-auth@example.org\", qop=\"auth, auth-int\", algorithm={algorithm}, "

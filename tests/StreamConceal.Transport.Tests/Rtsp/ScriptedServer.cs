@@ -67,16 +67,19 @@ internal sealed class ScriptedServer : IDisposable
             {
                 Requests.Enqueue(request);
                 isInterleaved |= request.Contains("interleaved=");
-                string reply = request.StartsWith("RTSP/", StringComparison.Ordinal) ? "" : script(request, stream) ?? Usual(request);
+                string reply =
+                    request.StartsWith("RTSP/", StringComparison.Ordinal) ? "" : script(request, stream) ?? Usual(request);
                 if (reply.Split("\r\n", 2) is [var status, var rest])
                 {
-                    stream.Write(Encoding.UTF8.GetBytes($"RTSP/1.0 {status}\r\n{Regex.Match(request, @"CSeq: \d+").Value}\r\n{rest}"));
+                    Write(stream,
+                        Encoding.UTF8.GetBytes($"RTSP/1.0 {status}\r\n{Regex.Match(request, @"CSeq: \d+").Value}\r\n{rest}"));
                 }
 
-                foreach (WirePacket packet in isInterleaved && request.StartsWith("PLAY", StringComparison.Ordinal) ? Wire.Pack(Sent) : [])
+                foreach (WirePacket packet in isInterleaved && request.StartsWith("PLAY", StringComparison.Ordinal)
+                    ? Wire.Pack(Sent) : [])
                 {
                     byte[] bytes = packet.ToDatagram().Payload;
-                    stream.Write([(byte)'$', 6, .. Wire.Bytes(bytes.Length, 2), .. bytes]);
+                    Write(stream, [(byte)'$', 6, .. Wire.Bytes(bytes.Length, 2), .. bytes]);
                 }
             }
         }
@@ -85,6 +88,9 @@ internal sealed class ScriptedServer : IDisposable
             // Either side has hung up.
         }
     }
+
+    /// <summary>A client that has hung up may have left requests to read.</summary>
+    private static void Write(NetworkStream stream, byte[] bytes) => stream.Socket.Send(bytes, SocketFlags.None, out _);
 
     private static string? ReadRequest(NetworkStream stream)
     {

@@ -29,7 +29,8 @@ public class SdpReaderTests
         ["audio first"] = Encoding.UTF8.GetBytes(Session + Audio + Video),
         ["FFmpeg's heading"] = Encoding.UTF8.GetBytes($"SDP:\n{Clean}"),
         ["letter case"] = Encoding.UTF8.GetBytes(
-            Clean.Replace("H264", "h264").Replace("a=rtpmap", "A=RTPMAP").Replace("m=video", "M=Video").Replace("sprop-p", "Sprop-P")),
+            Clean.Replace("H264", "h264").Replace("a=rtpmap", "A=RTPMAP").Replace("m=video", "M=Video")
+                .Replace("sprop-p", "Sprop-P")),
         ["another codec first"] = Encoding.UTF8.GetBytes(Clean.Replace("AVP 96\n", "AVP 98 96\na=rtpmap:98 VP8/90000\n")),
     };
 
@@ -57,7 +58,8 @@ public class SdpReaderTests
 
     [Fact]
     public void Sdp_past_the_size_limit_is_refused() =>
-        Assert.EndsWith("limit of 64 KiB", Assert.Throws<InputException>(() => Read(Clean.PadRight(InputLimits.SdpBytes + 1))).Message);
+        Assert.EndsWith(
+            "limit of 64 KiB", Assert.Throws<InputException>(() => Read(Clean.PadRight(InputLimits.SdpBytes + 1))).Message);
 
     [Theory]
     [InlineData("a=rtcp-mux", 5004)]

@@ -71,6 +71,7 @@ public class BareStreamTests
             File.WriteAllBytes(folder["feed"], Convert.FromHexString(content));
         }
 
-        Assert.Equal(message.Replace("{0}", folder["feed"]), Assert.Throws<InputException>(() => Reception.OfFile(folder["feed"])).Message);
+        Assert.Equal(message.Replace("{0}", folder["feed"]),
+            Assert.Throws<InputException>(() => Reception.OfFile(folder["feed"])).Message);
     }
 }

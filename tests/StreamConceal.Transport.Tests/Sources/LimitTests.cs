@@ -32,7 +32,8 @@ public class LimitTests
     {
         FeedReceiver receiver = new Reception().NewReceiver();
         receiver.Take(Clean);
-        long allocated = Flood(receiver, Clean[^1] with { Payload = [0x06, .. Filler(60_000)] }, 10_000, Number(1000 + Clean.Count));
+        long allocated =
+            Flood(receiver, Clean[^1] with { Payload = [0x06, .. Filler(60_000)] }, 10_000, Number(1000 + Clean.Count));
         Assert.InRange(allocated, 0, 3L * InputLimits.AccessUnitBytes);
     }
 
@@ -56,7 +57,8 @@ public class LimitTests
         FeedReceiver receiver = reception.NewReceiver();
         receiver.Take(Clean[..30]);
         const int Count = 100_000;
-        Flood(receiver, Clean[29] with { Payload = [0x41, .. Filler(1400)] }, Count, (bytes, i) => bytes[9] = (byte)((i / 4000) + 18));
+        Flood(receiver, Clean[29] with { Payload = [0x41, .. Filler(1400)] }, Count, (bytes, i) => bytes[9] =
+            (byte)((i / 4000) + 18));
         Assert.InRange(Count - reception.Counters.PacketsForeign, 1, InputLimits.Senders * InputLimits.HeldBytesPerSender / 1400);
         receiver.Take(Clean[30..]);
         receiver.Complete();
@@ -78,7 +80,8 @@ public class LimitTests
 
     private static IEnumerable<byte> Filler(int length) => Enumerable.Repeat((byte)0x55, length);
 
-    private static Action<byte[], int> Number(int first) => (bytes, i) => (bytes[2], bytes[3]) = ((byte)((first + i) >> 8), (byte)(first + i));
+    private static Action<byte[], int> Number(int first) => (bytes, i) =>
+        (bytes[2], bytes[3]) = ((byte)((first + i) >> 8), (byte)(first + i));
 
     private static long Flood(FeedReceiver receiver, WirePacket packet, int count, Action<byte[], int> vary)
     {

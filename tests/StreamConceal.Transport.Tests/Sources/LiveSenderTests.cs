@@ -27,7 +27,7 @@ public class LiveSenderTests
     public void Ffmpeg_is_received_through_loss(string format, string url, string options)
     {
         url = url.Replace("{0}", $"{FreePort.Udp()}");
-        using LiveInput input = new(url, Lossy);
+        using LiveInput input = new(format == "rtp" ? url : url.Replace("rtp:", "udp:"), Lossy);
         Programs.Ffmpeg("-readrate", 20, "-i", Clip.As("ts"), "-c", "copy", "-f", format, url + options);
         Reception received = AssertRepairable(input.Stop());
         Assert.All(received.Units, unit => Assert.Equal(0, unit.Info.Timestamp % Pictures.Step ?? 0));
@@ -52,8 +52,9 @@ public class LiveSenderTests
     {
         string url = $"udp://127.0.0.1:{FreePort.Udp()}";
         using LiveInput input = new(url);
-        Programs.Ffmpeg("-readrate", 20, "-i", Clip.Mp4, "-c", "copy", "-f", "h264", $"{url}?pkt_size=1460");
-        input.Stop().AssertWhole(Pictures.Of(Clip));
+        TestClip small = new(Sender.Drone);
+        Programs.Ffmpeg("-readrate", 20, "-i", small.Mp4, "-c", "copy", "-f", "h264", $"{url}?pkt_size=1460");
+        input.Stop().AssertWhole(Pictures.Of(small));
     }
 
     [Theory]
@@ -63,7 +64,8 @@ public class LiveSenderTests
     {
         string url = $"{scheme}://127.0.0.1:{FreePort.Udp()}";
         using LiveInput input = new(url);
-        Programs.Ffmpeg("-i", new TestClip().Mp4, "-c:v", "libx265", "-preset", "ultrafast", "-x265-params", "pools=none", "-f", format, url);
+        Programs.Ffmpeg(
+            "-i", new TestClip().Mp4, "-c:v", "libx265", "-preset", "ultrafast", "-x265-params", "pools=none", "-f", format, url);
         Assert.Contains(message, Assert.Throws<InputException>(input.End).Message);
     }
 
@@ -73,7 +75,8 @@ public class LiveSenderTests
         int port = FreePort.Udp();
         using LiveInput input = new($"rtp://127.0.0.1:{port}");
         Programs.Ffmpeg(
-            "-i", Clip.Mp4, "-c", "copy", "-f", "rtp", "-srtp_out_suite", "AES_CM_128_HMAC_SHA1_80", "-srtp_out_params", new string('A', 40),
+            "-i", Clip.Mp4, "-c", "copy", "-f", "rtp", "-srtp_out_suite", "AES_CM_128_HMAC_SHA1_80", "-srtp_out_params",
+            new string('A', 40),
             $"srtp://127.0.0.1:{port}?pkt_size=500");
         Assert.Contains("sends encrypted RTP (SRTP)", Assert.Throws<InputException>(input.End).Message);
     }

@@ -27,7 +27,18 @@ public class SenderChangeTests
 
     [Fact]
     public void Restart_shortly_before_the_end_is_followed() =>
-        Wire.Pack(First).Concat(Other().Where(packet => packet.Picture < 3).Later(2)).Receive().AssertWhole([.. First, .. Second[..3]]);
+        Wire.Pack(First).Concat(Other().Where(packet => packet.Picture < 3).Later(2)).Receive()
+            .AssertWhole([.. First, .. Second[..3]]);
+
+    [Fact]
+    public void Gap_among_the_held_packets_of_a_new_sender_is_not_waited_for_again()
+    {
+        Reception reception = new();
+        FeedReceiver receiver = reception.NewReceiver();
+        receiver.Take(Wire.Pack(First).Concat(Other().Without(2, 1).Where(packet => packet.Picture < 5).Later(2)));
+        receiver.AdvanceTo(receiver.NextDeadline!.Value);
+        Assert.Equal((65, null), (reception.Count, receiver.NextDeadline));
+    }
 
     [Fact]
     public void Goodbye_lets_the_next_sender_in_at_once()
@@ -67,8 +78,10 @@ public class SenderChangeTests
     [Fact]
     public void Second_sender_does_not_slip_in_during_an_outage_of_seconds()
     {
-        IEnumerable<WirePacket> paused = Wire.Pack(First).Select(packet => packet.Picture < 30 ? packet : new[] { packet }.Later(3).Single());
-        paused.Concat(Wire.Pack(Pictures.Make(140, seed: 2)).Select(packet => packet with { Ssrc = 2 }).Later(0.01)).Receive().AssertWhole(First);
+        IEnumerable<WirePacket> paused =
+            Wire.Pack(First).Select(packet => packet.Picture < 30 ? packet : new[] { packet }.Later(3).Single());
+        paused.Concat(Wire.Pack(Pictures.Make(140, seed: 2)).Select(packet => packet with { Ssrc = 2 }).Later(0.01)).Receive()
+            .AssertWhole(First);
     }
 
     [Fact]
@@ -90,7 +103,8 @@ public class SenderChangeTests
     [InlineData("192.0.2.1/32")]
     [InlineData("192.0.2.0/28")]
     public void Source_filter_keeps_out_even_a_sender_that_comes_first(string network) => Reception
-        .Of(Other(source: "192.0.2.66:1").Concat(Wire.Pack(First).Later(0.2)).ToFeed(), new() { AllowedSources = [IPNetwork.Parse(network)] })
+        .Of(Other(source: "192.0.2.66:1").Concat(Wire.Pack(First).Later(0.2)).ToFeed(),
+            new() { AllowedSources = [IPNetwork.Parse(network)] })
         .AssertWhole(First);
 
     [Fact]
@@ -117,12 +131,14 @@ public class SenderChangeTests
     public void Encrypted_feed_is_named()
     {
         Random random = new(1);
-        AssertRefused("SRTP", Wire.Pack(First).Select(packet => packet with { Payload = [.. packet.Payload.Select(_ => (byte)random.Next())] }));
+        AssertRefused("SRTP",
+            Wire.Pack(First).Select(packet => packet with { Payload = [.. packet.Payload.Select(_ => (byte)random.Next())] }));
     }
 
     [Fact]
     public void Interleaved_feed_is_named() =>
-        AssertRefused("interleaved", Wire.Pack(First, nals => nals.Select(nal => (byte[])[0x79, 0, 1, .. Wire.Aggregate([nal])[1..]])));
+        AssertRefused(
+            "interleaved", Wire.Pack(First, nals => nals.Select(nal => (byte[])[0x79, 0, 1, .. Wire.Aggregate([nal])[1..]])));
 
     private static IEnumerable<WirePacket> Other(uint ssrc = 2, string source = "192.0.2.1:4000") => Wire.Pack(Second)
         .Select(packet => packet with { Ssrc = ssrc, Source = Wire.Address(source), Timestamp = packet.Timestamp + 777_000_000 });

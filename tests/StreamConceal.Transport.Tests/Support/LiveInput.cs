@@ -18,7 +18,8 @@ internal sealed class LiveInput : IDisposable
         settings ??= new InputSettings();
         if (network is not null)
         {
-            settings = settings with { Intercept = next => new Impairer(ImpairmentSettings.Parse(network) with { Seed = 1 }, next) };
+            settings =
+                settings with { Intercept = next => new Impairer(ImpairmentSettings.Parse(network) with { Seed = 1 }, next) };
         }
 
         source = MediaSources.Open(input, settings, Reception, TimeProvider.System);

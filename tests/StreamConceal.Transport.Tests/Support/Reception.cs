@@ -108,7 +108,8 @@ internal sealed class Reception : IMediaSink, ILogger
         List<List<byte[]>> sent = [.. pictures];
         Assert.NotEqual(0, Counters.PacketsLost);
         Assert.NotEmpty(Units);
-        Assert.All(Units, unit => Assert.Contains(sent, picture => unit.Slices.All(slice => picture.Exists(nal => IsOf(slice, nal)))));
+        Assert.All(
+            Units, unit => Assert.Contains(sent, picture => unit.Slices.All(slice => picture.Exists(nal => IsOf(slice, nal)))));
     }
 
     public static bool IsOf(byte[] received, byte[] sent) => new NalHeader(received[0]).IsCut
@@ -119,7 +120,8 @@ internal sealed class Reception : IMediaSink, ILogger
 
     bool ILogger.IsEnabled(LogLevel logLevel) => true;
 
-    void ILogger.Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    void ILogger.Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
     {
         lock (log)
         {
@@ -128,5 +130,6 @@ internal sealed class Reception : IMediaSink, ILogger
     }
 
     private static string Fingerprint(List<byte[]> nals) => string.Join(
-        ' ', nals.Where(nal => new NalHeader(nal[0]).IsSlice).Select(nal => $"{nal[0]:x2}/{nal.Length}/{SectionReader.Checksum(nal):x8}"));
+        ' ', nals.Where(nal => new NalHeader(nal[0]).IsSlice)
+            .Select(nal => $"{nal[0]:x2}/{nal.Length}/{SectionReader.Checksum(nal):x8}"));
 }

@@ -34,29 +34,36 @@ internal sealed record WirePacket(byte[] Payload, int Picture)
         Destination);
 }
 
-/// <summary>A packetizer of the tests' own, so that a misreading of the RFC in the product's cannot hide one in the receiver.</summary>
+/// <summary>
+/// A packetizer of the tests' own, so that a misreading of the RFC in the product's cannot hide one in the receiver.
+/// </summary>
 internal static class Wire
 {
     public static UdpAddress Address(string text) => UdpAddress.From(IPEndPoint.Parse(text));
 
-    public static byte[] Bytes(long value, int length) => [.. Enumerable.Range(1, length).Select(i => (byte)(value >> (8 * (length - i))))];
+    public static byte[] Bytes(long value, int length) =>
+        [.. Enumerable.Range(1, length).Select(i => (byte)(value >> (8 * (length - i))))];
 
     public static IEnumerable<byte[]> Fragments(byte[] nal, int size = 100)
     {
         byte[][] parts = [.. nal.Skip(1).Chunk(size)];
         return parts.Select((part, i) => (byte[])
-            [(byte)((nal[0] & 0xE0) | 28), (byte)((i == 0 ? 0x80 : 0) | (i == parts.Length - 1 ? 0x40 : 0) | (nal[0] & 31)), .. part]);
+            [(byte)((nal[0] & 0xE0) | 28), (byte)((i == 0 ? 0x80 : 0) | (i == parts.Length - 1 ? 0x40 : 0) | (nal[0] & 31)),
+                .. part]);
     }
 
     public static IEnumerable<byte[]> Payloads(IEnumerable<byte[]> nals, int size = 100) =>
         nals.SelectMany(nal => nal.Length <= size ? [nal] : Fragments(nal, size));
 
-    public static byte[] Aggregate(IEnumerable<byte[]> nals) => [0x78, .. nals.SelectMany(nal => (byte[])[.. Bytes(nal.Length, 2), .. nal])];
+    public static byte[] Aggregate(IEnumerable<byte[]> nals) =>
+        [0x78, .. nals.SelectMany(nal => (byte[])[.. Bytes(nal.Length, 2), .. nal])];
 
     /// <summary>By default, each slice of <see cref="Pictures.Make"/> takes three packets.</summary>
-    public static List<WirePacket> Pack(List<List<byte[]>> pictures, Func<List<byte[]>, IEnumerable<byte[]>>? payloads = null) => pictures
+    public static List<WirePacket> Pack(List<List<byte[]>> pictures, Func<List<byte[]>, IEnumerable<byte[]>>? payloads = null) =>
+        pictures
         .Select(picture => (payloads?.Invoke(picture) ?? Payloads(picture)).ToList())
-        .SelectMany((parts, picture) => parts.Select((part, i) => new WirePacket(part, picture) { Marker = i == parts.Count - 1 }))
+        .SelectMany(
+            (parts, picture) => parts.Select((part, i) => new WirePacket(part, picture) { Marker = i == parts.Count - 1 }))
         .Numbered();
 
     public static List<WirePacket> Numbered(this IEnumerable<WirePacket> packets, int first = 1000) =>
@@ -69,19 +76,22 @@ internal static class Wire
     public static IEnumerable<WirePacket> Without(this IEnumerable<WirePacket> packets, int picture, params int[] places) =>
         packets.Except(packets.Where(packet => packet.Picture == picture).Where((_, place) => places.Contains(place)));
 
-    public static DatagramRecording ToFeed(this IEnumerable<WirePacket> packets) => packets.Select(packet => packet.ToDatagram()).ToFeed();
+    public static DatagramRecording ToFeed(this IEnumerable<WirePacket> packets) =>
+        packets.Select(packet => packet.ToDatagram()).ToFeed();
 
     public static DatagramRecording ToFeed(this IEnumerable<RecordedDatagram> datagrams) =>
         new() { Datagrams = [.. datagrams.OrderBy(datagram => datagram.Time)] };
 
     /// <summary>A byte stream straight in UDP, a datagram a millisecond.</summary>
     public static DatagramRecording Chop(byte[] stream, int size) => stream.Chunk(size)
-        .Select((piece, i) => new RecordedDatagram(piece, TimeSpan.FromMilliseconds(i), Address("192.0.2.1:4000"), Address("192.0.2.9:5004")))
+        .Select((piece, i) =>
+            new RecordedDatagram(piece, TimeSpan.FromMilliseconds(i), Address("192.0.2.1:4000"), Address("192.0.2.9:5004")))
         .ToFeed();
 
     public static Reception Receive(this IEnumerable<WirePacket> packets) => Reception.Of(packets.ToFeed());
 
-    public static void Take(this IDatagramSink sink, IEnumerable<WirePacket> packets) => sink.Take(packets.Select(packet => packet.ToDatagram()));
+    public static void Take(this IDatagramSink sink, IEnumerable<WirePacket> packets) =>
+        sink.Take(packets.Select(packet => packet.ToDatagram()));
 
     public static void Take(this IDatagramSink sink, params IEnumerable<RecordedDatagram> datagrams)
     {
