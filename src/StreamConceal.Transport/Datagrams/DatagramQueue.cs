@@ -8,21 +8,19 @@ internal sealed class DatagramQueue(int maxBytes)
     /// <summary>Counted for each datagram, so that empty ones cannot pile up.</summary>
     private const int Overhead = 128;
 
-    private readonly Queue<(byte[] Bytes, int Length, TimeSpan Time, UdpAddress Source, UdpAddress Destination)> entries = new();
+    private readonly Queue<Entry> entries = new();
     private int bytes;
 
     public int Count => entries.Count;
 
     /// <summary>The oldest datagram, valid until it is removed.</summary>
-    public Datagram First =>
-        entries.Peek() is var entry
-            ? new(entry.Bytes.AsSpan(0, entry.Length), entry.Time, entry.Source, entry.Destination) : default;
+    public Datagram First => entries.Peek().Datagram;
 
     public void Add(in Datagram datagram)
     {
         byte[] copy = ArrayPool<byte>.Shared.Rent(datagram.Payload.Length);
         datagram.Payload.CopyTo(copy);
-        entries.Enqueue((copy, datagram.Payload.Length, datagram.Time, datagram.Source, datagram.Destination));
+        entries.Enqueue(new Entry(copy, datagram.Payload.Length, datagram.Time, datagram.Source, datagram.Destination));
         bytes += datagram.Payload.Length + Overhead;
         while (bytes > maxBytes)
         {
@@ -32,7 +30,7 @@ internal sealed class DatagramQueue(int maxBytes)
 
     public void RemoveFirst()
     {
-        var entry = entries.Dequeue();
+        Entry entry = entries.Dequeue();
         bytes -= entry.Length + Overhead;
         ArrayPool<byte>.Shared.Return(entry.Bytes);
     }
@@ -43,5 +41,10 @@ internal sealed class DatagramQueue(int maxBytes)
         {
             RemoveFirst();
         }
+    }
+
+    private readonly record struct Entry(byte[] Bytes, int Length, TimeSpan Time, UdpAddress Source, UdpAddress Destination)
+    {
+        public Datagram Datagram => new(Bytes.AsSpan(0, Length), Time, Source, Destination);
     }
 }

@@ -13,7 +13,8 @@ internal readonly record struct UdpAddress(UInt128 Host, ushort Port)
     /// <summary>Takes the 4 or 16 bytes of an address in network order.</summary>
     public static UdpAddress From(ReadOnlySpan<byte> host, int port) => new(
         host.Length == 4
-            ? MappedPrefix | BinaryPrimitives.ReadUInt32BigEndian(host) : BinaryPrimitives.ReadUInt128BigEndian(host),
+            ? MappedPrefix | BinaryPrimitives.ReadUInt32BigEndian(host)
+            : BinaryPrimitives.ReadUInt128BigEndian(host),
         (ushort)port);
 
     public static UdpAddress From(IPEndPoint endPoint) => From(endPoint.Address.GetAddressBytes(), endPoint.Port);

@@ -39,8 +39,7 @@ internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outle
     /// <summary>Told of each gap in the video, in transport packets.</summary>
     public Action<int>? OnLoss { get; init; }
 
-    /// <exception cref="InputException">There has been no picture, and the tables or the packets show that none will
-    /// come.</exception>
+    /// <exception cref="InputException">There has been no picture, and it is clear that none will come.</exception>
     public void Read(ReadOnlySpan<byte> bytes, TimeSpan arrival)
     {
         framer.Append(bytes);

@@ -151,10 +151,11 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
                 assembler.Append(payload[2..], arrival);
                 break;
             case NalUnitType.StapA:
-                for (ReadOnlySpan<byte> units = payload[1..]; AggregatedLength(units) is var length and > 0; units =
-                    units[length..])
+                ReadOnlySpan<byte> units = payload[1..];
+                while (AggregatedLength(units) is var length and > 0)
                 {
                     assembler.AppendUnit(units[2..length], arrival);
+                    units = units[length..];
                 }
 
                 break;

@@ -45,7 +45,7 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     /// <summary>Whether a packet behind the highest one is still being waited for.</summary>
     public bool Awaits(ushort sequence) =>
         Extend(sequence) is var extended && extended < Highest
-            && extended >= (awaitsEarlier ? Highest - PacketRing.Capacity + 1 : Next)
+        && extended >= (awaitsEarlier ? Highest - PacketRing.Capacity + 1 : Next)
         && !ring.HasSeen(extended);
 
     /// <summary>Names the first packet to arrive. Unless it opens the stream, earlier ones get one latency to come.</summary>

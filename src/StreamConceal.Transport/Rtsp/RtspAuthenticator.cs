@@ -81,8 +81,10 @@ internal sealed class RtspAuthenticator(string user, string password)
         return parameters;
     }
 
-    // MD5 is weak, but it is all that most cameras offer.
-    private string Hash(string text) => Convert.ToHexStringLower(
-        CryptographicOperations.HashData(AlgorithmOf(digest!) == "MD5"
-            ? HashAlgorithmName.MD5 : HashAlgorithmName.SHA256, Encoding.UTF8.GetBytes(text)));
+    private string Hash(string text)
+    {
+        // MD5 is weak, but it is all that most cameras offer.
+        HashAlgorithmName algorithm = AlgorithmOf(digest!) == "MD5" ? HashAlgorithmName.MD5 : HashAlgorithmName.SHA256;
+        return Convert.ToHexStringLower(CryptographicOperations.HashData(algorithm, Encoding.UTF8.GetBytes(text)));
+    }
 }

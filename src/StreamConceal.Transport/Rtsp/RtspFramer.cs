@@ -83,8 +83,8 @@ internal sealed class RtspFramer
         var message = new RtspMessage(Encoding.UTF8.GetString(rest[..length]));
         if (message.Status is null && !message.IsRequest)
         {
-            throw new InvalidDataException(rest.StartsWith("HTTP/"u8)
-                ? "speaks HTTP, not RTSP; check the port" : "sent what is not RTSP");
+            throw new InvalidDataException(
+                rest.StartsWith("HTTP/"u8) ? "speaks HTTP, not RTSP; check the port" : "sent what is not RTSP");
         }
 
         start += length;

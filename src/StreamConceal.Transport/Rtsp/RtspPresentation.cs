@@ -11,9 +11,8 @@ internal sealed record RtspPresentation(FeedDescription Description, string Base
     public static RtspPresentation Read(RtspMessage reply, RtspUrl url)
     {
         string? declared = reply.Header("Content-Base") ?? reply.Header("Content-Location");
-        return new RtspPresentation(
-            SdpReader.Read(reply.Body, url.ToString()), declared is not null && RtspUrl.Matches(declared)
-                ? declared : url.Target);
+        string baseUrl = declared is not null && RtspUrl.Matches(declared) ? declared : url.Target;
+        return new RtspPresentation(SdpReader.Read(reply.Body, url.ToString()), baseUrl);
     }
 
     public string UrlOf(Track track) => RtspUrl.Join(BaseUrl, track.Control);

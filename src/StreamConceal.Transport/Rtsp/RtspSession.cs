@@ -124,7 +124,7 @@ internal sealed class RtspSession(
         where T : Track
     {
         UdpPort[] pair = IsInterleaved ? [] : UdpPort.BindPair(connection.LocalAddress);
-        listener.Add(pair);
+        Array.ForEach(pair, listener.Add);
         int port = IsInterleaved ? 0 : pair[0].Local.Port;
         string profile = track.UsesFeedbackProfile ? "RTP/AVPF" : "RTP/AVP";
         string transport = IsInterleaved

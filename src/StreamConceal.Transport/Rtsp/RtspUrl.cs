@@ -88,9 +88,8 @@ internal sealed class RtspUrl
         int colon = authority.LastIndexOf(':') is var last && last > authority.LastIndexOf(']') ? last : authority.Length;
         string host = authority[..colon].Trim('[', ']');
         ushort port = DefaultPort;
-        return Uri.CheckHostName(host) != UriHostNameType.Unknown
-            && (colon == authority.Length || (ushort.TryParse(authority.AsSpan(colon + 1), out port) && port > 0)) ? (host, port)
-            : null;
+        bool isPortValid = colon == authority.Length || (ushort.TryParse(authority.AsSpan(colon + 1), out port) && port > 0);
+        return isPortValid && Uri.CheckHostName(host) != UriHostNameType.Unknown ? (host, port) : null;
     }
 
     /// <summary>Nothing in a URL may end a request line or a quoted string.</summary>

@@ -41,8 +41,8 @@ internal sealed class UdpListener(NetworkClock clock, ILogger logger) : IDatagra
         return listener;
     }
 
-    /// <summary>Takes over ports.</summary>
-    public void Add(params ReadOnlySpan<UdpPort> more) => ports.AddRange(more);
+    /// <summary>Takes over a port.</summary>
+    public void Add(UdpPort port) => ports.Add(port);
 
     public void Run(IDatagramSink sink, CancellationToken cancellation)
     {

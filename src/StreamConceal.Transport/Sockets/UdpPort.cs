@@ -41,7 +41,7 @@ internal sealed class UdpPort : IDisposable
         try
         {
             socket = new Socket(local.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
-            AskForBuffer(socket, WantedBufferBytes);
+            AskForBuffer(socket);
             if (IsMulticast(local.Address))
             {
                 Join(socket, local, multicastInterface);
@@ -67,8 +67,8 @@ internal sealed class UdpPort : IDisposable
                 SocketError.AddressAlreadyInUse => "the port is in use",
                 SocketError.AddressNotAvailable => "that is not an address of this machine; 0.0.0.0 stands for all of them",
                 SocketError.AccessDenied => "permission denied",
-                _ => error.Message + (error is SocketException && IsMulticast(local.Address)
-                    ? "; name an interface for the group" : ""),
+                not null when IsMulticast(local.Address) => $"{error.Message}; name the group's interface with --interface",
+                _ => error.Message,
             };
             throw new InputException($"Cannot listen on UDP {local}: {cause}", error);
         }
@@ -155,14 +155,14 @@ internal sealed class UdpPort : IDisposable
 
     public void Dispose() => Socket.Dispose();
 
-    private static void AskForBuffer(Socket socket, int bytes)
+    private static void AskForBuffer(Socket socket)
     {
         try
         {
-            socket.ReceiveBufferSize = bytes;
-            if (OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess && socket.ReceiveBufferSize < bytes)
+            socket.ReceiveBufferSize = WantedBufferBytes;
+            if (OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess && socket.ReceiveBufferSize < WantedBufferBytes)
             {
-                socket.SetRawSocketOption(SocketLevel, ForcedBufferOption, BitConverter.GetBytes(bytes));
+                socket.SetRawSocketOption(SocketLevel, ForcedBufferOption, BitConverter.GetBytes(WantedBufferBytes));
             }
         }
         catch (SocketException)

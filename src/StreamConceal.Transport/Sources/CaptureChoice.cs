@@ -7,6 +7,6 @@ internal sealed record CaptureChoice(UdpAddress Destination, HashSet<SenderId> O
 {
     public bool Includes(in Datagram datagram) =>
         datagram.Destination == Destination
-        && (OtherSenders.Count == 0
-        || !(OtherSenders.Contains(SenderId.Of(datagram)) || OtherSenders.Contains(new(datagram.Source, null))));
+        && !OtherSenders.Contains(SenderId.Of(datagram))
+        && !OtherSenders.Contains(new SenderId(datagram.Source, Ssrc: null));
 }

@@ -2,7 +2,6 @@ using Microsoft.Extensions.Logging;
 using StreamConceal.Transport.Audio;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
-using StreamConceal.Transport.MpegTs;
 using StreamConceal.Transport.Rtcp;
 using StreamConceal.Transport.Rtp;
 using StreamConceal.Transport.Sdp;
@@ -16,6 +15,7 @@ internal sealed class FeedReceiver : IDatagramSink
     private readonly ILogger logger;
     private readonly AccessUnitAssembler assembler;
     private readonly AudioOutlet outlet;
+    private readonly FeedFactory feeds;
     private SenderGate gate;
     private SenderReports reports = new();
     private FeedDescription? description;
@@ -28,6 +28,7 @@ internal sealed class FeedReceiver : IDatagramSink
         (this.settings, Counters, this.logger) = (settings, counters, logger);
         assembler = new AccessUnitAssembler(sink, counters, logger);
         outlet = new AudioOutlet(sink);
+        feeds = new FeedFactory(assembler, outlet, settings, counters, logger);
         gate = new SenderGate(counters, logger);
     }
 
@@ -170,7 +171,7 @@ internal sealed class FeedReceiver : IDatagramSink
         if (successor.Id.Ssrc is null || successor.Id.Ssrc != previous?.Ssrc || !video!.Fits(successor.Held.First))
         {
             video?.Complete();
-            video = CreateFeed(successor);
+            video = feeds.Create(successor, description?.Video, reports, route);
         }
 
         reports.Video = (successor.Id.Address.Host, successor.Id.Ssrc ?? 0);
@@ -184,42 +185,5 @@ internal sealed class FeedReceiver : IDatagramSink
                 Pass(held.First);
             }
         }
-    }
-
-    private IFeed CreateFeed(Candidate sender)
-    {
-        string name = $"The feed from {sender.Id.Address}";
-        switch (sender.Kind)
-        {
-            case FeedKind.AnnexB:
-                assembler.Restart(VideoCarrier.AnnexB);
-                return new BareFeed(new AnnexBReader(assembler), Counters);
-            case FeedKind.MpegTs:
-                assembler.Restart(VideoCarrier.MpegTs);
-                return new BareFeed(
-                    new TsDemuxer(assembler, outlet, settings.Stream, logger) { Name = name, OnLoss = CountLoss }, Counters);
-            case FeedKind.RtpMpegTs:
-                assembler.Restart(VideoCarrier.MpegTs);
-                return CreateRtpFeed(sender.Id, new TsDemuxer(assembler, outlet, settings.Stream, logger) { Name = name });
-            default:
-                assembler.Restart(VideoCarrier.Rtp);
-                foreach (byte[] parameterSet in description?.Video.ParameterSets ?? [])
-                {
-                    assembler.AppendUnit(parameterSet, sender.FirstHeard);
-                }
-
-                return CreateRtpFeed(sender.Id, new H264Depacketizer(assembler, sender.PayloadType, Counters));
-        }
-
-        // In datagrams, as the packets received are.
-        void CountLoss(int packets) => Counters.PacketsLost += ((packets - 1) / TsDemuxer.PacketsPerDatagram) + 1;
-    }
-
-    private RtpFeed CreateRtpFeed(SenderId sender, IDepacketizer depacketizer)
-    {
-        var buffer = new ReorderBuffer(depacketizer, settings.Latency, Counters);
-        return new RtpFeed(
-            buffer, route is null
-                ? null : new RtcpFeedback(sender.Address, sender.Ssrc ?? 0, description?.Video, buffer, reports, route));
     }
 }

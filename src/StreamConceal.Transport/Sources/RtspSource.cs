@@ -16,6 +16,7 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan PatienceWithUdp = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan PatienceAfterGoodbye = TimeSpan.FromSeconds(0.5);
     private static readonly TimeSpan FirstBackOff = TimeSpan.FromSeconds(0.5);
     private static readonly TimeSpan LongestBackOff = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan BackOffSlice = TimeSpan.FromMilliseconds(50);
@@ -39,7 +40,7 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
         var receiver = new FeedReceiver(sink, settings with { Stream = null }, Counters, logger);
         IDatagramSink head = settings.Intercept?.Invoke(receiver) ?? receiver;
         var watch = new SilenceWatch(url.ToString(), receiver, settings.IdleTimeout, Now, logger);
-        for (TimeSpan backOff = FirstBackOff; !cancellation.IsCancellationRequested;)
+        for (TimeSpan backOff = FirstBackOff; !cancellation.IsCancellationRequested && !watch.HasTimedOut;)
         {
             (TimeSpan start, long pictures) = (Now, receiver.PicturesDelivered);
             try
@@ -59,17 +60,8 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
                 backOff = receiver.PicturesDelivered > pictures && Now - start > Patience ? FirstBackOff : backOff;
                 receiver.Complete();
                 logger.Reconnecting(error.Message, backOff.TotalSeconds);
-                for (TimeSpan until =
-                    Now + backOff; Now < until && !watch.Check(Now) && !cancellation.WaitHandle.WaitOne(BackOffSlice);)
-                {
-                }
-
+                Rest(backOff, watch, cancellation);
                 backOff = 2 * backOff < LongestBackOff ? 2 * backOff : LongestBackOff;
-            }
-
-            if (watch.HasTimedOut)
-            {
-                break;
             }
         }
 
@@ -86,8 +78,8 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
         using RtspConnection connection =
             Describe(url, MostRedirections, out RtspMessage reply, out string keepAlive, cancellation);
         using var listener = new UdpListener(clock, logger) { OnKernelDrops = count => Counters.PacketsDroppedByKernel += count };
-        using var session = new RtspSession(
-            connection, RtspPresentation.Read(reply, connection.Url), listener, head) { KeepAliveMethod = keepAlive };
+        RtspPresentation presentation = RtspPresentation.Read(reply, connection.Url);
+        using var session = new RtspSession(connection, presentation, listener, head) { KeepAliveMethod = keepAlive };
         if (!session.TrySetUp(interleaved, cancellation))
         {
             string reason = $"it does not offer RTP over {(interleaved ? "TCP" : "UDP")}";
@@ -127,7 +119,7 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
             }
 
             // The last packets may be behind the goodbye, which has a socket of its own.
-            if (Now - lastHeard > (receiver.SenderHasLeft ? FirstBackOff : Patience))
+            if (Now - lastHeard > (receiver.SenderHasLeft ? PatienceAfterGoodbye : Patience))
             {
                 return session.Description.IsRecording && packets > atStart
                     ? true
@@ -136,6 +128,15 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
         }
 
         return true;
+    }
+
+    private void Rest(TimeSpan pause, SilenceWatch watch, CancellationToken cancellation)
+    {
+        TimeSpan until = Now + pause;
+        while (Now < until && !watch.Check(Now) && !cancellation.IsCancellationRequested)
+        {
+            cancellation.WaitHandle.WaitOne(BackOffSlice);
+        }
     }
 
     private bool FallBack(string reason)

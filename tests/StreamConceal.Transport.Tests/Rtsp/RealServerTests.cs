@@ -63,8 +63,8 @@ public class RealServerTests
     private ChildProcess Serve(TestClip clip, params object[] options)
     {
         string script = Path.Combine(Repository.Root, "tests", "StreamConceal.Transport.Tests", "Rtsp", "camera.py");
-        string pipeline = $"filesrc location={clip.Mp4} ! qtdemux name=file file.video_0 ! queue ! h264parse ! rtph264pay name=pay0 pt=96 mtu=300 "
-            + "file.audio_0 ! queue ! rtpmp4gpay name=pay1 pt=98";
+        string pipeline = $"filesrc location={clip.Mp4} ! qtdemux name=file file.video_0 ! queue ! h264parse "
+            + "! rtph264pay name=pay0 pt=96 mtu=300 file.audio_0 ! queue ! rtpmp4gpay name=pay1 pt=98";
         ChildProcess server = ChildProcess.Start("/usr/bin/python3", [script, port, pipeline, .. options]);
         server.WaitForTcpPort(port);
         return server;

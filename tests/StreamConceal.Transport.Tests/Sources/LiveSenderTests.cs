@@ -42,7 +42,8 @@ public class LiveSenderTests
         int port = FreePort.Udp();
         using LiveInput input = new($"udp://127.0.0.1:{port}", Lossy);
         using ChildProcess sender = Programs.StartGStreamer(
-            $"filesrc location={Clip.Mp4} ! qtdemux ! h264parse ! {packer} ! identity sleep-time=500 ! udpsink sync=false host=127.0.0.1 port={port}");
+            $"filesrc location={Clip.Mp4} ! qtdemux ! h264parse ! {packer} ! identity sleep-time=500 "
+            + $"! udpsink sync=false host=127.0.0.1 port={port}");
         sender.WaitForExit().EnsureSuccess();
         AssertRepairable(input.Stop());
     }

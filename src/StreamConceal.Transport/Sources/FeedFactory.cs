@@ -1,0 +1,64 @@
+using Microsoft.Extensions.Logging;
+using StreamConceal.Transport.Audio;
+using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Media;
+using StreamConceal.Transport.MpegTs;
+using StreamConceal.Transport.Rtcp;
+using StreamConceal.Transport.Rtp;
+using StreamConceal.Transport.Sdp;
+
+namespace StreamConceal.Transport.Sources;
+
+/// <summary>Puts together the stages between a sender's datagrams and the assembler, by what it sends.</summary>
+internal sealed class FeedFactory(
+    AccessUnitAssembler assembler, AudioOutlet outlet, InputSettings settings, ReceptionCounters counters, ILogger logger)
+{
+    public IFeed Create(Candidate sender, VideoTrack? described, SenderReports reports, IRtcpRoute? route)
+    {
+        return sender.Kind switch
+        {
+            FeedKind.AnnexB => new BareFeed(StartAnnexB(), counters),
+            FeedKind.MpegTs => new BareFeed(StartMpegTs(sender, CountAsDatagrams), counters),
+            FeedKind.RtpMpegTs => InRtp(StartMpegTs(sender, onLoss: null)),
+            _ => InRtp(StartH264(sender, described)),
+        };
+
+        RtpFeed InRtp(IDepacketizer depacketizer)
+        {
+            var buffer = new ReorderBuffer(depacketizer, settings.Latency, counters);
+            (UdpAddress address, uint? ssrc) = sender.Id;
+            return new RtpFeed(buffer, route is null ? null : new(address, ssrc ?? 0, described, buffer, reports, route));
+        }
+    }
+
+    private AnnexBReader StartAnnexB()
+    {
+        assembler.Restart(VideoCarrier.AnnexB);
+        return new AnnexBReader(assembler);
+    }
+
+    private TsDemuxer StartMpegTs(Candidate sender, Action<int>? onLoss)
+    {
+        assembler.Restart(VideoCarrier.MpegTs);
+        return new TsDemuxer(assembler, outlet, settings.Stream, logger)
+        {
+            Name = $"The feed from {sender.Id.Address}",
+            OnLoss = onLoss,
+        };
+    }
+
+    private H264Depacketizer StartH264(Candidate sender, VideoTrack? described)
+    {
+        assembler.Restart(VideoCarrier.Rtp);
+        foreach (byte[] parameterSet in described?.ParameterSets ?? [])
+        {
+            assembler.AppendUnit(parameterSet, sender.FirstHeard);
+        }
+
+        return new H264Depacketizer(assembler, sender.PayloadType, counters);
+    }
+
+    /// <summary>The packets received are datagrams, so those lost must be too.</summary>
+    private void CountAsDatagrams(int transportPackets) =>
+        counters.PacketsLost += ((transportPackets - 1) / TsDemuxer.PacketsPerDatagram) + 1;
+}
