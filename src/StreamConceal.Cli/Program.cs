@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 using Serilog;
 using StreamConceal.Cli;
 using StreamConceal.Cli.Demo;
@@ -8,10 +9,19 @@ using StreamConceal.Cli.Logging;
 using StreamConceal.Cli.Repair;
 using StreamConceal.Cli.Serve;
 
-RootCommand root = new("Conceals packet loss in live H.264 feeds.")
+// The time to repair's first frame counts, so it builds no other command and loads FFmpeg meanwhile.
+bool isRepair = args is ["repair", ..];
+if (isRepair)
 {
-    RepairCommand.Create(), ImpairCommand.Create(), EvaluateCommand.Create(), ServeCommand.Create(), DemoCommand.Create(),
-};
+    WarmUp.Begin();
+}
+
+RootCommand root = new("Conceals packet loss in live H.264 feeds.") { RepairCommand.Create() };
+foreach (Command command in isRepair ? [] : OtherCommands())
+{
+    root.Add(command);
+}
+
 LogSetup logging = new();
 logging.AddTo(root);
 ParseResult arguments = root.Parse(args);
@@ -24,12 +34,10 @@ try
 {
     logging.Start(arguments);
 
-    // On a signal, a command's token is cancelled, and it has this long to complete its files.
-    return await arguments.InvokeAsync(new InvocationConfiguration
-    {
-        EnableDefaultExceptionHandler = false,
-        ProcessTerminationTimeout = TimeSpan.FromSeconds(60),
-    });
+    // A command that takes no token has nothing to complete, so a signal may simply end it.
+    using StopSignals? signals = arguments.Action is AsynchronousCommandLineAction ? new StopSignals() : null;
+    InvocationConfiguration invocation = new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
+    return arguments.InvokeAsync(invocation, signals?.Token ?? CancellationToken.None).GetAwaiter().GetResult();
 }
 catch (Exception failure)
 {
@@ -39,3 +47,5 @@ finally
 {
     Log.CloseAndFlush();
 }
+
+static Command[] OtherCommands() => [ImpairCommand.Create(), EvaluateCommand.Create(), ServeCommand.Create(), DemoCommand.Create()];

@@ -27,7 +27,9 @@ internal readonly record struct FrameRate(int Numerator, int Denominator = 1)
             return plain;
         }
 
-        int divisor = (int)System.Numerics.BigInteger.GreatestCommonDivisor(ClockRate, ticks);
+        int divisor = GreatestCommonDivisor(ClockRate, (int)ticks);
         return new FrameRate(ClockRate / divisor, (int)ticks / divisor);
     }
+
+    private static int GreatestCommonDivisor(int a, int b) => b == 0 ? a : GreatestCommonDivisor(b, a % b);
 }

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
 using Serilog;
 using Serilog.Events;
-using Serilog.Extensions.Logging;
 using Serilog.Formatting.Compact;
 using StreamConceal.Codecs.Native;
 
@@ -27,7 +27,7 @@ internal sealed class LogSetup
     }.AcceptOnlyFromAmong(Formats);
 
     /// <summary>Makes loggers that write through Serilog. A host can take it as its own.</summary>
-    public static ILoggerFactory Factory { get; private set; } = Microsoft.Extensions.Logging.Abstractions.NullLoggerFactory.Instance;
+    public static ILoggerFactory Factory { get; private set; } = NullLoggerFactory.Instance;
 
     /// <summary>Whether a person watches standard error, so that a status line is welcome.</summary>
     public static bool IsInteractive { get; private set; }
@@ -49,11 +49,10 @@ internal sealed class LogSetup
         IsInteractive = isTerminal && minimum <= LogEventLevel.Information;
         Log.Logger = new LoggerConfiguration()
             .MinimumLevel.Is(minimum)
-            .MinimumLevel.Override("Microsoft", minimum > LogEventLevel.Warning ? minimum : LogEventLevel.Warning)
             .Enrich.FromLogContext()
             .WriteTo.Sink(new StandardError(isJson ? new RenderedCompactJsonFormatter() : new ReadableFormatter(hasColour)))
             .CreateLogger();
-        Factory = new SerilogLoggerFactory(Log.Logger);
+        Factory = new QuietFramework(Log.Logger);
         FFmpegLog.Logger = Factory.CreateLogger("FFmpeg");
         if (problems.Count > 0)
         {

@@ -1,26 +1,13 @@
-using StreamConceal.Cli.Logging;
 using StreamConceal.Pipeline.Session;
 
 namespace StreamConceal.Cli.Repair;
 
-/// <summary>Keeps one line of progress below the log.</summary>
-internal sealed class ProgressLine : IDisposable
+/// <summary>The line of progress that a terminal shows below the log.</summary>
+internal static class ProgressLine
 {
     private const int BarWidth = 16;
-    private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(250);
 
-    private readonly Timer timer;
-
-    public ProgressLine(StreamSession session) =>
-        timer = new Timer(_ => StandardError.ShowStatus(Describe(session.Statistics)), null, Period, Period);
-
-    public void Dispose()
-    {
-        timer.DisposeAsync().AsTask().Wait();
-        StandardError.ShowStatus(string.Empty);
-    }
-
-    private static string Describe(StreamStatistics now)
+    public static string Describe(StreamStatistics now)
     {
         FrameTotals frames = now.Frames;
         if (frames.Count == 0)

@@ -21,6 +21,9 @@ internal static class RepairCommand
     private static async Task<int> RunAsync(StreamOptions options, CancellationToken cancellation)
     {
         using RepairService service = new(options, LogSetup.Factory.CreateLogger("StreamConceal"));
+
+        // The first frames need not wait for the host to be built.
+        service.Begin();
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services.AddSingleton(LogSetup.Factory);
         builder.Services.AddSingleton<IHostedService>(service);

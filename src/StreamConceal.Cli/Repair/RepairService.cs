@@ -14,13 +14,18 @@ namespace StreamConceal.Cli.Repair;
 internal sealed partial class RepairService(StreamOptions options, ILogger logger) : IHostedService, IDisposable
 {
     private readonly CancellationTokenSource stop = new();
+    private Task<int>? outcome;
 
     /// <summary>The exit code, or the exception that ended the stream.</summary>
-    public Task<int> Outcome { get; private set; } = Task.FromResult(ExitCode.Done);
+    public Task<int> Outcome => outcome ?? throw new InvalidOperationException("The stream has not begun.");
+
+    /// <summary>Starts the stream, unless it runs already.</summary>
+    public void Begin() =>
+        outcome ??= Task.Factory.StartNew(Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     public Task StartAsync(CancellationToken cancellationToken)
     {
-        Outcome = Task.Factory.StartNew(Run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Begin();
         return Task.CompletedTask;
     }
 
@@ -39,7 +44,7 @@ internal sealed partial class RepairService(StreamOptions options, ILogger logge
     {
         using WindowFeed? feed = options.Outputs.Contains("window") ? new WindowFeed() : null;
         StreamSession session = new(options, logger) { EndsWithoutOutputs = true, Opened = Announce, Comparison = feed?.Rival };
-        using (LogSetup.IsInteractive ? new ProgressLine(session) : null)
+        using (LogSetup.IsInteractive ? new StatusLine(() => ProgressLine.Describe(session.Statistics)) : null)
         {
             if (feed is null)
             {

@@ -1,3 +1,4 @@
+using System.Net;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Transport.Datagrams;
@@ -23,7 +24,7 @@ internal static partial class StreamInputs
             IdleTimeout = options.IdleTimeout,
             Stream = options.Stream,
             SdpFile = options.Sdp,
-            AllowedSources = [.. options.Sources.Select(OptionValues.Network)],
+            AllowedSources = options.Sources.Count == 0 ? Array.Empty<IPNetwork>() : [.. options.Sources.Select(OptionValues.Network)],
             MulticastInterface = options.Interface,
             RtspTransport = options.RtspTransport,
             FeedbackPort = options.FeedbackPort,

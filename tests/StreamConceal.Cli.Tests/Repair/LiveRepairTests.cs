@@ -50,6 +50,15 @@ public sealed class LiveRepairTests : IDisposable
     }
 
     [Fact]
+    public void A_signal_right_after_the_start_is_a_clean_stop_too()
+    {
+        using ChildProcess repair = Programs.StartCli("repair", Input, "-o", folder["a.mp4"]);
+        repair.WaitForUdpPort(port);
+
+        Assert.Contains("0 out", repair.Terminate().EnsureSuccess().Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Recordings_play_up_to_their_last_second_after_a_kill()
     {
         string[] recordings = [folder["a.mp4"], folder["a.mkv"], folder["a.ts"]];
