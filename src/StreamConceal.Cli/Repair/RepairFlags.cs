@@ -72,6 +72,11 @@ internal sealed class RepairFlags
             problems.Add($"{stray}: needs --method paper");
         }
 
+        if (options.Outputs.Contains("-") && !Console.IsOutputRedirected)
+        {
+            problems.Add("--output: - would write raw video to the terminal; pipe it into a player, or use -o window");
+        }
+
         return problems.Count == 0 ? options : throw new UsageException(problems);
     }
 

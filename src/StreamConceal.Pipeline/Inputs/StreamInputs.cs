@@ -1,4 +1,3 @@
-using System.Net;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Transport.Datagrams;
@@ -24,12 +23,16 @@ internal static partial class StreamInputs
             IdleTimeout = options.IdleTimeout,
             Stream = options.Stream,
             SdpFile = options.Sdp,
-            AllowedSources = options.Sources.Count == 0 ? Array.Empty<IPNetwork>() : [.. options.Sources.Select(OptionValues.Network)],
             MulticastInterface = options.Interface,
             RtspTransport = options.RtspTransport,
             FeedbackPort = options.FeedbackPort,
             Intercept = options.Impair is { } model ? next => Impair(model, next, logger) : null,
         };
+        if (options.Sources.Count > 0)
+        {
+            settings = settings with { AllowedSources = [.. options.Sources.Select(OptionValues.Network)] };
+        }
+
         return MediaSources.Open(options.Input, settings, logger, time);
     }
 

@@ -18,6 +18,7 @@ internal sealed partial class EncodingStage(
     private readonly StreamEncoder encoder = new(SettingsFor(options), options.KeyframeInterval, passthrough is not null, outputs);
     private AudioBatch waitingAudio = new();
     private AudioCarrier? audio;
+    private volatile bool mustEncode;
 
     public static EncoderSettings SettingsFor(StreamOptions options)
     {
@@ -39,6 +40,9 @@ internal sealed partial class EncodingStage(
     public long FramesForwarded { get; private set; }
 
     public void RequestKeyframe() => encoder.RequestKeyframe();
+
+    /// <summary>Has our encoder take over from a sender that gives no keyframes. Any thread may call it.</summary>
+    public void EndForwarding() => mustEncode = true;
 
     public void OnUnit(in AccessUnit unit) => passthrough?.Remember(unit);
 
@@ -69,8 +73,9 @@ internal sealed partial class EncodingStage(
             return;
         }
 
-        if (isAltered)
+        if (isAltered || mustEncode)
         {
+            mustEncode = false;
             passthrough?.Interrupt();
         }
         else

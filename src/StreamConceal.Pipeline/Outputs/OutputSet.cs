@@ -85,6 +85,7 @@ internal sealed partial class OutputSet : IDisposable
             mayWait: false)
         {
             Stopped = leaving.Cancel,
+            Starved = encoding.EndForwarding,
         };
         coded.Add(output);
         encoding.RequestKeyframe();
@@ -123,14 +124,18 @@ internal sealed partial class OutputSet : IDisposable
         }
         else if (target.Kind is OutputKind.StandardOutput or OutputKind.Y4mFile)
         {
-            RawOutput output = new(target.IsFile ? () => OutputFiles.Create(target.Location) : OpenStandardOutput, monitor, !isLive);
+            Func<Stream> open = target.IsFile ? () => OutputFiles.Create(target.Location) : OpenStandardOutput;
+            RawOutput output = new(open, monitor, mayWait: !isLive);
             output.Start();
             raw.Add(output);
             (target.IsFile || !isLive ? mustFinish : mayBeAbandoned).Add(output.Completion);
         }
         else
         {
-            PacketOutput output = new(DestinationOf(target), monitor, time, mayWait: target.IsFile && !isLive);
+            PacketOutput output = new(DestinationOf(target), monitor, time, mayWait: target.IsFile && !isLive)
+            {
+                Starved = encoding.EndForwarding,
+            };
             coded.Add(output);
             (target.IsFile ? mustFinish : mayBeAbandoned).Add(output.Completion);
         }

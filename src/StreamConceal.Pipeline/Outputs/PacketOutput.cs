@@ -14,7 +14,9 @@ internal sealed class PacketOutput(Destination destination, OutputMonitor monito
     private static readonly TimeSpan MaxNetworkDelay = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(0.5);
     private static readonly TimeSpan LongestRetry = TimeSpan.FromSeconds(8);
+    private static readonly long MaxKeyframeWait = MediaTime.ToTicks(TimeSpan.FromSeconds(10));
 
+    private long? latestKeyframe;
     private bool overflowed;
     private bool awaitsKeyframe = true;
     private long failedAt;
@@ -26,6 +28,9 @@ internal sealed class PacketOutput(Destination destination, OutputMonitor monito
 
     /// <summary>Is called on the output's thread if it fails for good.</summary>
     public Action? Stopped { get; init; }
+
+    /// <summary>Is called on the output's thread while it has waited too long for a keyframe to start or cut at.</summary>
+    public Action? Starved { get; init; }
 
     public void Send(MediaPacket packet, StreamTracks tracks)
     {
@@ -49,6 +54,13 @@ internal sealed class PacketOutput(Destination destination, OutputMonitor monito
         bool isResting = !destination.IsOpen && retryDelay > TimeSpan.Zero && time.GetElapsedTime(failedAt) < retryDelay;
         bool isStart = packet.IsKeyframe && !packet.IsAudio;
         awaitsKeyframe = isStale || isResting || ((awaitsKeyframe || slot.FollowsGap) && !isStart);
+        latestKeyframe = isStart ? packet.Timestamp : latestKeyframe ?? packet.Timestamp;
+        long? neededSince = awaitsKeyframe ? latestKeyframe : destination.CutDueAt(latestKeyframe.Value);
+        if (!isStart && packet.Timestamp - neededSince > MaxKeyframeWait)
+        {
+            Starved?.Invoke();
+        }
+
         if (awaitsKeyframe)
         {
             Drop(packet);

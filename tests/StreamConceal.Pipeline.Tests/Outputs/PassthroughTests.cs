@@ -59,6 +59,17 @@ public sealed class PassthroughTests : IDisposable
     }
 
     [Fact]
+    public void Segments_are_still_cut_when_the_sender_gives_no_further_IDR()
+    {
+        TestClip clip = new(Sender.Drone) { Width = 64, Height = 64, Frames = 600 };
+        Run(new() { Input = clip.Mp4, Outputs = { folder["a.ts"] }, Passthrough = true, Segment = TimeSpan.FromSeconds(4) });
+
+        int[] lengths = [.. Directory.GetFiles(folder.Path).Select(path => Y4mVideo.Decode(path).Frames.Count)];
+        Assert.True(lengths.Length > 1);
+        Assert.Equal(600, lengths.Sum());
+    }
+
+    [Fact]
     public void An_IDR_is_given_the_parameter_sets_that_the_sender_stated_only_once()
     {
         byte[] stream = new TestClip().AccessUnits()[0].Data;

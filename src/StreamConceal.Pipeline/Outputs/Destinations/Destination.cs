@@ -19,6 +19,9 @@ internal abstract partial class Destination(string name, string container, ILogg
     /// <summary>Whether a failure is worth another try.</summary>
     public virtual bool Reconnects => false;
 
+    /// <summary>From when on it waits for a keyframe to cut at; null if it never cuts.</summary>
+    public virtual long? CutDueAt(long latestKeyframe) => null;
+
     /// <summary>Writes a packet, which must be a keyframe unless the destination is open.</summary>
     public void Write(MediaPacket packet, StreamTracks tracks)
     {

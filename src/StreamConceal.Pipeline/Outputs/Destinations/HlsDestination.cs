@@ -7,6 +7,8 @@ namespace StreamConceal.Pipeline.Outputs.Destinations;
 /// <summary>A playlist with its segments beside it: a sliding window of a live feed, or the whole of a file.</summary>
 internal sealed class HlsDestination(OutputTarget target, bool isLive, ILogger logger) : Destination(target.Name, "hls", logger)
 {
+    public override long? CutDueAt(long latestKeyframe) => latestKeyframe;
+
     protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened)
     {
         // FFmpeg replaces the playlist in one step only if it is named by a bare path.
@@ -14,8 +16,8 @@ internal sealed class HlsDestination(OutputTarget target, bool isLive, ILogger l
         string folder = Path.GetDirectoryName(playlist)!.Replace("%", "%%", StringComparison.Ordinal);
 
         // Players read a segment's name as a URL.
-        string stem = string.Concat(
-            Path.GetFileNameWithoutExtension(playlist).Select(letter => char.IsLetterOrDigit(letter) || letter == '-' ? letter : '_'));
+        string stem = string.Concat(Path.GetFileNameWithoutExtension(playlist)
+            .Select(letter => char.IsLetterOrDigit(letter) || letter == '-' ? letter : '_'));
         MuxerTarget files = new("hls", playlist, target.Name)
         {
             Options =
