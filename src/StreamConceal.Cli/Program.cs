@@ -48,4 +48,5 @@ finally
     Log.CloseAndFlush();
 }
 
-static Command[] OtherCommands() => [ImpairCommand.Create(), EvaluateCommand.Create(), ServeCommand.Create(), DemoCommand.Create()];
+static Command[] OtherCommands() =>
+    [ImpairCommand.Create(), EvaluateCommand.Create(), ServeCommand.Create(), DemoCommand.Create()];

@@ -30,7 +30,7 @@ internal sealed unsafe class VideoFrame : IDisposable
 
     /// <summary>A view of the samples, valid until this handle changes.</summary>
     public Picture Picture => IsYuv420
-        ? new(PlaneAt(0, Width, Height), PlaneAt(1, (Width + 1) / 2, (Height + 1) / 2), PlaneAt(2, (Width + 1) / 2, (Height + 1) / 2))
+        ? new(PlaneAt(0, Width, Height), ChromaAt(1), ChromaAt(2))
         : throw new InvalidOperationException($"A {Format} frame is not 8-bit 4:2:0.");
 
     /// <summary>Drops the present picture and takes a new 8-bit 4:2:0 one, with undefined samples.</summary>
@@ -65,6 +65,8 @@ internal sealed unsafe class VideoFrame : IDisposable
         ffmpeg.av_frame_free(&frame);
         Handle = null;
     }
+
+    private Plane ChromaAt(uint index) => PlaneAt(index, (Width + 1) / 2, (Height + 1) / 2);
 
     private Plane PlaneAt(uint index, int width, int height)
     {

@@ -12,7 +12,9 @@ using StreamConceal.Transport;
 
 namespace StreamConceal.Pipeline;
 
-/// <summary>Runs the pipeline of <c>streamconceal repair</c> in your process. One instance serves any number of streams.</summary>
+/// <summary>
+/// Runs the pipeline of <c>streamconceal repair</c> in your process. One instance serves any number of streams.
+/// </summary>
 public sealed class FeedRepairer
 {
     private readonly ILogger logger;
@@ -26,13 +28,16 @@ public sealed class FeedRepairer
         FFmpegLog.Logger ??= loggers?.CreateLogger("FFmpeg");
     }
 
-    /// <summary>Repairs a stream into its outputs, until it ends or the token stops it. The files are completed either way.</summary>
+    /// <summary>
+    /// Repairs a stream into its outputs, until it ends or the token stops it. The files are completed either way.
+    /// </summary>
     /// <exception cref="OptionsValidationException">The options are wrong; it lists every fault.</exception>
     /// <exception cref="IOException">The input cannot be used, an output failed, or FFmpeg's libraries are missing.</exception>
     public async Task RunAsync(StreamOptions options, CancellationToken cancellationToken = default)
     {
         Validate(options);
-        await RunAsync(new StreamSession(options, logger, time) { EndsWithoutOutputs = true }, cancellationToken).ConfigureAwait(false);
+        StreamSession session = new(options, logger, time) { EndsWithoutOutputs = true };
+        await RunAsync(session, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>

@@ -2,7 +2,9 @@ using StreamConceal.Concealment;
 
 namespace StreamConceal.Pipeline;
 
-/// <summary>A frame of <see cref="FeedRepairer.ReadFramesAsync"/>. It is reused, so it is valid only until the next is asked for.</summary>
+/// <summary>
+/// A frame of <see cref="FeedRepairer.ReadFramesAsync"/>. It is reused, so it is valid only until the next is asked for.
+/// </summary>
 public sealed class RepairedFrame
 {
     internal RepairedFrame()

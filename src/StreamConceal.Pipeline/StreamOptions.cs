@@ -4,7 +4,9 @@ using StreamConceal.Transport.Sources;
 
 namespace StreamConceal.Pipeline;
 
-/// <summary>Everything that can be set for one stream. Each property is a configuration key and a flag of <c>repair</c>.</summary>
+/// <summary>
+/// Everything that can be set for one stream. Each property is a configuration key and a flag of <c>repair</c>.
+/// </summary>
 public sealed class StreamOptions
 {
     /// <summary>A capture, SDP or video file, or an <c>rtp://</c>, <c>udp://</c> or <c>rtsp://</c> address.</summary>

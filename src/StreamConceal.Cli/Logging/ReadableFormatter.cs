@@ -44,5 +44,6 @@ internal sealed class ReadableFormatter(bool hasColour) : ITextFormatter
         ? string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? '?' : letter))
         : value.ToString(format, CultureInfo.InvariantCulture);
 
-    private void Write(TextWriter output, string text, string style) => output.Write(hasColour ? $"\e[{style}m{text}\e[0m" : text);
+    private void Write(TextWriter output, string text, string style) =>
+        output.Write(hasColour ? $"\e[{style}m{text}\e[0m" : text);
 }

@@ -53,7 +53,7 @@ internal static partial class RepairSummary
     [LoggerMessage(LogLevel.Information, "Macroblocks: {MacroblocksConcealed} concealed ({Percent:F2}%)")]
     private static partial void LogMacroblocks(ILogger logger, long macroblocksConcealed, double percent);
 
-    [LoggerMessage(LogLevel.Information, "Time:        {Elapsed:F2} s for {Duration:F2} s of video, {Concealing:F2} s of it concealing")]
+    [LoggerMessage(LogLevel.Information, "Time:        {Elapsed:F2} s for {Duration:F2} s of video ({Concealing:F2} s concealing)")]
     private static partial void LogTime(ILogger logger, double elapsed, double duration, double concealing);
 
     [LoggerMessage(LogLevel.Information, "Output:      {Output}: {Frames} frames{Others}")]

@@ -28,7 +28,8 @@ internal sealed unsafe class VideoWindow : IDisposable
 
         // Left to itself, SDL falls back on a driver that shows nothing.
         bool hasWayland = !string.IsNullOrEmpty(Environment.GetEnvironmentVariable("WAYLAND_DISPLAY"));
-        SDL_SetHintWithPriority(SDL_HINT_VIDEO_DRIVER, hasWayland ? "wayland,x11"u8 : "x11,kmsdrm"u8, SDL_HintPriority.SDL_HINT_DEFAULT);
+        SDL_SetHintWithPriority(
+            SDL_HINT_VIDEO_DRIVER, hasWayland ? "wayland,x11"u8 : "x11,kmsdrm"u8, SDL_HintPriority.SDL_HINT_DEFAULT);
         if (!SDL_Init(SDL_InitFlags.SDL_INIT_VIDEO))
         {
             throw Failure("there is no display; set DISPLAY or WAYLAND_DISPLAY");

@@ -24,7 +24,8 @@ internal sealed unsafe class Muxer : IDisposable
 
     /// <summary>Connects, and writes the header. <paramref name="keyframe"/> is described there, but not yet written.</summary>
     /// <exception cref="CodecException">The target cannot be opened.</exception>
-    public Muxer(MuxerTarget target, VideoTrack? video, AudioTrack? audio, MediaPacket keyframe, CancellationToken abort = default)
+    public Muxer(
+        MuxerTarget target, VideoTrack? video, AudioTrack? audio, MediaPacket keyframe, CancellationToken abort = default)
     {
         failure = $"cannot write {target.Name}";
         origin = keyframe.Timestamp;

@@ -43,9 +43,11 @@ internal sealed unsafe class MuxerIo : IDisposable
                 : ffmpeg.avio_open2(&context->pb, target.Url, ffmpeg.AVIO_FLAG_WRITE, &context->interrupt_callback, options);
         }
 
-        avio_alloc_context_write_packet_func write = new() { Pointer = (nint)(delegate* unmanaged<nint, byte*, int, int>)&OnBytes };
+        avio_alloc_context_write_packet_func write =
+            new() { Pointer = (nint)(delegate* unmanaged<nint, byte*, int, int>)&OnBytes };
         byte* buffer = FFmpegResult.NotNull((byte*)ffmpeg.av_malloc(BufferSize));
-        context->pb = FFmpegResult.NotNull(ffmpeg.avio_alloc_context(buffer, BufferSize, 1, Interrupt.opaque, default, write, default));
+        context->pb = FFmpegResult.NotNull(
+            ffmpeg.avio_alloc_context(buffer, BufferSize, 1, Interrupt.opaque, default, write, default));
         return 0;
     }
 

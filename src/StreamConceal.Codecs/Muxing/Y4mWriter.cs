@@ -67,7 +67,8 @@ internal sealed unsafe class Y4mWriter(Stream target, FrameRate rate) : IDisposa
         target.Write(Encoding.ASCII.GetBytes(
             $"YUV4MPEG2 W{format.Width} H{format.Height} F{rate.Numerator}:{rate.Denominator} I{scan} A{aspect} " +
             $"C{ColourTag(format)}{range}\n"));
-        byte[] frame = new byte[FrameHeader.Length + ffmpeg.av_image_get_buffer_size(format.Pixels, format.Width, format.Height, 1)];
+        byte[] frame =
+            new byte[FrameHeader.Length + ffmpeg.av_image_get_buffer_size(format.Pixels, format.Width, format.Height, 1)];
         FrameHeader.CopyTo(frame);
         return frame;
     }

@@ -50,10 +50,11 @@ internal sealed unsafe class FrameScaler : IDisposable
         scaled.Clear();
         ffmpeg.sws_freeContext(context);
         context = FFmpegResult.NotNull(ffmpeg.sws_alloc_context());
+        (int fromRange, int toRange) = (from.IsFullRange ? 1 : 0, to.IsFullRange ? 1 : 0);
         ReadOnlySpan<(string Name, int Value)> options =
         [
-            ("srcw", from.Width), ("srch", from.Height), ("src_format", (int)from.Pixels), ("src_range", from.IsFullRange ? 1 : 0),
-            ("dstw", to.Width), ("dsth", to.Height), ("dst_format", (int)to.Pixels), ("dst_range", to.IsFullRange ? 1 : 0),
+            ("srcw", from.Width), ("srch", from.Height), ("src_format", (int)from.Pixels), ("src_range", fromRange),
+            ("dstw", to.Width), ("dsth", to.Height), ("dst_format", (int)to.Pixels), ("dst_range", toRange),
             ("sws_flags", ffmpeg.SWS_BICUBIC | ffmpeg.SWS_ACCURATE_RND | ffmpeg.SWS_FULL_CHR_H_INT),
         ];
         foreach ((string name, int value) in options)
@@ -65,7 +66,7 @@ internal sealed unsafe class FrameScaler : IDisposable
             .OrThrow($"cannot scale {from.Width}x{from.Height} pictures to {to.Width}x{to.Height}");
         AVColorSpace matrix = to.Matrix == AVColorSpace.AVCOL_SPC_UNSPECIFIED ? from.Matrix : to.Matrix;
         ffmpeg.sws_setColorspaceDetails(
-            context, Coefficients(from.Matrix), from.IsFullRange ? 1 : 0, Coefficients(matrix), to.IsFullRange ? 1 : 0, 0, Unity, Unity);
+            context, Coefficients(from.Matrix), fromRange, Coefficients(matrix), toRange, 0, Unity, Unity);
         prepared = (from, to);
     }
 }

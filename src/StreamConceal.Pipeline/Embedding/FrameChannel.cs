@@ -6,7 +6,9 @@ using StreamConceal.Pipeline.Repair;
 
 namespace StreamConceal.Pipeline.Embedding;
 
-/// <summary>Copies frames from the repair thread into a few managed ones, which an asynchronous reader takes and gives back.</summary>
+/// <summary>
+/// Copies frames from the repair thread into a few managed ones, which an asynchronous reader takes and gives back.
+/// </summary>
 /// <param name="mayWait">Whether the input can wait for a slow reader; if not, frames are skipped.</param>
 /// <param name="readerLeft">Ends such a wait.</param>
 internal sealed class FrameChannel(Func<bool> mayWait, CancellationToken readerLeft) : IFrameSink, IDisposable

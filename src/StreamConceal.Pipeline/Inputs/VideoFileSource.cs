@@ -34,7 +34,8 @@ internal sealed partial class VideoFileSource(string path, ILogger logger) : IMe
             if (!packet.IsAudio)
             {
                 Now = packet.DecodingTime is { } decodedAt ? MediaTime.ToTimeSpan(decodedAt) : Now;
-                sink.OnVideo(new AccessUnit(packet.Data, new() { Timestamp = packet.Timestamp, ArrivedAt = Now, LossIsInvisible = true }));
+                sink.OnVideo(
+                    new AccessUnit(packet.Data, new() { Timestamp = packet.Timestamp, ArrivedAt = Now, LossIsInvisible = true }));
             }
             else if (hasAudio && packet.Timestamp is { } timestamp)
             {
@@ -68,7 +69,8 @@ internal sealed partial class VideoFileSource(string path, ILogger logger) : IMe
         };
         if (reader.Audio is { } audio && codec is { } known)
         {
-            sink.OnAudioFormat(new(known, audio.SampleRate, audio.Channels, known == AudioCodec.Aac ? audio.Configuration : default));
+            sink.OnAudioFormat(
+                new(known, audio.SampleRate, audio.Channels, known == AudioCodec.Aac ? audio.Configuration : default));
         }
         else if (reader.Audio is { } foreign)
         {

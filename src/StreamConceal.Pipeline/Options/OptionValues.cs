@@ -3,9 +3,14 @@ using System.Net;
 
 namespace StreamConceal.Pipeline.Options;
 
-/// <summary>Reads values as people write them. Each method throws a <see cref="FormatException"/> that shows the right form.</summary>
+/// <summary>
+/// Reads values as people write them. Each method throws a <see cref="FormatException"/> that shows the right form.
+/// </summary>
 internal static class OptionValues
 {
+    /// <summary>No thousands separators: "1,5" is a mistake, not fifteen.</summary>
+    private const NumberStyles Style = NumberStyles.Float;
+
     public static bool Switch(string text) => bool.TryParse(text, out bool value) ? value : throw Expected(text, "true or false");
 
     public static int Integer(string text) =>
@@ -16,8 +21,8 @@ internal static class OptionValues
     /// <summary>A bare number could mean either 5% or 0.05, so it is refused.</summary>
     public static double Share(string text) => Scaled(text, [("%", 0.01)]) ?? throw Expected(text, "a percentage, such as 30%");
 
-    public static long BitRate(string text) =>
-        (long)(Scaled(text, [("k", 1e3), ("M", 1e6), (string.Empty, 1)]) ?? throw Expected(text, "a bit rate, such as 800k or 2M"));
+    public static long BitRate(string text) => (long)(
+        Scaled(text, [("k", 1e3), ("M", 1e6), (string.Empty, 1)]) ?? throw Expected(text, "a bit rate, such as 800k or 2M"));
 
     public static TimeSpan Duration(string text)
     {
@@ -51,7 +56,7 @@ internal static class OptionValues
         foreach ((string unit, double factor) in units)
         {
             if (text.EndsWith(unit, StringComparison.OrdinalIgnoreCase)
-                && double.TryParse(text.AsSpan(..^unit.Length), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                && double.TryParse(text.AsSpan(..^unit.Length), Style, CultureInfo.InvariantCulture, out double value)
                 && double.IsFinite(value))
             {
                 return value * factor;

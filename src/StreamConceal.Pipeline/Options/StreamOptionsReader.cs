@@ -4,7 +4,9 @@ using StreamConceal.Concealment.Paper;
 
 namespace StreamConceal.Pipeline.Options;
 
-/// <summary>Reads a stream's section of the configuration. Unlike the usual binder, it takes units and finds every error.</summary>
+/// <summary>
+/// Reads a stream's section of the configuration. Unlike the usual binder, it takes units and finds every error.
+/// </summary>
 internal static class StreamOptionsReader
 {
     /// <summary>Adds each unknown key and wrong value to <paramref name="errors"/>, keyed by its whole path.</summary>
@@ -43,13 +45,15 @@ internal static class StreamOptionsReader
     private static bool Is(IConfigurationSection entry, string key) => entry.Key.Equals(key, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>One plain value may stand for a list, as in an environment variable.</summary>
-    public static IEnumerable<IConfigurationSection> ItemsOf(IConfigurationSection list) => list.GetChildren().DefaultIfEmpty(list);
+    public static IEnumerable<IConfigurationSection> ItemsOf(IConfigurationSection list) =>
+        list.GetChildren().DefaultIfEmpty(list);
 
     private static void ReadPaper(IConfigurationSection section, PaperParameters parameters, List<OptionError> errors)
     {
         foreach (IConfigurationSection entry in section.GetChildren())
         {
-            PropertyInfo? property = Array.Find(typeof(PaperParameters).GetProperties(), each => each.CanWrite && Is(entry, each.Name));
+            PropertyInfo? property = Array.Find(
+                typeof(PaperParameters).GetProperties(), each => each.CanWrite && Is(entry, each.Name));
             if (property is null)
             {
                 errors.Add(new OptionError(entry.Path, "unknown key"));

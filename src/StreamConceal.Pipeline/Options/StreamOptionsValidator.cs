@@ -57,19 +57,25 @@ internal sealed class StreamOptionsValidator
             $"must be between 0 and {RepairSettings.MaxLookAhead} frames");
         Require(options.Threads is >= 0 and <= 64, nameof(options.Threads), "must be between 0 and 64");
         Require(options.HoldAbove is null or (>= 0 and <= 1), nameof(options.HoldAbove), "must be between 0% and 100%");
-        errors.AddRange(options.Paper.Validate().Select(error => new OptionError($"{nameof(options.Paper)}:{error.Key}", error.Message)));
+        errors.AddRange(
+            options.Paper.Validate().Select(error => new OptionError($"{nameof(options.Paper)}:{error.Key}", error.Message)));
     }
 
     private void CheckEncoder()
     {
         int errorsBefore = errors.Count;
-        Require(options.BitRate is null or (>= 10_000 and <= 1_000_000_000), nameof(options.BitRate), "must be between 10k and 1000M");
+        Require(
+            options.BitRate is null or (>= 10_000 and <= 1_000_000_000),
+            nameof(options.BitRate),
+            "must be between 10k and 1000M");
         Require(options.Quality is null or (>= 1 and <= 51), nameof(options.Quality), "must be between 1 and 51");
-        Require(options.BitRate is null || options.Quality is null, nameof(options.Quality), "cannot be set along with a bit rate");
+        Require(
+            options.BitRate is null || options.Quality is null, nameof(options.Quality), "cannot be set along with a bit rate");
         Require(IsWithin(options.KeyframeInterval, 0.001, 600), nameof(options.KeyframeInterval), "must be between 1ms and 10m");
         if (options.EncoderPreset is { } preset && !EncoderSettings.Presets.Contains(preset))
         {
-            errors.Add(new(nameof(options.EncoderPreset), $"'{preset}' is not one of {string.Join(", ", EncoderSettings.Presets)}"));
+            errors.Add(
+                new(nameof(options.EncoderPreset), $"'{preset}' is not one of {string.Join(", ", EncoderSettings.Presets)}"));
         }
 
         if (options.EncoderOptions is not null && errors.Count == errorsBefore

@@ -4,7 +4,9 @@ using static StreamConceal.Pipeline.Options.OptionValues;
 
 namespace StreamConceal.Pipeline.Options;
 
-/// <summary>One option that is given as text. Configuration files and the command line are both read through this table.</summary>
+/// <summary>
+/// One option that is given as text. Configuration files and the command line are both read through this table.
+/// </summary>
 /// <param name="Key">Its configuration key.</param>
 /// <param name="Form">What its value looks like; null for a switch.</param>
 /// <param name="Description">One line of help.</param>
@@ -22,12 +24,20 @@ internal sealed record StreamSetting(string Key, string? Form, string Descriptio
             IsList = true,
         },
         new("Interface", "NAME", "The interface on which to join a multicast group.", (o, v) => o.Interface = v),
-        new("RtspTransport", "auto|udp|tcp", "How a camera sends its media.", (o, v) => o.RtspTransport = Choice<RtspTransport>(v)),
+        new(
+            "RtspTransport",
+            "auto|udp|tcp",
+            "How a camera sends its media.",
+            (o, v) => o.RtspTransport = Choice<RtspTransport>(v)),
         new("FeedbackPort", "PORT", "The sender's port for RTCP.", (o, v) => o.FeedbackPort = Integer(v)),
         new("Impair", "MODEL", "Simulate loss on the input, such as loss=5%,burst=3.", (o, v) => o.Impair = v),
         new("RealTime", null, "Read a file at the pace of its timestamps.", (o, v) => o.RealTime = Switch(v)),
         new("Method", "adaptive|paper|ffmpeg", "Who conceals, and how.", (o, v) => o.Method = Choice<RepairMethod>(v)),
-        new("Preset", "fast|balanced|best", "How much time concealment may take.", (o, v) => o.Preset = Choice<ConcealmentPreset>(v)),
+        new(
+            "Preset",
+            "fast|balanced|best",
+            "How much time concealment may take.",
+            (o, v) => o.Preset = Choice<ConcealmentPreset>(v)),
         new("LookAhead", "FRAMES", "Let a damaged frame wait for later ones.", (o, v) => o.LookAhead = Integer(v)),
         new("JoinAtOnce", null, "Show pictures without waiting for a recovery point.", (o, v) => o.JoinAtOnce = Switch(v)),
         new("Threads", "COUNT", "Threads for large holes and the encoder; 0 for one a core.", (o, v) => o.Threads = Integer(v)),

@@ -15,7 +15,8 @@ internal sealed partial class EncodingStage(
     /// <summary>Audio rides with the next picture; this much of it goes on alone.</summary>
     private const int MaxWaitingAudio = 32;
 
-    private readonly StreamEncoder encoder = new(SettingsFor(options), options.KeyframeInterval, passthrough is not null, outputs);
+    private readonly StreamEncoder encoder = new(
+        SettingsFor(options), options.KeyframeInterval, passthrough is not null, outputs);
     private AudioBatch waitingAudio = new();
     private AudioCarrier? audio;
     private volatile bool mustEncode;
@@ -110,7 +111,7 @@ internal sealed partial class EncodingStage(
         outputs.Complete();
     }
 
-    [LoggerMessage(LogLevel.Warning, "Leaving the audio out: no output can describe this {Codec} ({Rate} Hz, {Channels} channels)")]
+    [LoggerMessage(LogLevel.Warning, "Leaving the audio out: no output takes this {Codec} ({Rate} Hz, {Channels} channels)")]
     private static partial void LogUnusableAudio(ILogger logger, AudioCodec codec, int rate, int channels);
 
     private void OnTimedAudio(ReadOnlySpan<byte> frame, long timestamp, long duration)

@@ -13,6 +13,7 @@ internal sealed class OutputException(string message, Exception? inner = null) :
             UnauthorizedAccessException => "Permission denied",
             _ => failure.Message.Split(" : '")[0],
         };
-        return new(reason.StartsWith("cannot write", StringComparison.Ordinal) ? reason : $"cannot write {name}: {reason}", failure);
+        return new(
+            reason.StartsWith("cannot write", StringComparison.Ordinal) ? reason : $"cannot write {name}: {reason}", failure);
     }
 }

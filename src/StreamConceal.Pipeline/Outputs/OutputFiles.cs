@@ -3,7 +3,9 @@ namespace StreamConceal.Pipeline.Outputs;
 /// <summary>Keeps outputs from destroying what is on the disk.</summary>
 internal static class OutputFiles
 {
-    /// <summary>Proves that a file can be written, and leaves the disk as it was: a bad input must not cost the old file.</summary>
+    /// <summary>
+    /// Proves that a file can be written, and leaves the disk as it was: a bad input must not cost the old file.
+    /// </summary>
     /// <exception cref="OutputException">It cannot.</exception>
     public static void Check(string path, bool mayExist)
     {
@@ -66,7 +68,9 @@ internal static class OutputFiles
         }
     }
 
-    public static FileStream Create(string path) => new(path, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+    public static FileStream Create(string path) =>
+        new(path, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
 
-    public static string WithSuffix(string path, string suffix) => Path.ChangeExtension(path, null) + suffix + Path.GetExtension(path);
+    public static string WithSuffix(string path, string suffix) =>
+        Path.ChangeExtension(path, null) + suffix + Path.GetExtension(path);
 }

@@ -8,7 +8,9 @@ using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Outputs;
 
-/// <summary>All outputs of one stream. With a live source it never blocks; a file's frames wait for the disk, and none is lost.</summary>
+/// <summary>
+/// All outputs of one stream. With a live source it never blocks; a file's frames wait for the disk, and none is lost.
+/// </summary>
 internal sealed partial class OutputSet : IDisposable
 {
     /// <summary>How long the end of a stream waits for receivers that are slow or gone.</summary>
@@ -109,7 +111,8 @@ internal sealed partial class OutputSet : IDisposable
     }
 
     /// <summary>Console's own stream would hide a closed pipe.</summary>
-    private static FileStream OpenStandardOutput() => new(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0);
+    private static FileStream OpenStandardOutput() =>
+        new(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0);
 
     [LoggerMessage(LogLevel.Information, "{Output} cannot hold audio, so it is silent")]
     private static partial void LogNoAudio(ILogger logger, string output);

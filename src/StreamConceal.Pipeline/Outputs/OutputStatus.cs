@@ -14,7 +14,8 @@ internal enum OutputState
 }
 
 /// <summary>How one output is doing. <c>Error</c> is the reason for <c>Reconnecting</c> or <c>Failed</c>.</summary>
-internal sealed record OutputStatus(string Name, OutputState State, long Frames, long FramesDropped, long Reconnects, string? Error)
+internal sealed record OutputStatus(
+    string Name, OutputState State, long Frames, long FramesDropped, long Reconnects, string? Error)
 {
     /// <summary>Whether a run that ends now has let this output down: it stopped, or its receiver was never reached.</summary>
     public bool HasFailed => State == OutputState.Failed || (Frames == 0 && Error is not null);

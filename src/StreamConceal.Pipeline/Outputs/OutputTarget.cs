@@ -33,7 +33,9 @@ internal sealed record OutputTarget(OutputKind Kind, string Location, string Con
         "null" => new(OutputKind.Null, location),
         "window" => new(OutputKind.Window, location),
         "-" => new(OutputKind.StandardOutput, location),
-        _ => Locations.SchemeOf(location) is { } scheme ? ParseUrl(scheme, scheme + location[scheme.Length..]) : ParsePath(location),
+        _ => Locations.SchemeOf(location) is { } scheme
+            ? ParseUrl(scheme, scheme + location[scheme.Length..])
+            : ParsePath(location),
     };
 
     private static OutputTarget ParsePath(string path) => MuxerTarget.ContainerOf(path) switch
@@ -42,7 +44,7 @@ internal sealed record OutputTarget(OutputKind Kind, string Location, string Con
         { } container => new(OutputKind.Recording, path, container),
         _ when path.EndsWith(".y4m", StringComparison.OrdinalIgnoreCase) => new(OutputKind.Y4mFile, path),
         _ => throw new FormatException(
-            $"'{path}' is no known output: use a .mp4, .mov, .mkv, .ts, .flv, .264, .m3u8 or .y4m file, a URL, window, - or null"),
+            $"'{path}' is no known output: use .mp4, .mov, .mkv, .ts, .flv, .264, .m3u8, .y4m, a URL, window, - or null"),
     };
 
     private static OutputTarget ParseUrl(string scheme, string url)
@@ -56,8 +58,9 @@ internal sealed record OutputTarget(OutputKind Kind, string Location, string Con
             _ => throw new FormatException($"{scheme}:// is no known output: use rtp://, udp://, srt://, rtmp:// or rtsp://"),
         };
         bool needsPort = scheme is "rtp" or "udp" or "srt";
+        string form = needsPort ? $"{scheme}://HOST:PORT" : $"{scheme}://HOST[:PORT]/PATH";
         return Uri.TryCreate(url, UriKind.Absolute, out Uri? parsed) && parsed.Host.Length > 0 && (parsed.Port > 0 || !needsPort)
             ? target
-            : throw new FormatException($"{target.Name} is not of the form {scheme}://HOST{(needsPort ? ":PORT" : "[:PORT]/PATH")}");
+            : throw new FormatException($"{target.Name} is not of the form {form}");
     }
 }

@@ -5,7 +5,8 @@ using StreamConceal.Codecs.Muxing;
 namespace StreamConceal.Pipeline.Outputs;
 
 /// <summary>Turns jobs into one coded stream of a fixed size, with keyframes at regular times.</summary>
-internal sealed class StreamEncoder(EncoderSettings settings, TimeSpan keyframeInterval, bool isMixed, PacketFanOut outputs) : IDisposable
+internal sealed class StreamEncoder(EncoderSettings settings, TimeSpan keyframeInterval, bool isMixed, PacketFanOut outputs)
+    : IDisposable
 {
     private readonly long keyframeTicks = MediaTime.ToTicks(keyframeInterval);
     private H264Encoder? encoder;

@@ -43,10 +43,14 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
     /// <summary>Whether the input, once opened, cannot be slowed down.</summary>
     public bool IsLive { get; private set; }
 
-    /// <summary>Shows every frame to a sink, on the repair thread, until the result is disposed. The sink must be quick.</summary>
+    /// <summary>
+    /// Shows every frame to a sink, on the repair thread, until the result is disposed. The sink must be quick.
+    /// </summary>
     public IDisposable Attach(IFrameSink sink) => taps.Attach(sink);
 
-    /// <summary>Writes live MPEG-TS to a client until it fails, is cancelled or the stream ends. A slow one loses frames.</summary>
+    /// <summary>
+    /// Writes live MPEG-TS to a client until it fails, is cancelled or the stream ends. A slow one loses frames.
+    /// </summary>
     public async Task ServeMpegTsAsync(Stream client, CancellationToken cancellation)
     {
         await ((Task)opened.Task.WaitAsync(cancellation)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

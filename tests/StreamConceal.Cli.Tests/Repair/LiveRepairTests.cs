@@ -23,7 +23,8 @@ public sealed class LiveRepairTests : IDisposable
             "-protocol_whitelist", "file,rtp,udp", "-listen_timeout", 180, "-analyzeduration", 300_000, "-i", folder["out.sdp"],
             "-fps_mode", "passthrough", "-frames:v", 60, folder["got.y4m"]);
         receiver.WaitForUdpPort(outputPort);
-        using ChildProcess repair = Programs.StartCli("repair", Input, "-o", $"rtp://127.0.0.1:{outputPort}", "--impair", "loss=2%,seed=1");
+        using ChildProcess repair = Programs.StartCli(
+            "repair", Input, "-o", $"rtp://127.0.0.1:{outputPort}", "--impair", "loss=2%,seed=1");
         using ChildProcess sender = Send(repair);
 
         Assert.Empty(receiver.WaitForExit().EnsureSuccess().Error);
@@ -37,7 +38,8 @@ public sealed class LiveRepairTests : IDisposable
     [InlineData(true)]
     public void A_signal_completes_the_files(bool terminate)
     {
-        using ChildProcess repair = Programs.StartCli("repair", Input, "-o", folder["a.mp4"], "-o", folder["a.y4m"], "--report", folder["r.json"]);
+        using ChildProcess repair = Programs.StartCli(
+            "repair", Input, "-o", folder["a.mp4"], "-o", folder["a.y4m"], "--report", folder["r.json"]);
         using ChildProcess sender = Send(repair);
         repair.WaitUntil(() => FramesIn(folder["a.y4m"]) >= 10, "ten frames");
 
@@ -68,21 +70,27 @@ public sealed class LiveRepairTests : IDisposable
         Programs.Ffmpeg("-re", "-i", Clip.Mp4, "-c", "copy", "-f", "rtp", Input);
 
         // Nothing but the passing of frames may be needed to put them on the disk.
-        repair.WaitUntil(() => recordings.All(path => PlayableFrames(path) > Clip.Frames - TestClip.FrameRate), "all but a second");
+        repair.WaitUntil(
+            () => recordings.All(path => PlayableFrames(path) > Clip.Frames - TestClip.FrameRate), "all but a second");
         repair.Signal(9);
         repair.WaitForExit();
 
-        Assert.All(recordings, path => Assert.InRange(Y4mVideo.Decode(path).Frames.Count, Clip.Frames - TestClip.FrameRate, Clip.Frames));
+        Assert.All(
+            recordings,
+            path => Assert.InRange(Y4mVideo.Decode(path).Frames.Count, Clip.Frames - TestClip.FrameRate, Clip.Frames));
     }
 
-    private static long FramesIn(string y4m) => File.Exists(y4m) ? new FileInfo(y4m).Length / (Clip.Width * Clip.Height * 3 / 2) : 0;
+    private static long FramesIn(string y4m) =>
+        File.Exists(y4m) ? new FileInfo(y4m).Length / (Clip.Width * Clip.Height * 3 / 2) : 0;
 
     private static int PlayableFrames(string path) =>
-        ChildProcess.Run("ffprobe", "-v", "quiet", "-show_entries", "packet=pts", "-of", "default=nw=1", path).OutputText.Split("pts=").Length - 1;
+        ChildProcess.Run("ffprobe", "-v", "quiet", "-show_entries", "packet=pts", "-of", "default=nw=1", path)
+            .OutputText.Split("pts=").Length - 1;
 
     private ChildProcess Send(ChildProcess repair)
     {
         repair.WaitForUdpPort(port);
-        return Programs.StartFfmpeg("-re", "-stream_loop", -1, "-i", Clip.Mp4, "-c", "copy", "-f", "rtp", $"{Input}?pkt_size=400");
+        return Programs.StartFfmpeg(
+            "-re", "-stream_loop", -1, "-i", Clip.Mp4, "-c", "copy", "-f", "rtp", $"{Input}?pkt_size=400");
     }
 }

@@ -21,7 +21,8 @@ public sealed class RepairCommandTests : IDisposable
         DatagramRecording received = sent.Through("drop-frames=7,20");
         int lost = sent.Datagrams.Count - received.Datagrams.Count;
 
-        ProcessResult run = Programs.Cli("repair", received.SaveAs(folder["in.pcap"]), "-o", "-", "--report", folder["r.json"]).EnsureSuccess();
+        ProcessResult run = Programs.Cli(
+            "repair", received.SaveAs(folder["in.pcap"]), "-o", "-", "--report", folder["r.json"]).EnsureSuccess();
 
         Assert.Equal(45, Y4mVideo.Parse(run.Output).Frames.Count);
         Assert.Contains(Processor.Description, run.Error, StringComparison.Ordinal);
@@ -31,7 +32,9 @@ public sealed class RepairCommandTests : IDisposable
         Assert.Equal(1, report.RootElement.GetProperty("version").GetInt32());
         Assert.Equal(lost, report.RootElement.GetProperty("summary").GetProperty("packetsLost").GetInt32());
         Assert.Equal(lost, rows.Sum(row => row.GetProperty("packetsLost").GetInt32()));
-        Assert.Equal(Enumerable.Range(0, 45).Select(n => n is 7 or 20 ? 99 : 0), rows.Select(row => row.GetProperty("macroblocksConcealed").GetInt32()));
+        Assert.Equal(
+            Enumerable.Range(0, 45).Select(n => n is 7 or 20 ? 99 : 0),
+            rows.Select(row => row.GetProperty("macroblocksConcealed").GetInt32()));
     }
 
     [Fact]
@@ -42,7 +45,8 @@ public sealed class RepairCommandTests : IDisposable
         File.WriteAllText(folder["junk.pcap"], "no capture at all");
 
         AssertOneLine(Programs.Cli("repair", Clip.Mp4, "-o", folder["a.mp4"]), "a.mp4 exists already; -y replaces it");
-        Assert.Equal(1, Programs.Cli("repair", folder["junk.pcap"], "-o", folder["a.mp4"], "--report", folder["r.json"], "-y").ExitCode);
+        Assert.Equal(
+            1, Programs.Cli("repair", folder["junk.pcap"], "-o", folder["a.mp4"], "--report", folder["r.json"], "-y").ExitCode);
         Assert.Equal("preciousprecious", File.ReadAllText(folder["a.mp4"]) + File.ReadAllText(folder["r.json"]));
         Programs.Cli("repair", Clip.Mp4, "-o", folder["a.mp4"], "-y").EnsureSuccess();
         Assert.Equal(45, Y4mVideo.Decode(folder["a.mp4"]).Frames.Count);
@@ -64,11 +68,13 @@ public sealed class RepairCommandTests : IDisposable
     [Fact]
     public void Wrong_usage_names_every_flag_at_fault_and_exits_with_two()
     {
-        ProcessResult values = Programs.Cli("repair", "a.pcap", "-o", "a.avi", "--hold-above", 30, "--look-ahead", 99, "--rho", 0.7);
+        ProcessResult values = Programs.Cli(
+            "repair", "a.pcap", "-o", "a.avi", "--hold-above", 30, "--look-ahead", 99, "--rho", 0.7);
         ProcessResult unknown = Programs.Cli("repair", "a.pcap", "-o", "null", "--colour");
 
         Assert.Equal((2, 2), (values.ExitCode, unknown.ExitCode));
-        Assert.Matches("(?s)--hold-above: '30' is not a percentage.*--look-ahead: .*--output: 'a.avi'.*--rho: needs", values.Error);
+        Assert.Matches(
+            "(?s)--hold-above: '30' is not a percentage.*--look-ahead: .*--output: 'a.avi'.*--rho: needs", values.Error);
         Assert.Contains("--colour", unknown.Error, StringComparison.Ordinal);
     }
 
@@ -85,7 +91,8 @@ public sealed class RepairCommandTests : IDisposable
     public void A_closed_pipe_ends_a_run_that_has_no_other_output()
     {
         string input = (Clip with { Frames = 150 }).Mp4;
-        ProcessResult run = ChildProcess.Run("bash", "-c", "set -o pipefail; \"$0\" repair \"$1\" -o - | head -c 9", Programs.CliPath, input);
+        ProcessResult run = ChildProcess.Run(
+            "bash", "-c", "set -o pipefail; \"$0\" repair \"$1\" -o - | head -c 9", Programs.CliPath, input);
 
         Assert.Equal((1, "YUV4MPEG2"), (run.ExitCode, run.OutputText));
         Assert.Contains("cannot write standard output: Broken pipe", run.Error, StringComparison.Ordinal);

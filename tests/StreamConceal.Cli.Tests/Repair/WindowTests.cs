@@ -11,12 +11,15 @@ public sealed class WindowTests
     [Fact]
     public void The_window_shows_the_feed_splits_marks_and_quits_on_its_keys()
     {
-        using ChildProcess server = ChildProcess.Start("Xvfb", "-displayfd", 1, "-nolisten", "tcp", "-screen", 0, $"{Width}x{Height}x24");
+        using ChildProcess server = ChildProcess.Start(
+            "Xvfb", "-displayfd", 1, "-nolisten", "tcp", "-screen", 0, $"{Width}x{Height}x24");
         server.WaitUntil(() => server.Output is [.., (byte)'\n'], "a display");
         string display = $":{Encoding.ASCII.GetString(server.Output).Trim()}";
-        Dictionary<string, string> environment = new() { ["DISPLAY"] = display, ["SDL_VIDEO_DRIVER"] = "x11", ["SDL_RENDER_DRIVER"] = "software" };
+        Dictionary<string, string> environment =
+            new() { ["DISPLAY"] = display, ["SDL_VIDEO_DRIVER"] = "x11", ["SDL_RENDER_DRIVER"] = "software" };
         string input = $"rtp://127.0.0.1:{FreePort.Udp()}";
-        using ChildProcess repair = ChildProcess.Start(environment, Programs.CliPath, "repair", input, "-o", "window", "--impair", "loss=40%");
+        using ChildProcess repair = ChildProcess.Start(
+            environment, Programs.CliPath, "repair", input, "-o", "window", "--impair", "loss=40%");
         repair.WaitForUdpPort(new Uri(input).Port);
         using ChildProcess sender = Programs.StartFfmpeg(
             "-re", "-f", "lavfi", "-i", "color=0x0000ff:size=160x120:rate=30",

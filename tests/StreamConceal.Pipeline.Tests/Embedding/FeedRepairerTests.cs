@@ -19,7 +19,8 @@ public sealed class FeedRepairerTests : IDisposable
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services.AddStreamConceal();
         using IHost host = builder.Build();
-        StreamOptions options = new() { Input = Clip.ToRtp().Through("drop-frames=20").SaveAs(folder["in.pcap"]), Outputs = { folder["a.y4m"] } };
+        StreamOptions options =
+            new() { Input = Clip.ToRtp().Through("drop-frames=20").SaveAs(folder["in.pcap"]), Outputs = { folder["a.y4m"] } };
         List<(byte[] Samples, int Lost, TimeSpan Time)> frames = [];
 
         await foreach (RepairedFrame frame in host.Services.GetRequiredService<FeedRepairer>().ReadFramesAsync(options))
@@ -46,7 +47,8 @@ public sealed class FeedRepairerTests : IDisposable
     {
         FeedRepairer repairer = new();
 
-        OptionsValidationException invalid = await Assert.ThrowsAsync<OptionsValidationException>(() => repairer.RunAsync(new() { LookAhead = -1 }));
+        OptionsValidationException invalid = await Assert.ThrowsAsync<OptionsValidationException>(
+            () => repairer.RunAsync(new() { LookAhead = -1 }));
         IOException missing = await Assert.ThrowsAsync<IOException>(
             async () => await repairer.ReadFramesAsync(new() { Input = folder["missing.pcap"] }).CountAsync());
 

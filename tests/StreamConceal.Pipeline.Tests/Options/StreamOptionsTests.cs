@@ -24,12 +24,15 @@ public sealed class StreamOptionsTests
     {
         (StreamOptions options, List<OptionError> errors) = Read(
             "input=rtp://127.0.0.1:5004", "OUTPUTS=gate.mkv", "Latency=200ms", "HoldAbove=30%", "BitRate=1.5M", "Segment=10m",
-            "KeyframeInterval=00:00:01", "Method=PAPER", "Paper:Temporal=ebma", "Paper:Rho=0.7", "Sources:0=::1", "Sources:1=10.0.0.0/8");
+            "KeyframeInterval=00:00:01", "Method=PAPER", "Paper:Temporal=ebma", "Paper:Rho=0.7",
+            "Sources:0=::1", "Sources:1=10.0.0.0/8");
 
         Assert.Empty(errors);
         Assert.Equal(["gate.mkv"], options.Outputs);
         Assert.Equal(["::1", "10.0.0.0/8"], options.Sources);
-        Assert.Equal((0.2, 600, 1), (options.Latency.Value.TotalSeconds, options.Segment.Value.TotalSeconds, options.KeyframeInterval.Seconds));
+        Assert.Equal(
+            (0.2, 600, 1),
+            (options.Latency.Value.TotalSeconds, options.Segment.Value.TotalSeconds, options.KeyframeInterval.Seconds));
         Assert.Equal((0.3, 1_500_000, RepairMethod.Paper), (options.HoldAbove.Value, options.BitRate.Value, options.Method));
         Assert.Equal(new PaperParameters { Temporal = TemporalMethod.Ebma, Rho = 0.7 }, options.Paper);
     }
@@ -44,8 +47,8 @@ public sealed class StreamOptionsTests
 
         Assert.Equal(
             [
-                "Colour", "EncoderOptions", "HoldAbove", "Impair", "Input", "Latency", "LookAhead", "Method", "Outputs:0", "Outputs:2",
-                "Outputs:3", "Outputs:4", "Paper:Rho", "Paper:Sigma", "Sources:0", "Threads",
+                "Colour", "EncoderOptions", "HoldAbove", "Impair", "Input", "Latency", "LookAhead", "Method",
+                "Outputs:0", "Outputs:2", "Outputs:3", "Outputs:4", "Paper:Rho", "Paper:Sigma", "Sources:0", "Threads",
             ],
             errors.Select(error => error.Key["Streams:gate:".Length..]).Order());
     }
@@ -54,7 +57,10 @@ public sealed class StreamOptionsTests
     [InlineData("feed.ts", "./feed.ts")]
     [InlineData("rtp://0.0.0.0:5004", "udp://127.0.0.1:5004")]
     public void An_output_may_not_be_the_input(string input, string output) =>
-        Assert.EndsWith("is also the input", Assert.Single(Read($"Input={input}", $"Outputs={output}").Errors).Message, StringComparison.Ordinal);
+        Assert.EndsWith(
+            "is also the input",
+            Assert.Single(Read($"Input={input}", $"Outputs={output}").Errors).Message,
+            StringComparison.Ordinal);
 
     [Theory]
     [InlineData("rtsp://admin:p@ss/word@camera:554/main", "rtsp://***@camera:554/main")]
@@ -69,7 +75,8 @@ public sealed class StreamOptionsTests
     private static (StreamOptions Options, List<OptionError> Errors) Read(params string[] entries)
     {
         List<OptionError> errors = [];
-        IConfiguration root = new ConfigurationBuilder().AddCommandLine([.. entries.Select(entry => $"Streams:gate:{entry}")]).Build();
+        IConfiguration root = new ConfigurationBuilder().AddCommandLine(
+            [.. entries.Select(entry => $"Streams:gate:{entry}")]).Build();
         return (StreamOptionsReader.Read(root.GetSection("Streams:gate"), errors), errors);
     }
 }

@@ -23,9 +23,16 @@ public sealed class AudioTests : IDisposable
     [InlineData("libopus", 48000, 2, "mp4")]
     [InlineData("pcm_mulaw", 8000, 1, "mkv")]
     [InlineData("pcm_alaw", 8000, 1, "flv")]
-    public void Sound_stays_within_a_frame_of_the_picture_through_a_minute_of_loss(string codec, int rate, int channels, string container)
+    public void Sound_stays_within_a_frame_of_the_picture_through_a_minute_of_loss(
+        string codec, int rate, int channels, string container)
     {
-        MakeInput(codec, rate, channels, Seconds, "-bsf:a", "noise=amount=0:drop=eq(mod(n\\,20)\\,7)*gt(mod(pts*tb\\,10)\\,0.3)*lt(mod(pts*tb\\,10)\\,9.7)");
+        MakeInput(
+            codec,
+            rate,
+            channels,
+            Seconds,
+            "-bsf:a",
+            "noise=amount=0:drop=eq(mod(n\\,20)\\,7)*gt(mod(pts*tb\\,10)\\,0.3)*lt(mod(pts*tb\\,10)\\,9.7)");
         string output = folder[$"a.{container}"];
         Run(new() { Input = folder["in.mkv"], Outputs = { output }, Passthrough = true });
 
@@ -45,7 +52,8 @@ public sealed class AudioTests : IDisposable
     public void An_output_that_cannot_hold_the_audio_says_so_once()
     {
         MakeInput("pcm_mulaw", 8000, 1, 1);
-        TestStream stream = Run(new() { Input = folder["in.mkv"], Outputs = { folder["a.mp4"], folder["a.mkv"], folder["a.y4m"] } });
+        TestStream stream = Run(
+            new() { Input = folder["in.mkv"], Outputs = { folder["a.mp4"], folder["a.mkv"], folder["a.y4m"] } });
 
         Assert.Equal(1, stream.Log.Count("a.mp4 cannot hold G.711 audio"));
         Assert.Equal(1, stream.Log.Count("a.y4m cannot hold audio"));
@@ -64,7 +72,9 @@ public sealed class AudioTests : IDisposable
     private void MakeInput(string codec, int rate, int channels, int seconds, params object[] more) => Programs.Ffmpeg(
     [
         "-f", "lavfi", "-i", $"color=size=32x32:rate=30:duration={seconds}",
-        "-f", "lavfi", "-i", $"aevalsrc=lt(mod(t\\,10)\\,0.2)*sin(4000*t)/2:sample_rate={rate}:nb_samples={rate / 50}:duration={seconds}",
-        "-preset", "ultrafast", "-ac", channels, "-c:a", codec, "-aac_coder", "fast", "-compression_level", 0, .. more, folder["in.mkv"],
+        "-f", "lavfi", "-i",
+        $"aevalsrc=lt(mod(t\\,10)\\,0.2)*sin(4000*t)/2:sample_rate={rate}:nb_samples={rate / 50}:duration={seconds}",
+        "-preset", "ultrafast", "-ac", channels, "-c:a", codec, "-aac_coder", "fast", "-compression_level", 0,
+        .. more, folder["in.mkv"],
     ]);
 }

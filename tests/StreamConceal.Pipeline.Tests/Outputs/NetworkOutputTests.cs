@@ -45,7 +45,8 @@ public sealed class NetworkOutputTests : IDisposable
     public void The_written_SDP_lets_FFmpeg_receive_RTP()
     {
         int port = FreePort.Udp();
-        using (TestStream first = new(new() { Input = Clip.Mp4, Outputs = { $"rtp://127.0.0.1:{port}" }, OutputSdp = folder["a.sdp"] }))
+        StreamOptions options = new() { Input = Clip.Mp4, Outputs = { $"rtp://127.0.0.1:{port}" }, OutputSdp = folder["a.sdp"] };
+        using (TestStream first = new(options))
         {
             first.WaitUntil(_ => File.Exists(folder["a.sdp"]), "the SDP");
         }
@@ -82,7 +83,8 @@ public sealed class NetworkOutputTests : IDisposable
     {
         using TcpListener silent = new(IPAddress.Loopback, 0);
         silent.Start();
-        TestStream stream = TestStream.Run(new() { Input = Clip.Mp4, Outputs = { $"rtmp://{silent.LocalEndpoint}/a/b", folder["a.ts"] } });
+        TestStream stream = TestStream.Run(
+            new() { Input = Clip.Mp4, Outputs = { $"rtmp://{silent.LocalEndpoint}/a/b", folder["a.ts"] } });
 
         Assert.True(stream.Statistics.Outputs[0] is { Frames: 0, FramesDropped: 45, HasFailed: true });
         Assert.Equal(45, Y4mVideo.Decode(folder["a.ts"]).Frames.Count);
@@ -127,7 +129,8 @@ public sealed class NetworkOutputTests : IDisposable
     private void AssertReceived(ChildProcess receiver)
     {
         Assert.Empty(receiver.WaitForExit().EnsureSuccess().Error);
-        (IReadOnlyList<byte[]> frames, IReadOnlyList<byte[]> sent) = (Y4mVideo.Read(folder["got.y4m"]).Frames, Clip.Decoded.Frames);
+        (IReadOnlyList<byte[]> frames, IReadOnlyList<byte[]> sent) =
+            (Y4mVideo.Read(folder["got.y4m"]).Frames, Clip.Decoded.Frames);
         Assert.Equal(Wanted, frames.Count);
         Assert.All(frames, frame => Assert.Contains(sent, original => RecordingTests.Alike(frame, original)));
         Assert.True(File.ReadAllBytes(folder["got.wav"]).Distinct().Count() > 200, "the tone is missing");

@@ -17,7 +17,8 @@ public sealed class PassthroughTests : IDisposable
     public void A_clean_feed_keeps_its_very_pictures(Sender sender)
     {
         TestClip clip = new(sender);
-        TestStream stream = Run(new() { Input = clip.ToRtp().SaveAs(folder["in.pcap"]), Outputs = { folder["a.mp4"] }, Passthrough = true });
+        TestStream stream = Run(
+            new() { Input = clip.ToRtp().SaveAs(folder["in.pcap"]), Outputs = { folder["a.mp4"] }, Passthrough = true });
 
         Assert.Equal(45, stream.Statistics.Frames.Forwarded);
         AssertSame(clip.Decoded.Frames, Y4mVideo.Decode(folder["a.mp4"]).Frames);
@@ -37,7 +38,8 @@ public sealed class PassthroughTests : IDisposable
         Y4mVideo repaired = Y4mVideo.Read(folder["raw.y4m"]);
         Y4mVideo played = Y4mVideo.Decode(output);
         Assert.Equal(35, stream.Statistics.Frames.Forwarded);
-        Assert.Equal(Enumerable.Range(20, 10), Enumerable.Range(0, 45).Where(n => !played.Frames[n].SequenceEqual(repaired.Frames[n])));
+        Assert.Equal(
+            Enumerable.Range(20, 10), Enumerable.Range(0, 45).Where(n => !played.Frames[n].SequenceEqual(repaired.Frames[n])));
         Assert.True(played.PsnrAgainst(repaired) > 35);
         using ChildProcess gstreamer = Programs.StartGStreamer(
             $"filesrc location={output} ! {demuxer} ! h264parse ! avdec_h264 ! filesink location={folder["gst.yuv"]}");
@@ -78,7 +80,8 @@ public sealed class PassthroughTests : IDisposable
         Pipeline.Outputs.SelfContainedUnits rewriter = new();
         rewriter.TryRewrite(stream, out _, out _, out _);
 
-        Assert.True(rewriter.TryRewrite([0, 0, 1, 9, 0x10, 0, 0, 1, .. slice], out ReadOnlySpan<byte> unit, out bool isIdr, out _));
+        Assert.True(
+            rewriter.TryRewrite([0, 0, 1, 9, 0x10, 0, 0, 1, .. slice], out ReadOnlySpan<byte> unit, out bool isIdr, out _));
 
         Assert.True(isIdr);
         Assert.Equal([7, 8, 5], Split(unit).Select(nal => nal[0] & 0x1F));

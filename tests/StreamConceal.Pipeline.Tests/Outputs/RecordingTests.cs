@@ -39,7 +39,8 @@ public sealed class RecordingTests : IDisposable
         Y4mVideo raw = Y4mVideo.Read(folder["a.y4m"]);
         Programs.Ffmpeg("-i", folder["in.264"], "-fps_mode", "passthrough", folder["scaled.y4m"]);
         Assert.Equal((176, 144, 60), (raw.Width, raw.Height, raw.Frames.Count));
-        Assert.All(raw.Frames.Zip(Y4mVideo.Read(folder["scaled.y4m"]).Frames), pair => Assert.True(Alike(pair.First, pair.Second)));
+        Assert.All(
+            raw.Frames.Zip(Y4mVideo.Read(folder["scaled.y4m"]).Frames), pair => Assert.True(Alike(pair.First, pair.Second)));
         Assert.True(Y4mVideo.Decode(folder["a.mkv"]).PsnrAgainst(raw) > 33);
     }
 
@@ -72,7 +73,8 @@ public sealed class RecordingTests : IDisposable
             EncoderOptions = "cabac=0:8x8dct=0:weightp=0",
         });
 
-        IEnumerable<int> keyframes = Probe(folder["a.mp4"], "v", "packet=flags").Index().Where(x => x.Item[0] == 'K').Select(x => x.Index);
+        IEnumerable<int> keyframes = Probe(folder["a.mp4"], "v", "packet=flags")
+            .Index().Where(x => x.Item[0] == 'K').Select(x => x.Index);
         Assert.Equal([0, 30, 60, 90, 120], keyframes);
         Assert.InRange(Number(Probe(folder["a.mp4"], "v", "stream=bit_rate")[0]), 120_000, 180_000);
         Assert.Equal(["Constrained Baseline", "0"], Probe(folder["a.mp4"], "v", "stream=profile,has_b_frames"));
@@ -123,7 +125,8 @@ public sealed class RecordingTests : IDisposable
         using JsonDocument report = JsonDocument.Parse(File.ReadAllBytes(folder["report.json"]));
         JsonElement[] rows = [.. report.RootElement.GetProperty("frames").EnumerateArray()];
         Assert.Equal(Enumerable.Range(20, 10), Enumerable.Range(0, 45).Where(n => rows[n].GetProperty("held").GetBoolean()));
-        Assert.All(rows, row => Assert.Equal(row.GetProperty("taintedShare").GetDouble() > 0.3, row.GetProperty("held").GetBoolean()));
+        Assert.All(
+            rows, row => Assert.Equal(row.GetProperty("taintedShare").GetDouble() > 0.3, row.GetProperty("held").GetBoolean()));
         IReadOnlyList<byte[]> sent = Clip.Decoded.Frames;
         AssertSame(Enumerable.Range(0, 45).Select(n => sent[n is >= 20 and < 30 ? 19 : n]), frames);
     }

@@ -38,7 +38,8 @@ internal sealed class AudioCarrier(AudioFormat format, AudioFrameHandler next)
 
     /// <summary>Whether a source that announces this, as after reconnecting, merely goes on as before.</summary>
     public bool Continues(AudioFormat other) =>
-        other with { Configuration = format.Configuration } == format && other.Configuration.Span.SequenceEqual(format.Configuration.Span);
+        other with { Configuration = format.Configuration } == format
+        && other.Configuration.Span.SequenceEqual(format.Configuration.Span);
 
     public void Push(ReadOnlySpan<byte> frame, long timestamp)
     {

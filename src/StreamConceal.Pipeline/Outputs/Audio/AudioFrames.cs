@@ -2,13 +2,16 @@ using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Outputs.Audio;
 
-/// <summary>The little that must be known of coded audio to keep it in step: how long a frame lasts, and how to be silent.</summary>
+/// <summary>
+/// The little that must be known of coded audio to keep it in step: how long a frame lasts, and how to be silent.
+/// </summary>
 internal static class AudioFrames
 {
     private const int AacSamples = 1024;
 
     /// <summary>ISO/IEC 14496-3 table 1.18.</summary>
-    private static ReadOnlySpan<int> AacRates => [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
+    private static ReadOnlySpan<int> AacRates =>
+        [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
 
     /// <summary>The length of a frame, which is not empty, in seconds.</summary>
     public static double SecondsOf(AudioFormat format, ReadOnlySpan<byte> frame) => format.Codec switch

@@ -23,7 +23,8 @@ internal sealed partial class RtpDestination(OutputTarget target, string? sdpPat
         if (tracks.Audio is not null)
         {
             // Without a delay to fill, FFmpeg sends each AAC frame in a packet of its own.
-            MuxerTarget audio = video with { Url = $"rtp://{url.Host}:{url.Port + 2}{url.Query}", Options = [("max_delay", "0")] };
+            MuxerTarget audio =
+                video with { Url = $"rtp://{url.Host}:{url.Port + 2}{url.Query}", Options = [("max_delay", "0")] };
             opened.Add(new Muxer(audio, null, tracks.Audio, keyframe, abort));
         }
 

@@ -5,7 +5,8 @@ using StreamConceal.Codecs.Muxing;
 namespace StreamConceal.Pipeline.Outputs.Destinations;
 
 /// <summary>MPEG-TS for someone who pulls the stream, such as an HTTP client.</summary>
-internal sealed class SubscriberDestination(Stream client, CancellationToken abort) : Destination(Name, "mpegts", NullLogger.Instance)
+internal sealed class SubscriberDestination(Stream client, CancellationToken abort)
+    : Destination(Name, "mpegts", NullLogger.Instance)
 {
     public const string Name = "subscriber";
 
