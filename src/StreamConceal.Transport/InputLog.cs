@@ -15,6 +15,11 @@ internal static partial class InputLog
         LogLevel.Warning, "A picture is larger than the limit of {Megabytes} MiB; the rest of such pictures is dropped")]
     public static partial void PictureTooLarge(this ILogger logger, int megabytes);
 
+    [LoggerMessage(
+        LogLevel.Warning,
+        "The feed has brought no parameter sets so far; if its sender puts them only in an SDP, give that with --sdp")]
+    public static partial void NoParameterSets(this ILogger logger);
+
     [LoggerMessage(LogLevel.Warning, "{Capture} {Fault}; everything before that was used")]
     public static partial void CaptureStopsEarly(this ILogger logger, string capture, string fault);
 

@@ -35,6 +35,8 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
 
     public long PicturesDelivered { get; private set; }
 
+    public bool HasSequenceSet { get; private set; }
+
     /// <summary>Hands on what is held, and expects a new sender or new counters.</summary>
     public void Restart(VideoCarrier newCarrier)
     {
@@ -188,6 +190,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         while (buffer.TryFindUnit(isFinal, out ReadOnlySpan<byte> head))
         {
             var header = new NalHeader(head[0]);
+            HasSequenceSet |= header.Type == NalUnitType.SequenceParameterSet;
             if (header.IsSlice)
             {
                 OnSlice(head);

@@ -43,9 +43,7 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
 
         if (!IsReadable(type, payload))
         {
-            // To the picture, it is a packet lost.
-            counters.PacketsMalformed++;
-            lost++;
+            Reject();
             return;
         }
 
@@ -63,7 +61,7 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
 
         isInFragments = type == NalUnitType.FuA && (payload[1] & EndBit) == 0;
         Unpack(type, payload, arrival);
-        if (!isInFragments)
+        if (!isInFragments && lost == 0)
         {
             assembler.EndUnit();
             if (packet.Header.Marker)
@@ -73,28 +71,18 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
         }
     }
 
-    public void Complete() => assembler.Finish(isCut: isInFragments);
+    public void Complete() => assembler.Finish(isCut: isInFragments || lost > 0);
 
     /// <summary>The header of the unit that an FU-A is part of (§5.8).</summary>
     public static NalHeader FragmentedHeader(ReadOnlySpan<byte> payload) =>
         new((byte)((payload[0] & 0xE0) | (payload[1] & 0x1F)));
 
-    private static bool IsReadable(NalUnitType type, ReadOnlySpan<byte> payload)
+    private static bool IsReadable(NalUnitType type, ReadOnlySpan<byte> payload) => type switch
     {
-        if (type != NalUnitType.StapA)
-        {
-            return type < NalUnitType.StapA || (type == NalUnitType.FuA && payload.Length >= 2);
-        }
-
-        ReadOnlySpan<byte> units = payload[1..];
-        while (AggregatedLength(units) is var length and > 0)
-        {
-            units = units[length..];
-        }
-
-        // Some cameras pad the end with zeros.
-        return !units.ContainsAnyExcept((byte)0);
-    }
+        NalUnitType.StapA => AggregatedLength(payload[1..]) > 0,
+        NalUnitType.FuA => payload.Length >= 2,
+        _ => type < NalUnitType.StapA,
+    };
 
     /// <summary>The length of a STAP-A's next unit with its size field (§5.7.1); zero if it does not fit.</summary>
     private static int AggregatedLength(ReadOnlySpan<byte> units) =>
@@ -151,13 +139,7 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
                 assembler.Append(payload[2..], arrival);
                 break;
             case NalUnitType.StapA:
-                ReadOnlySpan<byte> units = payload[1..];
-                while (AggregatedLength(units) is var length and > 0)
-                {
-                    assembler.AppendUnit(units[2..length], arrival);
-                    units = units[length..];
-                }
-
+                UnpackAggregate(payload[1..], arrival);
                 break;
             case NalUnitType.Unspecified:
                 assembler.Append(payload, arrival);
@@ -166,5 +148,31 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
                 assembler.AppendUnit(payload, arrival);
                 break;
         }
+    }
+
+    /// <summary>
+    /// Some cameras pad the end with zeros. Of a packet that was truncated, the start is as good as a first fragment.
+    /// </summary>
+    private void UnpackAggregate(ReadOnlySpan<byte> units, TimeSpan arrival)
+    {
+        while (AggregatedLength(units) is var length and > 0)
+        {
+            assembler.AppendUnit(units[2..length], arrival);
+            units = units[length..];
+        }
+
+        if (units.ContainsAnyExcept((byte)0))
+        {
+            assembler.Append(AnnexBUnits.StartCode, arrival);
+            assembler.Append(units[Math.Min(2, units.Length)..], arrival);
+            Reject();
+        }
+    }
+
+    /// <summary>To the picture, what cannot be read is a packet lost.</summary>
+    private void Reject()
+    {
+        counters.PacketsMalformed++;
+        lost++;
     }
 }

@@ -11,6 +11,9 @@ namespace StreamConceal.Transport.Sources;
 /// <summary>Datagrams in, access units and audio frames out: the whole receiving chain, without I/O.</summary>
 internal sealed class FeedReceiver : IDatagramSink
 {
+    /// <summary>Longer than most keyframe intervals.</summary>
+    private const int PicturesBeforeHint = 150;
+
     private readonly InputSettings settings;
     private readonly ILogger logger;
     private readonly AccessUnitAssembler assembler;
@@ -22,6 +25,7 @@ internal sealed class FeedReceiver : IDatagramSink
     private IRtcpRoute? route;
     private IFeed? video;
     private AudioFeed? audio;
+    private bool hasHinted;
 
     public FeedReceiver(IMediaSink sink, InputSettings settings, ReceptionCounters counters, ILogger logger)
     {
@@ -88,6 +92,7 @@ internal sealed class FeedReceiver : IDatagramSink
         FollowSuccessor(TimeSpan.MaxValue, isAtEnd: true);
         video?.Complete();
         audio?.Complete();
+        HintAtSdp(afterPictures: 1);
         (video, audio, gate) = (null, null, new SenderGate(Counters, logger));
         assembler.AnnounceCatchingUp();
     }
@@ -96,6 +101,7 @@ internal sealed class FeedReceiver : IDatagramSink
     {
         video?.AdvanceTo(now);
         audio?.AdvanceTo(now);
+        HintAtSdp(PicturesBeforeHint);
         FollowSuccessor(now, isAtEnd: false);
     }
 
@@ -141,6 +147,15 @@ internal sealed class FeedReceiver : IDatagramSink
             }
 
             FollowSuccessor(datagram.Time, isAtEnd: false);
+        }
+    }
+
+    private void HintAtSdp(int afterPictures)
+    {
+        if (!assembler.HasSequenceSet && !hasHinted && PicturesDelivered >= afterPictures)
+        {
+            hasHinted = true;
+            logger.NoParameterSets();
         }
     }
 

@@ -78,6 +78,14 @@ public class LossTests
     }
 
     [Fact]
+    public void Truncated_aggregate_keeps_its_parameter_sets_and_the_start_of_its_slice()
+    {
+        Reception received = Wire.Pack(Sent, nals => [Wire.Aggregate(nals)[..^(nals == Sent[10] ? 50 : 0)]]).Receive();
+        Assert.Equal([.. Sent[10][..3], [0x65 | NalHeader.CutBit, .. Sent[10][3][1..^50]]], received.Units[10].Nals);
+        Assert.Equal((1, 0), (received.Counters.PacketsMalformed, received.Units[11].Info.MaxPicturesLostBefore));
+    }
+
+    [Fact]
     public void Run_of_a_thousand_lost_packets_is_a_loss_and_no_restart()
     {
         Reception received = Wire.Pack(Pictures.Make(200)).Where(packet => packet.Sequence is < 1100 or >= 2100).Receive();

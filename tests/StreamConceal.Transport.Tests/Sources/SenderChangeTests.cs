@@ -128,6 +128,13 @@ public class SenderChangeTests
     }
 
     [Fact]
+    public void Feed_without_parameter_sets_gets_a_hint()
+    {
+        Assert.Contains("--sdp", Wire.Pack(First, nals => Wire.Payloads(nals[^2..])).Receive().Log);
+        Assert.DoesNotContain("--sdp", Wire.Pack(First).Receive().Log);
+    }
+
+    [Fact]
     public void Encrypted_feed_is_named()
     {
         Random random = new(1);
