@@ -53,8 +53,8 @@ internal static partial class RepairSummary
     [LoggerMessage(LogLevel.Information, "Macroblocks: {MacroblocksConcealed} concealed ({Percent:F2}%)")]
     private static partial void LogMacroblocks(ILogger logger, long macroblocksConcealed, double percent);
 
-    [LoggerMessage(LogLevel.Information, "Time:        {Elapsed:F2} s for {Duration:F2} s of video ({Concealing:F2} s concealing)")]
-    private static partial void LogTime(ILogger logger, double elapsed, double duration, double concealing);
+    [LoggerMessage(LogLevel.Information, "Time:        {Elapsed:F2} s for {Length:F2} s of video ({Concealing:F2} s concealing)")]
+    private static partial void LogTime(ILogger logger, double elapsed, double length, double concealing);
 
     [LoggerMessage(LogLevel.Information, "Output:      {Output}: {Frames} frames{Others}")]
     private static partial void LogOutput(ILogger logger, string output, long frames, string others);
