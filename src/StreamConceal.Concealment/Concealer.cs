@@ -1,38 +1,93 @@
+using System.Numerics;
+using StreamConceal.Concealment.Adaptive;
+using StreamConceal.Concealment.Adaptive.Motion;
+using StreamConceal.Concealment.Adaptive.Prediction;
+using StreamConceal.Concealment.Adaptive.Spatial;
+
 namespace StreamConceal.Concealment;
 
-/// <summary>Conceals lost macroblocks with the adaptive method. An instance serves one caller at a time.</summary>
-/// <param name="preset">How much time it may spend.</param>
-/// <param name="threads">How many threads may share a large hole. The result does not depend on it.</param>
-public sealed class Concealer(ConcealmentPreset preset = ConcealmentPreset.Balanced, int threads = 1) : IDisposable
+/// <summary>
+/// Conceals lost macroblocks with the adaptive method. An instance serves one caller at a time, keeps nothing from
+/// one picture to the next, and allocates only when the picture size grows.
+/// </summary>
+public sealed class Concealer : IDisposable
 {
+    private readonly Scene scene = new();
+    private readonly MotionEstimator motion;
+    private readonly HolePainter painter;
+    private readonly ToneCorrector tone;
+    private RimRefiner? lumaRefiner;
+    private RimRefiner? chromaRefiner;
+
+    /// <summary>Makes a concealer for pictures of any size.</summary>
+    /// <param name="preset">How much time it may spend.</param>
+    /// <param name="threads">How many threads may share a large hole. The result does not depend on it.</param>
+    public Concealer(ConcealmentPreset preset = ConcealmentPreset.Balanced, int threads = 1)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(threads);
+        Preset = preset;
+        motion = new MotionEstimator(scene);
+        painter = new HolePainter(scene, motion.Vectors, motion.Doubts, threads);
+        tone = new ToneCorrector(scene);
+    }
+
     /// <summary>How much time it may spend. It may change between pictures.</summary>
-    public ConcealmentPreset Preset { get; set; } = preset;
+    public ConcealmentPreset Preset { get; set; }
+
+    /// <summary>False leaves out the spatial refinement, to measure what it adds.</summary>
+    internal bool Refines { get; init; } = true;
 
     /// <summary>Fills the lost macroblocks of <paramref name="picture"/> from the picture just before it.</summary>
+    /// <exception cref="ArgumentException">The map or the previous picture does not fit the picture.</exception>
     public void Conceal(Picture picture, DamageMap damage, Picture previous) =>
         Conceal(picture, damage, new ConcealmentContext { Previous = new ReferencePicture(previous) });
 
     /// <summary>Fills the lost macroblocks of <paramref name="picture"/>. No received sample changes.</summary>
+    /// <exception cref="ArgumentException">The map, a reference or a motion field does not fit the picture.</exception>
     public void Conceal(Picture picture, DamageMap damage, in ConcealmentContext context)
     {
-        _ = threads + Preset;
-        for (int i = 0; i < damage.Lost.Length; i++)
+        context.RequireFit(picture, damage);
+        scene.Set(picture, damage, context.Previous, context.Next);
+        if (scene.LostCount == 0)
         {
-            for (int p = 0; p < 3 && damage.Lost[i]; p++)
-            {
-                int size = p == 0 ? 16 : 8, x = i % damage.Columns * size, top = i / damage.Columns * size;
-                for (int y = top; y < Math.Min(top + size, picture[p].Height); y++)
-                {
-                    Span<byte> row = picture[p].Row(y).Slice(x, Math.Min(size, picture[p].Width - x));
-                    row.Fill(128);
-                    context.Previous?.Picture[p].Row(y).Slice(x, row.Length).CopyTo(row);
-                }
-            }
+            return;
         }
+
+        bool isThorough = Preset != ConcealmentPreset.Fast;
+        if (scene.HasReference)
+        {
+            motion.Estimate(context, searchesCorners: isThorough);
+            painter.Paint();
+        }
+
+        tone.Correct(motion.Vectors);
+        if (isThorough && Refines)
+        {
+            RefineRim();
+        }
+
+        context.Drift?.Assess(scene, motion, isPurelySpatial: tone.Gain == 0);
     }
 
     /// <summary>Ends the worker threads.</summary>
-    public void Dispose()
+    public void Dispose() => painter.Dispose();
+
+    private void RefineRim()
     {
+        lumaRefiner ??= new RimRefiner(scene, tone, DamageMap.BlockSize);
+        chromaRefiner ??= new RimRefiner(scene, tone, DamageMap.BlockSize / 2);
+        for (int row = 0; row < scene.Rows; row++)
+        {
+            for (int column = 0; column < scene.Columns; column++)
+            {
+                if (scene.IsOnRim(column, row))
+                {
+                    Vector2 displacement = scene.HasReference ? motion.Vectors.MeanOfMacroblock(column, row) * scene.Distance : default;
+                    lumaRefiner.Refine(plane: 0, column, row, displacement);
+                    chromaRefiner.Refine(plane: 1, column, row, displacement);
+                    chromaRefiner.Refine(plane: 2, column, row, displacement);
+                }
+            }
+        }
     }
 }

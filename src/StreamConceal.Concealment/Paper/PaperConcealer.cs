@@ -41,7 +41,7 @@ internal sealed class PaperConcealer
     /// <exception cref="ArgumentException">The map or the previous picture has another size.</exception>
     public void Conceal(Picture picture, DamageMap damage, Picture? previous)
     {
-        RequireSameSize(picture, damage, previous);
+        new ConcealmentContext { Previous = previous is null ? null : new(previous.Value) }.RequireFit(picture, damage);
         if (!damage.Lost.Contains(false))
         {
             ConcealWholeFrame(picture, previous);
@@ -117,22 +117,6 @@ internal sealed class PaperConcealer
             {
                 picture[plane].Row(y).Fill(Grey);
             }
-        }
-    }
-
-    private static void RequireSameSize(Picture picture, DamageMap damage, Picture? previous)
-    {
-        if (damage.Columns != DamageMap.BlocksIn(picture.Width) || damage.Rows != DamageMap.BlocksIn(picture.Height))
-        {
-            throw new ArgumentException(
-                $"A map of {damage.Columns}x{damage.Rows} blocks does not fit a {picture.Width}x{picture.Height} picture.",
-                nameof(damage));
-        }
-
-        if (previous is { } other && (other.Width != picture.Width || other.Height != picture.Height))
-        {
-            throw new ArgumentException(
-                $"The previous picture is {other.Width}x{other.Height}, not {picture.Width}x{picture.Height}.", nameof(previous));
         }
     }
 }

@@ -21,7 +21,7 @@ internal sealed class Contender : IDisposable
 
     public Contender(ConcealmentPreset preset, bool refines)
     {
-        adaptive = new Concealer(preset);
+        adaptive = new Concealer(preset) { Refines = refines };
         Method = "adaptive";
         Psnr = new Series(refines ? Method : $"{Method} unrefined", scores);
     }

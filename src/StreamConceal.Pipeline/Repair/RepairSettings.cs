@@ -6,7 +6,7 @@ namespace StreamConceal.Pipeline.Repair;
 /// <summary>The settings of a <see cref="StreamRepairer"/>.</summary>
 internal sealed record RepairSettings
 {
-    public const int MaxLookAhead = 8;
+    public const int MaxLookAhead = 120;
 
     public RepairMethod Method { get; init; } = RepairMethod.Adaptive;
 
@@ -14,7 +14,7 @@ internal sealed record RepairSettings
 
     public PaperParameters Paper { get; init; } = new();
 
-    /// <summary>How many later frames a damaged one may wait for before it is shown.</summary>
+    /// <summary>How many frames to delay the output by, so that later frames can correct it.</summary>
     public int LookAhead { get; init; }
 
     /// <summary>Show pictures at once after joining, without waiting for a recovery point.</summary>
@@ -22,4 +22,6 @@ internal sealed record RepairSettings
 
     /// <summary>Threads that may share a large hole; zero for one a core. The output does not depend on it.</summary>
     public int Threads { get; init; }
+
+    public int ThreadsToUse => Threads > 0 ? Threads : Environment.ProcessorCount;
 }

@@ -12,6 +12,9 @@ namespace StreamConceal.Pipeline.Repair;
 /// <summary>Access units in, one repaired frame out for each frame sent, in display order. It serves one thread.</summary>
 internal sealed class StreamRepairer : IDisposable
 {
+    /// <summary>Bounds the wait for a preview in a stream where none ever comes.</summary>
+    private const int MaxHeldForPreview = 8;
+
     private readonly HeaderReader headers = new();
     private readonly FrameClock clock = new();
     private readonly PictureStore store = new();
@@ -23,6 +26,7 @@ internal sealed class StreamRepairer : IDisposable
     private readonly H264Decoder decoder;
     private readonly DisplayQueue queue;
     private readonly Presenter presenter;
+    private readonly LookAheadLine line;
     private long unitIndex = -1;
     private long pictureId;
     private int packetsLost;
@@ -37,7 +41,10 @@ internal sealed class StreamRepairer : IDisposable
         tracker = new PictureTracker(store, mender, clock, log);
         decoder = new H264Decoder(tracker);
         queue = new DisplayQueue(clock);
-        presenter = new Presenter(sink, mender, clock, log, settings.JoinAtOnce);
+
+        // The first frame of look-ahead is spent waiting for the preview.
+        line = new LookAheadLine(sink, Math.Max(0, settings.LookAhead - 1), settings.ThreadsToUse);
+        presenter = new Presenter(line, mender, clock, log, settings.JoinAtOnce);
     }
 
     /// <summary>May be changed between units, to shed load.</summary>
@@ -107,12 +114,14 @@ internal sealed class StreamRepairer : IDisposable
         }
 
         presenter.Finish();
+        line.Finish();
     }
 
     public void Dispose()
     {
         decoder.Dispose();
         presenter.Dispose();
+        line.Dispose();
         mender.Dispose();
         store.Dispose();
     }
@@ -192,8 +201,7 @@ internal sealed class StreamRepairer : IDisposable
         {
             if (picture.State == RepairState.Deferred)
             {
-                // The bound is for a stream in which every frame is lost whole.
-                if (!mustShow && queue.Count <= depth + RepairSettings.MaxLookAhead)
+                if (!mustShow && queue.Count <= depth + MaxHeldForPreview)
                 {
                     return;
                 }

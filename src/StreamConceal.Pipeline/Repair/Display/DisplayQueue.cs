@@ -13,16 +13,15 @@ internal sealed class DisplayQueue(FrameClock clock)
 
     public int Count => waiting.Count;
 
-    /// <summary>Adds a frame. Returns the placeholder that it displaces, if one was guessed into its slot.</summary>
+    /// <summary>Adds a frame. If it and another claim one slot, the placeholder among them is returned instead of queued.</summary>
     public TrackedPicture? Add(TrackedPicture picture, bool followsLoss)
     {
         TrackedPicture? displaced = null;
         foreach (TrackedPicture other in waiting)
         {
-            if (clock.IsGiven && other.IsPlaceholder && 2 * Math.Abs(other.Timestamp - picture.Timestamp) < clock.Interval
-                && !picture.IsPlaceholder)
+            if (clock.IsGiven && 2 * Math.Abs(other.Timestamp - picture.Timestamp) < clock.Interval)
             {
-                displaced = other;
+                displaced = picture.IsPlaceholder ? picture : other.IsPlaceholder ? other : displaced;
             }
         }
 
@@ -32,12 +31,12 @@ internal sealed class DisplayQueue(FrameClock clock)
             timestampsMislead = picture.Timestamp >= last.Timestamp;
         }
 
+        waiting.Add(picture);
         if (displaced is not null)
         {
             waiting.Remove(displaced);
         }
 
-        waiting.Add(picture);
         return displaced;
     }
 

@@ -7,7 +7,7 @@ using StreamConceal.Pipeline.Repair.Pictures;
 namespace StreamConceal.Pipeline.Repair.Display;
 
 /// <summary>Shows frames one for each frame sent: it fills the slots that losses left empty, and keeps time rising.</summary>
-internal sealed class Presenter(IFrameSink sink, PictureMender mender, FrameClock clock, RepairLog log, bool joinAtOnce)
+internal sealed class Presenter(LookAheadLine line, PictureMender mender, FrameClock clock, RepairLog log, bool joinAtOnce)
     : IDisposable
 {
     /// <summary>A minute at 30 frames a second. After a longer outage the timestamps jump.</summary>
@@ -22,7 +22,6 @@ internal sealed class Presenter(IFrameSink sink, PictureMender mender, FrameCloc
     /// <summary>How far beyond the newest picture a lost one can lie, where B-frames reorder.</summary>
     private const int ReorderReach = 16;
 
-    private readonly VideoFrame cropped = new();
     private readonly VideoFrame own = new();
     private DamageMap whole = new(1, 1);
     private TrackedPicture? previous;
@@ -67,9 +66,10 @@ internal sealed class Presenter(IFrameSink sink, PictureMender mender, FrameCloc
         }
 
         long timestamp = clock.IsGiven ? picture.Timestamp : (shownAt + clock.Interval) ?? 0;
-        if (timestamp <= madeUpUntil)
+        bool isMisplaced = picture.IsPlaceholder && (timestamp - shownAt < clock.Interval / 2 || picture.Epoch < previous?.Epoch);
+        if (isMisplaced || timestamp <= madeUpUntil)
         {
-            // Its slot went to a wrong guess.
+            // A placeholder was guessed into a taken slot or past a later IDR, or this frame's slot went to such a guess.
             return false;
         }
 
@@ -86,7 +86,7 @@ internal sealed class Presenter(IFrameSink sink, PictureMender mender, FrameCloc
         mayBeLost = timestamp >= lossReachesUntil ? 0 : Math.Max(0, mayBeLost - (picture.IsPlaceholder ? 1 : 0));
         madeUpUntil = picture.IsPlaceholder ? timestamp : madeUpUntil;
         previous = picture;
-        Emit(SamplesOf(picture), picture.Damage, picture.Facts with { Timestamp = timestamp });
+        Emit(SamplesOf(picture), picture.Damage, picture, picture.Facts with { Timestamp = timestamp });
         return true;
     }
 
@@ -98,11 +98,7 @@ internal sealed class Presenter(IFrameSink sink, PictureMender mender, FrameCloc
         }
     }
 
-    public void Dispose()
-    {
-        cropped.Dispose();
-        own.Dispose();
-    }
+    public void Dispose() => own.Dispose();
 
     private void FillSlots(TrackedPicture before, long start, long end, TrackedPicture? after)
     {
@@ -120,7 +116,7 @@ internal sealed class Presenter(IFrameSink sink, PictureMender mender, FrameCloc
             madeUpUntil = start + ((end - start) * slot / (empty + 1));
             bool drawn = after is not null && empty <= MaxInterpolated && mender.TryInterpolate(own, whole, madeUpUntil, before, after);
             mayBeLost--;
-            Emit(drawn ? own : SamplesOf(before), whole, new FrameFacts
+            Emit(drawn ? own : SamplesOf(before), whole, before, new FrameFacts
             {
                 Timestamp = madeUpUntil,
                 UnitIndex = -1,
@@ -146,11 +142,9 @@ internal sealed class Presenter(IFrameSink sink, PictureMender mender, FrameCloc
         return own;
     }
 
-    private void Emit(VideoFrame coded, DamageMap damage, in FrameFacts facts)
+    private void Emit(VideoFrame coded, DamageMap damage, TrackedPicture source, in FrameFacts facts)
     {
         shownAt = Math.Max(facts.Timestamp, (shownAt + 1) ?? facts.Timestamp);
-        cropped.ShareCropped(coded);
-        sink.OnFrame(cropped, damage, facts with { Timestamp = shownAt.Value, Duration = clock.Interval });
-        cropped.Clear();
+        line.Add(coded, damage, facts with { Timestamp = shownAt.Value, Duration = clock.Interval }, source);
     }
 }

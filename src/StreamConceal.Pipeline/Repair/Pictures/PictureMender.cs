@@ -9,8 +9,9 @@ namespace StreamConceal.Pipeline.Repair.Pictures;
 /// <summary>Gathers what is known around a damaged picture, and has the chosen method conceal it.</summary>
 internal sealed class PictureMender(RepairSettings settings, PictureStore store, FrameClock clock) : IDisposable
 {
-    private readonly Concealer adaptive = new(settings.Preset, settings.Threads > 0 ? settings.Threads : Environment.ProcessorCount);
+    private readonly Concealer adaptive = new(settings.Preset, settings.ThreadsToUse);
     private readonly PaperConcealer? paper = settings.Method == RepairMethod.Paper ? new(settings.Paper) : null;
+    private readonly DriftKeeper drift = new();
     private DamageMap? fieldDamage;
 
     public ConcealmentPreset Preset
@@ -18,6 +19,8 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
         get => adaptive.Preset;
         set => adaptive.Preset = value;
     }
+
+    private bool TracksDrift => Preset != ConcealmentPreset.Fast || settings.LookAhead > 0;
 
     /// <summary>FFmpeg conceals received frames when asked to, and those in formats that our methods do not cover.</summary>
     public bool LeavesToFFmpeg(TrackedPicture picture) =>
@@ -27,7 +30,17 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
     /// <summary>Whether the motion of the next picture would improve this one enough to pay for a preview.</summary>
     public bool WantsPreview(TrackedPicture picture) =>
         IsAdaptive(picture) && Preset != ConcealmentPreset.Fast && picture.Decoded.Is(PictureTraits.Reference)
-        && store.Nearest(picture, side: 1) is null;
+        && (picture.IsPlaceholder || store.Nearest(picture, side: 1) is null)
+        && (Preset == ConcealmentPreset.Best || picture.Decoded.LostCount >= picture.Decoded.Lost.Length * 0.04f);
+
+    /// <summary>Estimates how wrong the received part of a frame is, and heals what can be healed.</summary>
+    public void FollowDrift(TrackedPicture picture)
+    {
+        if (TracksDrift && IsAdaptive(picture) && store.Nearest(picture, side: -1) is { } previous)
+        {
+            drift.Follow(picture, previous, References(picture.Timestamp, previous, store.Nearest(picture, side: 1)));
+        }
+    }
 
     /// <summary>Fills the holes of a frame in the decoder's buffer.</summary>
     public void Mend(TrackedPicture picture, MotionHint? laterMotion = null)
@@ -42,6 +55,7 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
             {
                 Motion = picture.Motion.Read(decoded, picture.Damage),
                 LaterMotion = laterMotion ?? context.LaterMotion,
+                Drift = TracksDrift ? picture.Drift : null,
             });
             picture.Motion.WriteBack(decoded, context.Previous?.Distance ?? 1);
         }
@@ -96,16 +110,19 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
 
     private bool IsAdaptive(TrackedPicture picture) => settings.Method == RepairMethod.Adaptive && picture.Decoded.Frame.IsYuv420;
 
-    private ConcealmentContext Surround(long timestamp, TrackedPicture? previous, TrackedPicture? next) => new()
+    private ConcealmentContext References(long timestamp, TrackedPicture? previous, TrackedPicture? next) =>
+        new() { Previous = Reference(previous, timestamp), Next = Reference(next, timestamp) };
+
+    private ConcealmentContext Surround(long timestamp, TrackedPicture? previous, TrackedPicture? next) =>
+        References(timestamp, previous, next) with
     {
-        Previous = Reference(previous, timestamp),
-        Next = Reference(next, timestamp),
         EarlierMotion = Hint(previous is { Motion.IsKnown: false } ? store.Nearest(previous, side: -1) : previous, timestamp),
         LaterMotion = Hint(next, timestamp),
     };
 
-    private ReferencePicture? Reference(TrackedPicture? other, long timestamp) =>
-        other is null ? null : new(other.Decoded.Frame.Picture, Math.Max(1, Math.Abs(clock.Frames(other.Timestamp - timestamp))));
+    private ReferencePicture? Reference(TrackedPicture? other, long timestamp) => other is null
+        ? null
+        : new(other.Decoded.Frame.Picture, Math.Max(1, Math.Abs(clock.Frames(other.Timestamp - timestamp)))) { Drift = other.Drift };
 
     private MotionHint? Hint(TrackedPicture? other, long timestamp) =>
         other?.Motion.AsHint(other.Decoded, other.Damage, clock.Frames(other.Timestamp - timestamp));

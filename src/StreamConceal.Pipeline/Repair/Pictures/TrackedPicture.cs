@@ -1,5 +1,6 @@
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
+using StreamConceal.Concealment.Adaptive.Drift;
 
 namespace StreamConceal.Pipeline.Repair.Pictures;
 
@@ -27,6 +28,8 @@ internal sealed class TrackedPicture : IDisposable
 
     public PictureMotion Motion { get; } = new();
 
+    public DriftMap Drift { get; } = new();
+
     public FrameFacts Facts { get; set; }
 
     public RepairState State { get; set; }
@@ -51,6 +54,7 @@ internal sealed class TrackedPicture : IDisposable
         }
 
         Decoded.Lost.CopyTo(Damage.Lost);
+        Drift.Clear();
     }
 
     /// <summary>Joins the second field to the first.</summary>

@@ -1,0 +1,98 @@
+using System.Numerics;
+
+namespace StreamConceal.Concealment.Adaptive.Drift;
+
+/// <summary>
+/// What a fixed camera sees when nothing is in the way. There the encoder skips the background, so a concealment error
+/// that a passer-by leaves in it would stay until the next keyframe. This remembers the background from undamaged
+/// blocks, and heals damaged ones with it once they have come to rest.
+/// </summary>
+internal sealed class Background
+{
+    private const int Size = MotionField.BlockSize;
+
+    /// <summary>Two blocks with a lower mean squared difference show the same thing.</summary>
+    private const float Alike = 50;
+
+    /// <summary>How many disagreeing looks it takes at most to replace a block of the background.</summary>
+    private const int MostVotes = 4;
+
+    /// <summary>A block is moved by at most this many times its estimated error, so that an object that has really stopped stays.</summary>
+    private const float Boldness = 3;
+
+    private readonly Grid<int> votes = new();
+    private Picture? samples;
+
+    /// <summary>Looks at a picture. Each undamaged block votes for or against what is remembered in its place.</summary>
+    public void Learn(Picture picture, DriftMap drift)
+    {
+        if (samples is not { } known || known.Width != picture.Width || known.Height != picture.Height)
+        {
+            samples = known = Picture.Allocate(picture.Width, picture.Height);
+            votes.Resize(2 * DamageMap.BlocksIn(picture.Width), 2 * DamageMap.BlocksIn(picture.Height));
+            votes.Cells.Fill(-1);
+        }
+
+        float slight = 30;
+        for (int y = 0; y < votes.Rows; y++)
+        {
+            for (int x = 0; x < votes.Columns; x++)
+            {
+                if (drift[x, y] >= slight)
+                {
+                    continue;
+                }
+
+                bool agrees = votes[x, y] >= 0 && Difference(picture, known, x, y).MeanSquare < Alike;
+                votes[x, y] = agrees ? Math.Min(votes[x, y] + 1, MostVotes) : votes[x, y] - 1;
+                if (votes[x, y] < 0 || (agrees && drift[x, y] < 2))
+                {
+                    votes[x, y] = Math.Max(0, votes[x, y]);
+                    Move(known, picture, x, y, share: 1);
+                }
+            }
+        }
+    }
+
+    /// <summary>Pulls drifted blocks that probably show the background towards it, and lowers their estimated error.</summary>
+    public void Heal(Picture picture, DamageMap damage, MotionField motion, DriftMap drift)
+    {
+        if (samples is not { } known || known.Width != picture.Width || known.Height != picture.Height)
+        {
+            return;
+        }
+
+        float slight = DriftMap.Slight, tm = 3, minVotes = 1, g = 1, ts = 0.25f, mov = 100;
+        for (int y = 0; y < votes.Rows; y++)
+        {
+            for (int x = 0; x < votes.Columns; x++)
+            {
+                float error = drift[x, y];
+                if (error < slight || votes[x, y] < minVotes || damage[x / 2, y / 2])
+                {
+                    continue;
+                }
+
+                // A block in motion may be a real object; it is healed only if it has the background's pattern, under a stain.
+                (float mean, float square) = Difference(picture, known, x, y);
+                Vector2 vector = motion.Vectors[(y * motion.Columns) + x];
+                float objection = slight + (vector == default ? ts * square : (tm * (square - (mean * mean))) + (mov * 0.05f * square));
+                float share = Math.Min(g * error / (error + objection), Boldness * MathF.Sqrt(error / Math.Max(1, square)));
+                Move(picture, known, x, y, share);
+                float left = Math.Max(0, MathF.Sqrt(error) - (share * MathF.Sqrt(square) / Boldness));
+                drift[x, y] = Math.Min(left * left, error * (1 - share));
+            }
+        }
+    }
+
+    private static (float Mean, float MeanSquare) Difference(Picture a, Picture b, int x, int y) =>
+        new Block(a, 0, x, y, Size).Minus(new Block(b, 0, x, y, Size));
+
+    private static void Move(Picture picture, Picture towards, int x, int y, float share)
+    {
+        for (int plane = 0; plane < 3; plane++)
+        {
+            new Block(picture, plane, x, y, Size).MoveTowards(new Block(towards, plane, x, y, Size), share);
+        }
+    }
+}

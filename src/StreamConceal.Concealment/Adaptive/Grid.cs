@@ -1,0 +1,28 @@
+namespace StreamConceal.Concealment.Adaptive;
+
+/// <summary>A table of values, row by row, that keeps its memory from picture to picture.</summary>
+internal sealed class Grid<T>
+    where T : struct
+{
+    private T[] cells = [];
+
+    public int Columns { get; private set; }
+
+    public int Rows { get; private set; }
+
+    public Span<T> Cells => cells.AsSpan(0, Columns * Rows);
+
+    public ref T this[int x, int y] => ref cells[(y * Columns) + x];
+
+    public Span<T> Row(int y) => cells.AsSpan(y * Columns, Columns);
+
+    /// <summary>The cell nearest to a position that may lie outside.</summary>
+    public T Nearest(int x, int y) => this[Math.Clamp(x, 0, Columns - 1), Math.Clamp(y, 0, Rows - 1)];
+
+    /// <summary>Sets the size. The values are then undefined.</summary>
+    public void Resize(int columns, int rows)
+    {
+        (Columns, Rows) = (columns, rows);
+        cells = cells.Length >= columns * rows ? cells : new T[columns * rows];
+    }
+}

@@ -1,0 +1,100 @@
+using System.Numerics;
+
+namespace StreamConceal.Concealment.Adaptive.Motion;
+
+/// <summary>Estimates how each lost block has moved, and how far off that may be.</summary>
+internal sealed class MotionEstimator
+{
+    // The likely error of a vector, as shares of its length, of its swing over time and of its difference from neighbours.
+    private const float DoubtOfSpeed = 0.05f;
+    private const float DoubtOfSwing = 0.25f;
+    private const float DoubtOfRoughness = 0.25f;
+
+    /// <summary>In samples, for any vector but zero. It also averages some of the reference's noise away.</summary>
+    private const float LeastDoubt = 0.2f;
+
+    /// <summary>What remains of the doubt where received samples or a second picture support the estimate.</summary>
+    private const float Supported = 0.4f;
+
+    private readonly Scene scene;
+    private readonly ExpectedMotion expected = new();
+    private readonly ReceivedMotion received;
+    private readonly MotionCorrection correction = new();
+    private readonly RimSearch rim;
+
+    public MotionEstimator(Scene scene)
+    {
+        this.scene = scene;
+        Matcher matcher = new(scene);
+        received = new ReceivedMotion(matcher);
+        rim = new RimSearch(matcher);
+    }
+
+    /// <summary>For each 8×8 block, in samples for one frame interval.</summary>
+    public Grid<Vector2> Vectors { get; } = new();
+
+    /// <summary>The likely error of each block's displacement along each axis, in samples. Valid in and beside the holes.</summary>
+    public Grid<Vector2> Doubts { get; } = new();
+
+    public void Estimate(in ConcealmentContext context, bool searchesCorners)
+    {
+        Vectors.Resize(2 * scene.Columns, 2 * scene.Rows);
+        Doubts.Resize(Vectors.Columns, Vectors.Rows);
+        expected.Derive(scene, context.EarlierMotion, context.LaterMotion);
+        received.Gather(scene, context.Motion, expected);
+        correction.Apply(scene, expected.Vectors, received.Vectors, Vectors);
+        rim.Search(scene, received.Vectors, Vectors, searchesCorners);
+        Judge();
+        if (context.Motion is { } motion)
+        {
+            Report(motion);
+        }
+    }
+
+    private void Judge()
+    {
+        float scale = Math.Abs(scene.Distance) * (scene.Previous is not null && scene.Next is not null ? Supported : 1);
+        for (int row = 0; row < scene.Rows; row++)
+        {
+            bool isNeeded = scene.HasLossIn(row - 1, row + 1);
+            for (int column = 0; column < scene.Columns && isNeeded; column++)
+            {
+                float local = scale * (scene.IsLost(column, row) && !scene.IsOnRim(column, row) ? 1 : Supported);
+                for (int quarter = 0; quarter < 4; quarter++)
+                {
+                    int x = (2 * column) + (quarter & 1), y = (2 * row) + (quarter >> 1);
+                    Doubts[x, y] = Doubt(x, y, local);
+                }
+            }
+        }
+    }
+
+    private Vector2 Doubt(int x, int y, float scale)
+    {
+        Vector2 vector = Vectors[x, y];
+        Vector2 roughness = Vector2.Abs(Vectors[Math.Max(x - 2, 0), y] - vector) + Vector2.Abs(Vectors[x, Math.Max(y - 2, 0)] - vector)
+            + Vector2.Abs(Vectors[Math.Min(x + 2, Vectors.Columns - 1), y] - vector)
+            + Vector2.Abs(Vectors[x, Math.Min(y + 2, Vectors.Rows - 1)] - vector);
+        Vector2 doubt = (DoubtOfSpeed * Vector2.Abs(vector)) + (DoubtOfSwing * expected.Swing[x, y]) + (DoubtOfRoughness / 4 * roughness);
+
+        // An error along one axis makes one along the other likelier.
+        doubt = Vector2.Lerp(doubt, new Vector2(doubt.Y, doubt.X), 0.3f) * scale;
+        return vector == default ? doubt : doubt + new Vector2(LeastDoubt);
+    }
+
+    private void Report(MotionField motion)
+    {
+        Span<Vector2> reported = motion.Vectors;
+        for (int y = 0; y < Vectors.Rows; y++)
+        {
+            bool hasLoss = scene.HasLossIn(y / 2, y / 2);
+            for (int x = 0; x < Vectors.Columns && hasLoss; x++)
+            {
+                if (scene.IsLost(x / 2, y / 2))
+                {
+                    reported[(y * Vectors.Columns) + x] = Vectors[x, y];
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,23 @@
+using System.Numerics;
+
+namespace StreamConceal.Concealment.Adaptive.Motion;
+
+/// <summary>Helpers for grids that hold a vector for each 8×8 block, so four for each macroblock.</summary>
+internal static class VectorGrids
+{
+    /// <summary>No real motion is this fast; a caller's larger vector counts as unknown.</summary>
+    private const float Fastest = 4096;
+
+    public static bool IsKnown(this Vector2 vector) => Math.Abs(vector.X) + Math.Abs(vector.Y) < Fastest;
+
+    public static Vector2 MeanOfMacroblock(this Grid<Vector2> grid, int column, int row)
+    {
+        int x = 2 * Math.Clamp(column, 0, (grid.Columns / 2) - 1), y = 2 * Math.Clamp(row, 0, (grid.Rows / 2) - 1);
+        return (grid[x, y] + grid[x + 1, y] + grid[x, y + 1] + grid[x + 1, y + 1]) / 4;
+    }
+
+    public static void SetMacroblock<T>(this Grid<T> grid, int column, int row, T value)
+        where T : struct =>
+        grid[2 * column, 2 * row] = grid[(2 * column) + 1, 2 * row] =
+        grid[2 * column, (2 * row) + 1] = grid[(2 * column) + 1, (2 * row) + 1] = value;
+}

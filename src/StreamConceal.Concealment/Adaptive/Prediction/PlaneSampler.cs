@@ -1,0 +1,60 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using StreamConceal.Concealment.Kernels;
+
+namespace StreamConceal.Concealment.Adaptive.Prediction;
+
+/// <summary>Reads patches at any position. As in H.264, a plane goes on for ever by repeating its edge.</summary>
+internal readonly ref struct PlaneSampler(Plane plane)
+{
+    private const int Extent = Patch.Size + InterpolationKernel.Margin;
+
+    /// <summary>Beyond any picture, and small enough to keep positions within an integer.</summary>
+    private const float Reach = 1 << 20;
+
+    private readonly ReadOnlySpan<byte> samples = plane.Samples.Span;
+    private readonly int width = plane.Width;
+    private readonly int height = plane.Height;
+    private readonly int stride = plane.Stride;
+
+    /// <summary>Reads <paramref name="rows"/> rows, an even number, from (x, y) on.</summary>
+    public void Read(int x, int y, int rows, ref Patch patch) => Read(x, y, default, default, rows, ref patch);
+
+    /// <summary>Reads from (x, y) moved by <paramref name="shift"/>, softened by <paramref name="spread"/> samples along each axis.</summary>
+    public void Read(int x, int y, Vector2 shift, Vector2 spread, int rows, ref Patch patch)
+    {
+        Vector2 fine = Vector2.Round(Vector2.ClampNative(shift, new Vector2(-Reach), new Vector2(Reach)) * InterpolationFilters.Phases);
+        int fineX = float.ConvertToIntegerNative<int>(fine.X);
+        int fineY = float.ConvertToIntegerNative<int>(fine.Y);
+        int left = x + (fineX >> 4) - FilterTaps.Before;
+        int top = y + (fineY >> 4) - FilterTaps.Before;
+        ref readonly FilterTaps across = ref InterpolationFilters.For(fineX & 15, spread.X);
+        ref readonly FilterTaps down = ref InterpolationFilters.For(fineY & 15, spread.Y);
+        if (left >= 0 && top >= 0 && left + Extent <= width && top + rows + InterpolationKernel.Margin <= height)
+        {
+            InterpolationKernel.Run(Processor.Widest, samples[((top * stride) + left)..], stride, across, down, rows, ref patch);
+        }
+        else
+        {
+            ReadAtEdge(left, top, across, down, rows, ref patch);
+        }
+    }
+
+    [SkipLocalsInit]
+    private void ReadAtEdge(int left, int top, in FilterTaps across, in FilterTaps down, int rows, ref Patch patch)
+    {
+        Span<byte> padded = stackalloc byte[Extent * Extent];
+        int start = Math.Clamp(-left, 0, Extent);
+        int end = Math.Clamp(width - left, start, Extent);
+        for (int y = 0; y < rows + InterpolationKernel.Margin; y++)
+        {
+            ReadOnlySpan<byte> source = samples.Slice(Math.Clamp(top + y, 0, height - 1) * stride, width);
+            Span<byte> row = padded.Slice(y * Extent, Extent);
+            row[..start].Fill(source[0]);
+            source.Slice(Math.Clamp(left + start, 0, width), end - start).CopyTo(row[start..]);
+            row[end..].Fill(source[^1]);
+        }
+
+        InterpolationKernel.Run(Processor.Widest, padded, Extent, across, down, rows, ref patch);
+    }
+}
