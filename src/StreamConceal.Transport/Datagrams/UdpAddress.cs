@@ -1,21 +1,14 @@
-using System.Buffers.Binary;
 using System.Net;
 
 namespace StreamConceal.Transport.Datagrams;
 
-/// <summary>An address and port that needs no allocation. IPv4 is held in its IPv6-mapped form.</summary>
-internal readonly record struct UdpAddress(UInt128 Host, ushort Port)
+/// <summary>An address and port that needs no allocation.</summary>
+internal readonly record struct UdpAddress(HostAddress Host, ushort Port)
 {
-    private const ulong MappedPrefix = 0xFFFF_0000_0000;
+    public bool IsIPv4 => Host.IsIPv4;
 
-    public bool IsIPv4 => Host >> 32 == MappedPrefix >> 32;
-
-    /// <summary>Takes the 4 or 16 bytes of an address in network order.</summary>
-    public static UdpAddress From(ReadOnlySpan<byte> host, int port) => new(
-        host.Length == 4
-            ? MappedPrefix | BinaryPrimitives.ReadUInt32BigEndian(host)
-            : BinaryPrimitives.ReadUInt128BigEndian(host),
-        (ushort)port);
+    /// <inheritdoc cref="HostAddress.From"/>
+    public static UdpAddress From(ReadOnlySpan<byte> host, int port) => new(HostAddress.From(host), (ushort)port);
 
     public static UdpAddress From(IPEndPoint endPoint) => From(endPoint.Address.GetAddressBytes(), endPoint.Port);
 
@@ -24,13 +17,14 @@ internal readonly record struct UdpAddress(UInt128 Host, ushort Port)
         Span<byte> bytes = stackalloc byte[16];
         network.BaseAddress.TryWriteBytes(bytes, out int length);
         int hostBits = (8 * length) - network.PrefixLength;
-        return hostBits == 128 || (From(bytes[..length], 0).Host ^ Host) >> hostBits == 0;
+        HostAddress start = HostAddress.From(bytes[..length]);
+        return hostBits == 128 || new UInt128(start.High ^ Host.High, start.Low ^ Host.Low) >> hostBits == 0;
     }
 
     public IPEndPoint ToEndPoint()
     {
         Span<byte> bytes = stackalloc byte[16];
-        BinaryPrimitives.WriteUInt128BigEndian(bytes, Host);
+        Host.WriteTo(bytes);
         return new IPEndPoint(new IPAddress(IsIPv4 ? bytes[12..] : bytes), Port);
     }
 

@@ -14,7 +14,7 @@ internal sealed class UdpRelay : IDatagramSink
     private readonly UdpPort[] outward;
 
     /// <summary>Whose replies count; null for a group, whose members are unknown.</summary>
-    private readonly UInt128? receiverHost;
+    private readonly HostAddress? receiverHost;
 
     /// <summary>Where media and RTCP last came from.</summary>
     private readonly UdpAddress?[] senders = new UdpAddress?[2];

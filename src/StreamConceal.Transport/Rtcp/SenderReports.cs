@@ -17,7 +17,7 @@ internal sealed class SenderReports
     private int oldest;
 
     /// <summary>The video stream being followed. From then on, only its host is believed.</summary>
-    public (UInt128 Host, uint Ssrc)? Video { get; set; }
+    public (HostAddress Host, uint Ssrc)? Video { get; set; }
 
     public SenderReport? OfVideo => Video is { } video ? Of(video.Ssrc, isAudio: false) : null;
 

@@ -59,7 +59,7 @@ internal sealed class RtspSession(
     public void Play(CancellationToken cancellation)
     {
         connection.OnPacket = (channel, packet) =>
-            sink.OnDatagram(new Datagram(packet, listener.Now, connection.Server, new UdpAddress(0, (ushort)(channel + 1))));
+            sink.OnDatagram(new Datagram(packet, listener.Now, connection.Server, new UdpAddress(default, (ushort)(channel + 1))));
         RtspMessage reply = connection.Request("PLAY", presentation.SessionUrl, "Range: npt=0.000-", cancellation);
         RtspStatus.EnsureSuccess(reply, "PLAY", connection.Url);
         keepAliveAt = listener.Now + keepAliveInterval;
@@ -148,7 +148,7 @@ internal sealed class RtspSession(
         return ((T)((Track)track with { Port = port, RtcpPort = port + 1 }), reply);
     }
 
-    private sealed class ServerFilter(UInt128 server, IDatagramSink next) : DatagramFilter(next)
+    private sealed class ServerFilter(HostAddress server, IDatagramSink next) : DatagramFilter(next)
     {
         protected override bool Passes(in Datagram datagram) => datagram.Source.Host == server;
     }

@@ -59,8 +59,8 @@ internal sealed class CaptureWriter : IDatagramSink
         BinaryPrimitives.WriteUInt16BigEndian(ip[2..], (ushort)(ip.Length + UdpSize + datagram.Payload.Length));
         ip[8] = HopLimit;
         ip[9] = UdpProtocol;
-        BinaryPrimitives.WriteUInt32BigEndian(ip[12..], (uint)datagram.Source.Host);
-        BinaryPrimitives.WriteUInt32BigEndian(ip[16..], (uint)datagram.Destination.Host);
+        BinaryPrimitives.WriteUInt32BigEndian(ip[12..], (uint)datagram.Source.Host.Low);
+        BinaryPrimitives.WriteUInt32BigEndian(ip[16..], (uint)datagram.Destination.Host.Low);
         BinaryPrimitives.WriteUInt16BigEndian(ip[10..], Checksum(SumOfWords(ip)));
         return ip[12..];
     }
@@ -72,8 +72,8 @@ internal sealed class CaptureWriter : IDatagramSink
         BinaryPrimitives.WriteUInt16BigEndian(ip[4..], (ushort)(UdpSize + datagram.Payload.Length));
         ip[6] = UdpProtocol;
         ip[7] = HopLimit;
-        BinaryPrimitives.WriteUInt128BigEndian(ip[8..], datagram.Source.Host);
-        BinaryPrimitives.WriteUInt128BigEndian(ip[24..], datagram.Destination.Host);
+        datagram.Source.Host.WriteTo(ip[8..]);
+        datagram.Destination.Host.WriteTo(ip[24..]);
         return ip[8..];
     }
 
