@@ -19,8 +19,8 @@ internal static class PacketScript
             yield return new RecordedDatagram(
                 script[(at + 3)..Math.Min(script.Length, at + 3 + script[at])],
                 time,
-                new UdpAddress((uint)(way >> 2) & 3, (ushort)((way >> 4) & 3)),
-                new UdpAddress(9, (ushort)(5004 + (way & 3))));
+                UdpAddress.From([192, 0, 2, (byte)((way >> 2) & 3)], (way >> 4) & 3),
+                UdpAddress.From([192, 0, 2, 9], 5004 + (way & 3)));
         }
     }
 

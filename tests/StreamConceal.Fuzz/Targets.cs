@@ -86,7 +86,7 @@ internal static class Targets
 
     private static void ReadRtcp(byte[] bytes)
     {
-        SenderReports reports = new() { Video = (0, 1) };
+        SenderReports reports = new() { Video = (default, 1) };
         reports.TryRead(new Datagram(bytes, default, default, default), isAudio: false, out _);
         RtcpWriter writer = new(new byte[32], ownSsrc: 2);
         new ReceptionStatistics().WriteBlock(ref writer, 1, reports.OfVideo, TimeSpan.FromSeconds(1));

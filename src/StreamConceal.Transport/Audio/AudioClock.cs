@@ -54,5 +54,5 @@ internal sealed class AudioClock(int clockRate, MediaClock video, SenderReports 
         return video.Project(picture.Timestamp + betweenReports + ToTicks((int)(header.Timestamp - sound.Timestamp)), arrival);
     }
 
-    private long ToTicks(long count) => (long)((Int128)count * AccessUnit.ClockRate / clockRate);
+    private long ToTicks(long count) => count * AccessUnit.ClockRate / clockRate;
 }

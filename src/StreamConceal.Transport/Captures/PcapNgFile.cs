@@ -9,7 +9,7 @@ internal sealed class PcapNgFile(Stream stream) : CaptureFile(stream)
     private const uint EnhancedPacket = 6;
     private const int ResolutionOption = 9;
 
-    private readonly List<(int LinkType, UInt128 UnitsPerSecond)> interfaces = [];
+    private readonly List<(int LinkType, ulong UnitsPerSecond)> interfaces = [];
     private bool isAtFirstBlock = true;
     private TimeSpan time;
 
@@ -34,9 +34,11 @@ internal sealed class PcapNgFile(Stream stream) : CaptureFile(stream)
                     return Fail($"is corrupt: the packet block before byte {Offset} contradicts itself");
                 }
 
-                (int linkType, UInt128 unitsPerSecond) = interfaces[(int)ReadUInt32(body)];
-                UInt128 units = ((ulong)ReadUInt32(body[4..]) << 32) | ReadUInt32(body[8..]);
-                time = new TimeSpan((long)UInt128.Min(units * TimeSpan.TicksPerSecond / unitsPerSecond, long.MaxValue / 4));
+                (int linkType, ulong unitsPerSecond) = interfaces[(int)ReadUInt32(body)];
+                ulong units = ((ulong)ReadUInt32(body[4..]) << 32) | ReadUInt32(body[8..]);
+                (ulong seconds, ulong fraction) = Math.DivRem(units, unitsPerSecond);
+                time = TimeSpan.FromSeconds((long)Math.Min(seconds, uint.MaxValue))
+                    + new TimeSpan((long)((double)fraction * TimeSpan.TicksPerSecond / unitsPerSecond));
                 frame = new CapturedFrame(body.Slice(20, (int)ReadUInt32(body[12..])), linkType, time);
                 return true;
             }
@@ -87,14 +89,14 @@ internal sealed class PcapNgFile(Stream stream) : CaptureFile(stream)
         return true;
     }
 
-    private UInt128 UnitsPerSecond(ReadOnlySpan<byte> options)
+    private ulong UnitsPerSecond(ReadOnlySpan<byte> options)
     {
         while (options.Length > 4)
         {
             if (ReadUInt16(options) == ResolutionOption)
             {
                 int exponent = options[4] & 0x7F;
-                return options[4] >= 0x80 ? UInt128.One << exponent : (UInt128)Math.Pow(10, Math.Min(exponent, 22));
+                return options[4] >= 0x80 ? 1UL << Math.Min(exponent, 63) : (ulong)Math.Pow(10, Math.Min(exponent, 19));
             }
 
             options = options[Math.Min(options.Length, 4 + ((ReadUInt16(options[2..]) + 3) & ~3))..];

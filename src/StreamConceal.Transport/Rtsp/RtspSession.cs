@@ -59,7 +59,8 @@ internal sealed class RtspSession(
     public void Play(CancellationToken cancellation)
     {
         connection.OnPacket = (channel, packet) =>
-            sink.OnDatagram(new Datagram(packet, listener.Now, connection.Server, new UdpAddress(default, (ushort)(channel + 1))));
+            sink.OnDatagram(
+                new Datagram(packet, listener.Now, connection.Server, new UdpAddress(default, (ushort)(channel + 1))));
         RtspMessage reply = connection.Request("PLAY", presentation.SessionUrl, "Range: npt=0.000-", cancellation);
         RtspStatus.EnsureSuccess(reply, "PLAY", connection.Url);
         keepAliveAt = listener.Now + keepAliveInterval;
