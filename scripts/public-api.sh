@@ -9,7 +9,7 @@ for list in src/*/PublicAPI.Unshipped.txt; do echo '#nullable enable' >"$list"; 
 
 # With the lists empty, the analyzer names every symbol that has not shipped, and every shipped one that has gone.
 say "Compiling the libraries"
-log=$(DOTNET_CLI_UI_LANGUAGE=en dotnet build src/StreamConceal.Evaluation -c Release -v:q --no-incremental \
+log=$(DOTNET_CLI_UI_LANGUAGE=en dotnet build src/StreamConceal.Pipeline -c Release -v:q --no-incremental \
   -p:TreatWarningsAsErrors=false --artifacts-path artifacts/work/public-api) ||
   fail "they do not compile; mend that and run this again:"$'\n'"$log"
 

@@ -133,6 +133,7 @@ export class Card {
       ["Packets dropped by the kernel", totals.packetsDroppedByKernel],
       ["Frames", totals.frames],
       ["Frames damaged", totals.framesDamaged],
+      ["Frames dropped under overload", totals.framesDropped],
       ["Macroblocks concealed", totals.macroblocksConcealed],
       ["Restarts", restarts],
       ["Method", method === "adaptive" ? `${method}, ${preset}` : method],
