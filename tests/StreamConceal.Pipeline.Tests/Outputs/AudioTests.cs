@@ -62,6 +62,18 @@ public sealed class AudioTests : IDisposable
     }
 
     [Fact]
+    public void Sound_that_begins_late_is_led_in_by_silence()
+    {
+        string clip = new TestClip { HasAudio = true }.Mp4;
+        Programs.Ffmpeg("-i", clip, "-itsoffset", 0.5, "-i", clip, "-map", "0:v", "-map", "1:a", "-c", "copy", folder["in.mkv"]);
+        Run(new() { Input = folder["in.mkv"], Outputs = { folder["a.mp4"] } });
+
+        byte[] sound = Programs.Ffmpeg("-i", folder["a.mp4"], "-ar", Rate, "-f", "s16le", "-").Output;
+        double start = (double)MemoryMarshal.Cast<byte, short>(sound).IndexOfAnyExceptInRange<short>(-1000, 1000) / Rate;
+        Assert.InRange(start - 0.5, -1.0 / 30, 1.0 / 30);
+    }
+
+    [Fact]
     public void Audio_can_be_left_out()
     {
         Run(new() { Input = new TestClip { HasAudio = true }.Mp4, Outputs = { folder["a.mkv"] }, NoAudio = true });

@@ -48,7 +48,7 @@ internal sealed class AudioCarrier(AudioFormat format, AudioFrameHandler next)
             return;
         }
 
-        double gap = timestamp - (end ??= timestamp);
+        double gap = timestamp - (end ??= StartBefore(timestamp));
         double slack = Tolerance * TicksOf(frame);
         if (gap < -slack)
         {
@@ -69,6 +69,10 @@ internal sealed class AudioCarrier(AudioFormat format, AudioFrameHandler next)
 
         Append(frame);
     }
+
+    /// <summary>Audio that begins after the picture is led in by whole frames of silence from the start of the stream.</summary>
+    private double StartBefore(long timestamp) =>
+        timestamp is > 0 and < (long)MaxFilledGap && silence.Length > 0 ? timestamp % TicksOf(silence) : timestamp;
 
     private double TicksOf(ReadOnlySpan<byte> frame) => AudioFrames.SecondsOf(format, frame) * AccessUnit.ClockRate;
 
