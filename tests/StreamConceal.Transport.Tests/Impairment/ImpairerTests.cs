@@ -99,7 +99,8 @@ public class ImpairerTests
         {
             byte[] payload = new byte[i % 100 == 99 ? 65_507 : i % 50];
             random.NextBytes(payload);
-            sent.Datagrams.Add(new(payload, TimeSpan.FromMilliseconds(i + random.Next(5)), new(1, (ushort)i), new(2, 5004)));
+            sent.Datagrams.Add(
+                new(payload, TimeSpan.FromMilliseconds(i + random.Next(5)), new(default, (ushort)i), new(default, 5004)));
         }
 
         Assert.Equal(sent.Datagrams.Select(Describe), sent.Through(string.Empty).Datagrams.Select(Describe));
