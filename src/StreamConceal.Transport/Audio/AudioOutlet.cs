@@ -11,8 +11,8 @@ internal sealed class AudioOutlet(IMediaSink sink)
 
     public void Announce(AudioFormat format)
     {
-        if (Format is null || Format with { Configuration = format.Configuration } != format
-            || !Format.Configuration.Span.SequenceEqual(format.Configuration.Span))
+        if (Format is null || !Format.Configuration.Span.SequenceEqual(format.Configuration.Span)
+            || (Format.Codec, Format.SampleRate, Format.Channels) != (format.Codec, format.SampleRate, format.Channels))
         {
             Format = format;
             sink.OnAudioFormat(format);

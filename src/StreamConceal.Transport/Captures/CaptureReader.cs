@@ -18,6 +18,7 @@ internal sealed class CaptureReader : IDatagramSource
     private readonly CaptureFile file;
     private readonly IpReassembler fragments = new();
     private long position;
+    private TimeSpan correction;
 
     /// <summary>Takes over a stream that can seek.</summary>
     /// <exception cref="InputException">It is not a capture.</exception>
@@ -112,6 +113,17 @@ internal sealed class CaptureReader : IDatagramSource
 
     private static bool IsGzip(ReadOnlySpan<byte> start) => start is [0x1F, 0x8B, ..];
 
+    /// <summary>A small step back is two interfaces out of order. After a large one, the clock must not stand still.</summary>
+    private void Advance(TimeSpan captured)
+    {
+        if (Now - captured - correction > TimeSpan.FromSeconds(1) && Now < TimeSpan.MaxValue / 4)
+        {
+            correction = Now - captured;
+        }
+
+        Now = captured + correction > Now ? captured + correction : Now;
+    }
+
     private bool TryUnwrap(CapturedFrame frame, out Datagram datagram)
     {
         datagram = default;
@@ -145,7 +157,7 @@ internal sealed class CaptureReader : IDatagramSource
             return false;
         }
 
-        Now = frame.Time > Now ? frame.Time : Now;
+        Advance(frame.Time);
         datagram = new Datagram(
             udp[UdpHeaderLength..end],
             Now,

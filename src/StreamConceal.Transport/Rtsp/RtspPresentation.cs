@@ -10,9 +10,9 @@ internal sealed record RtspPresentation(FeedDescription Description, string Base
     /// <exception cref="InputException">It offers no video that we can take.</exception>
     public static RtspPresentation Read(RtspMessage reply, RtspUrl url)
     {
-        string? declared = reply.Header("Content-Base") ?? reply.Header("Content-Location");
-        string baseUrl = declared is not null && RtspUrl.Matches(declared) ? declared : url.Target;
-        return new RtspPresentation(SdpReader.Read(reply.Body, url.ToString()), baseUrl);
+        FeedDescription description = SdpReader.Read(reply.Body, url.ToString());
+        string?[] bases = [reply.Header("Content-Base"), reply.Header("Content-Location"), description.Control];
+        return new RtspPresentation(description, bases.OfType<string>().FirstOrDefault(RtspUrl.Matches) ?? url.Target);
     }
 
     public string UrlOf(Track track) => RtspUrl.Join(BaseUrl, track.Control);

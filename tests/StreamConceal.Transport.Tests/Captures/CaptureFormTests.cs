@@ -95,6 +95,15 @@ public sealed class CaptureFormTests : IDisposable
     }
 
     [Fact]
+    public void Clock_that_is_set_back_during_the_capture_runs_on()
+    {
+        DatagramRecording feed =
+            new() { Datagrams = [.. Clean[..30].Later(3600).Concat(Clean[30..]).Select(packet => packet.ToDatagram())] };
+        List<ReceivedUnit> units = Reception.OfFile(feed.SaveAs(folder["back.pcap"])).Units;
+        Assert.Equal(19 / 30.0, (units[^1].Info.ArrivedAt - units[0].Info.ArrivedAt).TotalSeconds, precision: 5);
+    }
+
+    [Fact]
     public void Restarted_sender_is_one_stream() => Reception
         .OfFile(Clean.Concat(Clean.Select(packet => packet with { Ssrc = 2 }).Later(1)).ToFeed().SaveAs(folder["again.pcap"]))
         .AssertWhole([.. Sent, .. Sent]);
