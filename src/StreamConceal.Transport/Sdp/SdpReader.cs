@@ -90,7 +90,7 @@ internal static class SdpReader
         {
             IsMpegTs = section.Encoding(payloadType).Name == "MP2T",
             ParameterSets = ReadParameterSets(section.Parameter(payloadType, "sprop-parameter-sets") ?? ""),
-            
+
             // gst-rtsp-server declares its retransmissions without the a=rtcp-fb line that should go with them.
             OffersNack = rtx is not null || feedback.Contains("nack", StringComparer.OrdinalIgnoreCase),
             OffersPli = feedback.Contains("nack pli", StringComparer.OrdinalIgnoreCase),

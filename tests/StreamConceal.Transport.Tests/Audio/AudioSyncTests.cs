@@ -85,14 +85,14 @@ public sealed class AudioSyncTests(AudioSyncTests.Minute minute) : IClassFixture
     /// <summary>Packets of 20 ms that hold their own number.</summary>
     private static IEnumerable<WirePacket> G711(int count) =>
         Enumerable.Range(0, count).Select(i => new WirePacket(BitConverter.GetBytes(i), 0)
-    {
-        PayloadType = 0,
-        Ssrc = 7,
-        Sequence = i,
-        Timestamp = (uint)(555 + (160 * i)),
-        Time = TimeSpan.FromMilliseconds(20 * i),
-        Destination = Wire.Address("192.0.2.9:5006"),
-    });
+        {
+            PayloadType = 0,
+            Ssrc = 7,
+            Sequence = i,
+            Timestamp = (uint)(555 + (160 * i)),
+            Time = TimeSpan.FromMilliseconds(20 * i),
+            Destination = Wire.Address("192.0.2.9:5006"),
+        });
 
     private static FeedDescription Describe(string audio) =>
         SdpReader.Read(

@@ -69,10 +69,10 @@ public sealed class CaptureFormTests : IDisposable
         Random random = new(1);
         IEnumerable<WirePacket> other =
             Enumerable.Range(0, 4000).Select(i => new WirePacket([0x78, .. BitConverter.GetBytes(random.Next())], i / 200)
-        {
-            Ssrc = (uint)(i % 2 == 0 ? 5 : i),
-            Destination = Wire.Address($"192.0.2.9:{(i % 2 == 0 ? 5006 : i + 6000)}"),
-        });
+            {
+                Ssrc = (uint)(i % 2 == 0 ? 5 : i),
+                Destination = Wire.Address($"192.0.2.9:{(i % 2 == 0 ? 5006 : i + 6000)}"),
+            });
         Reception.OfFile(other.Concat(Clean).ToFeed().SaveAs(folder["busy.pcap"])).AssertWhole(Sent);
     }
 

@@ -25,8 +25,12 @@ public sealed class FeedbackTests : IRtcpRoute
     public void Wireshark_reads_our_report_and_requests_as_meant()
     {
         FeedReceiver receiver = Receiver(Offers);
-        receiver.Take(Clean[0].ToDatagram() with { Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0), Source =
-            Wire.Address("192.0.2.1:777") });
+        receiver.Take(Clean[0].ToDatagram() with
+        {
+            Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0),
+            Source =
+            Wire.Address("192.0.2.1:777")
+        });
         receiver.Take(Clean[..60].Where(packet => packet.Sequence is not (1020 or 1021 or 1023)));
         receiver.Complete();
         string[] fields = ["udp.dstport", "rtcp.pt", "rtcp.rtpfb.nack_pid", "rtcp.psfb.fmt", "rtcp.ssrc.cum_nr", "rtcp.ssrc.lsr",
@@ -51,8 +55,14 @@ public sealed class FeedbackTests : IRtcpRoute
     public void Retransmission_in_time_mends_the_gap_and_a_late_one_does_not()
     {
         WirePacket Again(WirePacket packet) =>
-            packet with { PayloadType = 97, Ssrc = 9, Sequence = 1, Payload =
-                [.. Wire.Bytes(packet.Sequence, 2), .. packet.Payload] };
+            packet with
+            {
+                PayloadType = 97,
+                Ssrc = 9,
+                Sequence = 1,
+                Payload =
+                [.. Wire.Bytes(packet.Sequence, 2), .. packet.Payload]
+            };
         Clean.Except([Clean[30], Clean[90]]).Concat(new[] { Again(Clean[30]) }.Later(0.04))
             .Concat(new[] { Again(Clean[90]) }.Later(0.2))
             .ToFeed().Replay(Receiver(Offers));
@@ -91,8 +101,12 @@ public sealed class FeedbackTests : IRtcpRoute
     public void Nothing_is_sent_unasked_or_to_another_host()
     {
         FeedReceiver receiver = Receiver("");
-        receiver.Take(Clean[0].ToDatagram() with { Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0), Source =
-            Wire.Address("192.0.2.66:53") });
+        receiver.Take(Clean[0].ToDatagram() with
+        {
+            Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0),
+            Source =
+            Wire.Address("192.0.2.66:53")
+        });
         Clean.ToFeed().Replay(receiver);
         Assert.Empty(sent.Datagrams);
     }
