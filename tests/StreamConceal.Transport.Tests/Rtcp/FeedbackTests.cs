@@ -28,8 +28,7 @@ public sealed class FeedbackTests : IRtcpRoute
         receiver.Take(Clean[0].ToDatagram() with
         {
             Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0),
-            Source =
-            Wire.Address("192.0.2.1:777")
+            Source = Wire.Address("192.0.2.1:777"),
         });
         receiver.Take(Clean[..60].Where(packet => packet.Sequence is not (1020 or 1021 or 1023)));
         receiver.Complete();
@@ -60,8 +59,7 @@ public sealed class FeedbackTests : IRtcpRoute
                 PayloadType = 97,
                 Ssrc = 9,
                 Sequence = 1,
-                Payload =
-                [.. Wire.Bytes(packet.Sequence, 2), .. packet.Payload]
+                Payload = [.. Wire.Bytes(packet.Sequence, 2), .. packet.Payload],
             };
         Clean.Except([Clean[30], Clean[90]]).Concat(new[] { Again(Clean[30]) }.Later(0.04))
             .Concat(new[] { Again(Clean[90]) }.Later(0.2))
@@ -104,8 +102,7 @@ public sealed class FeedbackTests : IRtcpRoute
         receiver.Take(Clean[0].ToDatagram() with
         {
             Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0),
-            Source =
-            Wire.Address("192.0.2.66:53")
+            Source = Wire.Address("192.0.2.66:53"),
         });
         Clean.ToFeed().Replay(receiver);
         Assert.Empty(sent.Datagrams);
