@@ -27,6 +27,18 @@ internal abstract class QueueWorker<T>(string name, int capacity)
 
     protected bool HasFailed => hasFailed;
 
+    /// <summary>Slots that have been posted and not yet taken up.</summary>
+    protected int Backlog
+    {
+        get
+        {
+            lock (gate)
+            {
+                return ready.Count;
+            }
+        }
+    }
+
     public void Start() => new Thread(Work) { Name = name, IsBackground = true }.Start();
 
     /// <summary>Nothing more will be posted.</summary>

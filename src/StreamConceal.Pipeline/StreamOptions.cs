@@ -54,7 +54,7 @@ public sealed class StreamOptions
     /// <summary>The settings of <see cref="RepairMethod.Paper"/>.</summary>
     public PaperParameters Paper { get; set; } = new();
 
-    /// <summary>How many later frames a damaged one may wait for.</summary>
+    /// <summary>Frames of delay, which let later frames help to repair earlier ones.</summary>
     public int LookAhead { get; set; }
 
     /// <summary>Show pictures at once after joining, without waiting for a recovery point.</summary>

@@ -38,7 +38,7 @@ internal sealed record StreamSetting(string Key, string? Form, string Descriptio
             "fast|balanced|best",
             "How much time concealment may take.",
             (o, v) => o.Preset = Choice<ConcealmentPreset>(v)),
-        new("LookAhead", "FRAMES", "Let a damaged frame wait for later ones.", (o, v) => o.LookAhead = Integer(v)),
+        new("LookAhead", "FRAMES", "Delay by this many frames, so that later ones help.", (o, v) => o.LookAhead = Integer(v)),
         new("JoinAtOnce", null, "Show pictures without waiting for a recovery point.", (o, v) => o.JoinAtOnce = Switch(v)),
         new("Threads", "COUNT", "Threads for large holes and the encoder; 0 for one a core.", (o, v) => o.Threads = Integer(v)),
         new("HoldAbove", "SHARE", "Hold the picture while more of it is tainted, such as 30%.", (o, v) => o.HoldAbove = Share(v)),

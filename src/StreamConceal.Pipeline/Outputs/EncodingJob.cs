@@ -4,7 +4,7 @@ using StreamConceal.Pipeline.Outputs.Audio;
 
 namespace StreamConceal.Pipeline.Outputs;
 
-/// <summary>One frame on its way to the coded outputs, with the audio that came before it.</summary>
+/// <summary>One frame on its way to the coded outputs, with the audio up to its end.</summary>
 internal sealed class EncodingJob : IQueueSlot
 {
     /// <summary>Empty if the job carries only audio.</summary>
@@ -19,7 +19,7 @@ internal sealed class EncodingJob : IQueueSlot
 
     public AudioTrack? AudioTrack { get; set; }
 
-    public AudioBatch Audio { get; set; } = new();
+    public AudioBatch Audio { get; } = new();
 
     public void Clear()
     {

@@ -12,13 +12,17 @@ internal sealed partial class EncodingStage(
     StreamOptions options, Passthrough? passthrough, PacketFanOut outputs, bool mayWait, ILogger logger)
     : QueueWorker<EncodingJob>("encoder", mayWait ? 4 : 60), IDisposable
 {
-    /// <summary>Audio rides with the next picture; this much of it goes on alone.</summary>
-    private const int MaxWaitingAudio = 32;
+    /// <summary>How many audio frames go on alone at a time, when their pictures do not come.</summary>
+    private const int AudioAlone = 32;
+
+    /// <summary>Audio waits for the picture of its time, which reordering and look-ahead hold back.</summary>
+    private readonly int maxWaitingAudio = AudioAlone * (3 + options.LookAhead);
 
     private readonly StreamEncoder encoder = new(
         SettingsFor(options), options.KeyframeInterval, passthrough is not null, outputs);
-    private AudioBatch waitingAudio = new();
+    private readonly AudioBatch waitingAudio = new();
     private AudioCarrier? audio;
+    private long frameDuration;
     private volatile bool mustEncode;
 
     public static EncoderSettings SettingsFor(StreamOptions options)
@@ -39,6 +43,9 @@ internal sealed partial class EncodingStage(
 
     /// <summary>Frames that went out as the sender's own bitstream.</summary>
     public long FramesForwarded { get; private set; }
+
+    /// <summary>The length of the video that waits for the encoder.</summary>
+    public TimeSpan Lag => MediaTime.ToTimeSpan(Backlog * frameDuration);
 
     public void RequestKeyframe() => encoder.RequestKeyframe();
 
@@ -87,7 +94,8 @@ internal sealed partial class EncodingStage(
 
         job.Frame.Share(frame);
         (job.Timestamp, job.Duration) = (facts.Timestamp, facts.Duration);
-        PostWithAudio(job);
+        frameDuration = facts.Duration;
+        PostWithAudio(job, until: facts.Timestamp + facts.Duration);
     }
 
     /// <summary>Ends the stream. The thread works off its queue, and then lets go of the encoder.</summary>
@@ -117,25 +125,27 @@ internal sealed partial class EncodingStage(
     private void OnTimedAudio(ReadOnlySpan<byte> frame, long timestamp, long duration)
     {
         waitingAudio.Add(frame, timestamp, duration);
-        if (waitingAudio.Count == MaxWaitingAudio)
+        if (waitingAudio.Count >= maxWaitingAudio)
         {
-            SendAudioAlone();
+            SendAudioAlone(until: waitingAudio[AudioAlone - 1].Timestamp);
         }
     }
 
-    private void SendAudioAlone()
+    private void SendAudioAlone(long until = long.MaxValue)
     {
         if (waitingAudio.Count > 0 && outputs.HasTakers && Rent(mayWait) is { } job)
         {
-            PostWithAudio(job);
+            PostWithAudio(job, until);
         }
-
-        waitingAudio.Clear();
+        else
+        {
+            waitingAudio.Clear();
+        }
     }
 
-    private void PostWithAudio(EncodingJob job)
+    private void PostWithAudio(EncodingJob job, long until)
     {
-        (job.Audio, waitingAudio) = (waitingAudio, job.Audio);
+        waitingAudio.MoveUntil(until, job.Audio);
         job.AudioTrack = audio?.Track;
         Post(job);
     }

@@ -34,7 +34,7 @@ internal sealed partial class OutputSet : IDisposable
     public OutputSet(OutputPlan plan, bool isLive, TimeProvider time, ILogger logger)
     {
         (this.plan, this.isLive, this.time, this.logger, aborted) = (plan, isLive, time, logger, abort.Token);
-        Passthrough? passthrough = plan.Options.Passthrough ? Passthrough.For(plan.Targets, logger) : null;
+        Passthrough? passthrough = plan.Options.Passthrough ? Passthrough.For(plan, logger) : null;
         encoding = new EncodingStage(plan.Options, passthrough, coded, mayWait: !isLive, logger);
         encoding.Start();
         mustFinish.Add(encoding.Completion);
@@ -48,6 +48,9 @@ internal sealed partial class OutputSet : IDisposable
 
     /// <inheritdoc cref="EncodingStage.FramesForwarded"/>
     public long FramesForwarded => encoding.FramesForwarded;
+
+    /// <inheritdoc cref="EncodingStage.Lag"/>
+    public TimeSpan EncoderLag => encoding.Lag;
 
     public bool AllHaveFailed => monitors.Count > 0 && monitors.TrueForAll(monitor => monitor.State == OutputState.Failed);
 

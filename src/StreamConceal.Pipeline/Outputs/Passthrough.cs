@@ -9,12 +9,12 @@ namespace StreamConceal.Pipeline.Outputs;
 /// Decides for each frame whether the sender's own bitstream can be forwarded. It can from a clean IDR on, for as long
 /// as every picture comes out whole and in the order that it was sent. All other frames go to our encoder.
 /// </summary>
-internal sealed partial class Passthrough(ILogger logger) : IDisposable
+internal sealed partial class Passthrough(int lookAhead, ILogger logger) : IDisposable
 {
-    /// <summary>More than the decoder and the look-ahead together hold back.</summary>
-    private const int Remembered = 32;
+    /// <summary>More than the decoder holds back for reordering.</summary>
+    private const int Reordered = 32;
 
-    private readonly Original[] originals = [.. Enumerable.Range(0, Remembered).Select(_ => new Original())];
+    private readonly Original[] originals = [.. Enumerable.Range(0, Reordered + lookAhead).Select(_ => new Original())];
     private readonly SelfContainedUnits rewriter = new();
     private VideoFormat? outputFormat;
     private long units;
@@ -25,11 +25,11 @@ internal sealed partial class Passthrough(ILogger logger) : IDisposable
     private bool hasExplainedScaling;
 
     /// <summary>Null, with a word in the log, if an output cannot take a bitstream whose parameter sets change.</summary>
-    public static Passthrough? For(IEnumerable<OutputTarget> targets, ILogger logger)
+    public static Passthrough? For(OutputPlan plan, ILogger logger)
     {
-        if (targets.FirstOrDefault(target => target.Container is "flv" or "mov") is not { } strict)
+        if (plan.Targets.FirstOrDefault(target => target.Container is "flv" or "mov") is not { } strict)
         {
-            return new Passthrough(logger);
+            return new Passthrough(plan.Options.LookAhead, logger);
         }
 
         LogRuledOut(logger, $"{strict.Name} states its parameter sets only once");
@@ -45,7 +45,7 @@ internal sealed partial class Passthrough(ILogger logger) : IDisposable
             return;
         }
 
-        Original original = originals[pictures % Remembered];
+        Original original = originals[pictures % originals.Length];
         original.Packet.SetVideo(bytes, isIdr);
         (original.UnitIndex, original.Number) = (index, pictures++);
         original.IsWhole = !isCut && (isIdr || unit.Info is { FollowsRestart: false, MaxPicturesLostBefore: 0 });

@@ -21,7 +21,7 @@ internal sealed partial class LoadGovernor(ConcealmentPreset wanted, ILogger log
 
     public ConcealmentPreset Preset { get; private set; } = wanted;
 
-    /// <summary>Takes how long a picture has waited for the decoder.</summary>
+    /// <summary>Takes how long a picture waits for the decoder and the encoder.</summary>
     public void Observe(TimeSpan waited, TimeSpan now)
     {
         overloadedSince = waited > Overloaded ? overloadedSince ?? now : null;

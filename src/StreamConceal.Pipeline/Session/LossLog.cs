@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using StreamConceal.Pipeline.Outputs;
 
 namespace StreamConceal.Pipeline.Session;
 
@@ -12,6 +13,7 @@ internal sealed partial class LossLog : IDisposable
     private readonly ILogger logger;
     private readonly ITimer timer;
     private (long Packets, long Frames, long Macroblocks, long Dropped) logged;
+    private long[] loggedByOutput = [];
 
     public LossLog(Func<StreamStatistics> read, TimeProvider time, ILogger logger)
     {
@@ -26,6 +28,9 @@ internal sealed partial class LossLog : IDisposable
 
     [LoggerMessage(LogLevel.Warning, "Overloaded: dropped {Frames} frames undecoded to catch up")]
     private static partial void LogDropped(ILogger logger, long frames);
+
+    [LoggerMessage(LogLevel.Warning, "{Output} missed {Frames} frames: it was away, or it or the encoder is too slow")]
+    private static partial void LogSlowOutput(ILogger logger, string output, long frames);
 
     private void Tick()
     {
@@ -43,6 +48,23 @@ internal sealed partial class LossLog : IDisposable
             {
                 LogDropped(logger, logged.Dropped - dropped);
             }
+
+            LogSlowOutputs(now.Outputs);
+        }
+    }
+
+    /// <summary>An output that is away or has failed has said so already.</summary>
+    private void LogSlowOutputs(IReadOnlyList<OutputStatus> outputs)
+    {
+        Array.Resize(ref loggedByOutput, outputs.Count);
+        for (int i = 0; i < outputs.Count; i++)
+        {
+            if (outputs[i].State == OutputState.Running && outputs[i].FramesDropped > loggedByOutput[i])
+            {
+                LogSlowOutput(logger, outputs[i].Name, outputs[i].FramesDropped - loggedByOutput[i]);
+            }
+
+            loggedByOutput[i] = outputs[i].FramesDropped;
         }
     }
 }

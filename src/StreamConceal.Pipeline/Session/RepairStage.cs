@@ -48,7 +48,8 @@ internal sealed class RepairStage : IMediaSink, IDisposable
 
     public void OnWaited(TimeSpan waited)
     {
-        governor?.Observe(waited, time.GetElapsedTime(startedAt));
+        // The encoder shares the processor, so cheaper concealment helps it too.
+        governor?.Observe(waited + outputs.EncoderLag, time.GetElapsedTime(startedAt));
         repairer.Preset = governor?.Preset ?? repairer.Preset;
     }
 

@@ -69,7 +69,7 @@ public sealed class RepairCommandTests : IDisposable
     public void Wrong_usage_names_every_flag_at_fault_and_exits_with_two()
     {
         ProcessResult values = Programs.Cli(
-            "repair", "a.pcap", "-o", "a.avi", "--hold-above", 30, "--look-ahead", 99, "--rho", 0.7);
+            "repair", "a.pcap", "-o", "a.avi", "--hold-above", 30, "--look-ahead", 999, "--rho", 0.7);
         ProcessResult unknown = Programs.Cli("repair", "a.pcap", "-o", "null", "--colour");
 
         Assert.Equal((2, 2), (values.ExitCode, unknown.ExitCode));

@@ -42,7 +42,7 @@ public sealed class StreamOptionsTests
     {
         (_, List<OptionError> errors) = Read(
             "Outputs:0=a.avi", "Outputs:1=a.mkv", "Outputs:2=./a.mkv", "Outputs:3=udp://host", "Outputs:4=window", "Latency=200",
-            "HoldAbove=0.3", "Method=1", "LookAhead=99", "Colour=blue", "Paper:Rho=7", "Paper:Sigma=1", "Threads:Count=2",
+            "HoldAbove=0.3", "Method=1", "LookAhead=999", "Colour=blue", "Paper:Rho=7", "Paper:Sigma=1", "Threads:Count=2",
             "EncoderOptions=nonsense=1", "Impair=loss=200%", "Sources:0=7", "OutputSdp=a.sdp");
 
         Assert.Equal(

@@ -74,6 +74,17 @@ public sealed class AudioTests : IDisposable
     }
 
     [Fact]
+    public void Sound_waits_for_pictures_that_look_ahead_holds_back()
+    {
+        TestClip clip = new() { HasAudio = true, Frames = 150 };
+        StreamOptions options = new() { Input = clip.Mp4, Outputs = { folder["a.mkv"] }, LookAhead = 90, Passthrough = true };
+        TestStream stream = Run(options);
+
+        Assert.Equal(150, stream.Statistics.Frames.Forwarded);
+        Assert.Equal(Probe(clip.Mp4, "a", "packet=size")[1..], Probe(folder["a.mkv"], "a", "packet=size"));
+    }
+
+    [Fact]
     public void Audio_can_be_left_out()
     {
         Run(new() { Input = new TestClip { HasAudio = true }.Mp4, Outputs = { folder["a.mkv"] }, NoAudio = true });

@@ -2,7 +2,7 @@ using StreamConceal.Codecs;
 
 namespace StreamConceal.Pipeline.Outputs.Audio;
 
-/// <summary>The audio frames that came between two pictures. Its packets are reused.</summary>
+/// <summary>Audio frames in order of time. Its packets are reused.</summary>
 internal sealed class AudioBatch : IDisposable
 {
     private readonly List<MediaPacket> packets = [];
@@ -11,17 +11,31 @@ internal sealed class AudioBatch : IDisposable
 
     public MediaPacket this[int index] => packets[index];
 
-    public void Add(ReadOnlySpan<byte> frame, long timestamp, long duration)
+    public void Add(ReadOnlySpan<byte> frame, long timestamp, long duration) => Append().SetAudio(frame, timestamp, duration);
+
+    /// <summary>Moves the frames that start no later than <paramref name="timestamp"/> to another batch.</summary>
+    public void MoveUntil(long timestamp, AudioBatch target)
+    {
+        for (; Count > 0 && packets[0].Timestamp <= timestamp; Count--)
+        {
+            MediaPacket first = packets[0];
+            target.Append().Share(first);
+            packets.RemoveAt(0);
+            packets.Add(first);
+        }
+    }
+
+    public void Clear() => Count = 0;
+
+    public void Dispose() => packets.ForEach(packet => packet.Dispose());
+
+    private MediaPacket Append()
     {
         if (Count == packets.Count)
         {
             packets.Add(new MediaPacket());
         }
 
-        packets[Count++].SetAudio(frame, timestamp, duration);
+        return packets[Count++];
     }
-
-    public void Clear() => Count = 0;
-
-    public void Dispose() => packets.ForEach(packet => packet.Dispose());
 }
