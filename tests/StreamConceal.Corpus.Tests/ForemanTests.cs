@@ -22,4 +22,7 @@ public class ForemanTests
     [CorpusFact]
     public void Refinement_rescues_temporal_replacement() =>
         Assert.InRange(Table.Value["tr"].Refined - Table.Value["tr"].Direct, 1.3, 3);
+
+    [CorpusFact]
+    public void The_default_method_is_well_ahead_of_the_paper() => Assert.InRange(Table.Value["adaptive"].Refined, 35.0, 40);
 }
