@@ -37,7 +37,7 @@ internal sealed class FrameClock
             Interval = stated;
         }
 
-        IsGiven = info.Timestamp is not null;
+        IsGiven |= info.Timestamp is not null;
         long timestamp = last is null ? info.Timestamp ?? 0 : Believe(info) ?? Derive(header, reorders);
         last = (timestamp, header.OrderLsb, info.ArrivedAt);
         return timestamp;

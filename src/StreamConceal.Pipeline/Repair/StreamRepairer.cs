@@ -15,6 +15,8 @@ internal sealed class StreamRepairer : IDisposable
     /// <summary>Bounds the wait for a preview in a stream where none ever comes.</summary>
     private const int MaxHeldForPreview = 8;
 
+    private const int UnitsToShowReordering = 8;
+
     private readonly HeaderReader headers = new();
     private readonly FrameClock clock = new();
     private readonly PictureStore store = new();
@@ -55,6 +57,9 @@ internal sealed class StreamRepairer : IDisposable
     }
 
     private bool Reorders => decoder.ReorderDepth > 0;
+
+    /// <summary>A stream need not declare its reordering, so one without timestamps gets a few units to show it.</summary>
+    private int Depth => Math.Max(decoder.ReorderDepth, clock.IsGiven || unitIndex >= UnitsToShowReordering ? 0 : 2);
 
     /// <summary>Decodes a unit and hands on every frame that is ready. Bad data never throws.</summary>
     public void Push(in AccessUnit unit)
@@ -97,18 +102,18 @@ internal sealed class StreamRepairer : IDisposable
             NoteUnusable(info with { MaxPicturesLostBefore = 0 }, slice);
         }
 
-        Release(decoder.ReorderDepth, mustShow: false);
+        Release(Depth, mustShow: false);
     }
 
     /// <summary>Stops holding frames for the sake of units that have not arrived; see <see cref="IMediaSink.OnCaughtUp"/>.</summary>
-    public void CatchUp() => Release(decoder.ReorderDepth, mustShow: settings.LookAhead == 0);
+    public void CatchUp() => Release(Depth, mustShow: settings.LookAhead == 0);
 
     /// <summary>Hands on the frames that are still held.</summary>
     public void Finish()
     {
         tracker.CompleteLoneField();
         tracker.Settle();
-        for (int depth = decoder.ReorderDepth; depth >= 0; depth--)
+        for (int depth = Depth; depth >= 0; depth--)
         {
             Release(depth, mustShow: true);
         }

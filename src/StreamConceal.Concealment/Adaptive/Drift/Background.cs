@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Adaptive.Motion;
 
 namespace StreamConceal.Concealment.Adaptive.Drift;
 
@@ -11,14 +12,17 @@ internal sealed class Background
 {
     private const int Size = MotionField.BlockSize;
 
+    /// <summary>A block with less drift counts as undamaged.</summary>
+    private const float Slight = 10;
+
     /// <summary>Two blocks with a lower mean squared difference show the same thing.</summary>
     private const float Alike = 50;
 
     /// <summary>How many disagreeing looks it takes at most to replace a block of the background.</summary>
-    private const int MostVotes = 4;
+    private const int MostVotes = 6;
 
-    /// <summary>A block is moved by at most this many times its estimated error, so that an object that has really stopped stays.</summary>
-    private const float Boldness = 3;
+    /// <summary>All healing together moves a block by at most this many times its estimated RMS error.</summary>
+    private const float Boldness = 4;
 
     private readonly Grid<int> votes = new();
     private Picture? samples;
@@ -33,19 +37,18 @@ internal sealed class Background
             votes.Cells.Fill(-1);
         }
 
-        float slight = 30;
         for (int y = 0; y < votes.Rows; y++)
         {
             for (int x = 0; x < votes.Columns; x++)
             {
-                if (drift[x, y] >= slight)
+                if (drift[x, y] >= Slight)
                 {
                     continue;
                 }
 
                 bool agrees = votes[x, y] >= 0 && Difference(picture, known, x, y).MeanSquare < Alike;
                 votes[x, y] = agrees ? Math.Min(votes[x, y] + 1, MostVotes) : votes[x, y] - 1;
-                if (votes[x, y] < 0 || (agrees && drift[x, y] < 2))
+                if (votes[x, y] < 0 || agrees)
                 {
                     votes[x, y] = Math.Max(0, votes[x, y]);
                     Move(known, picture, x, y, share: 1);
@@ -62,27 +65,30 @@ internal sealed class Background
             return;
         }
 
-        float slight = DriftMap.Slight, tm = 3, minVotes = 1, g = 1, ts = 0.25f, mov = 100;
         for (int y = 0; y < votes.Rows; y++)
         {
             for (int x = 0; x < votes.Columns; x++)
             {
-                float error = drift[x, y];
-                if (error < slight || votes[x, y] < minVotes || damage[x / 2, y / 2])
-                {
-                    continue;
-                }
-
-                // A block in motion may be a real object; it is healed only if it has the background's pattern, under a stain.
-                (float mean, float square) = Difference(picture, known, x, y);
+                // A block in motion is a real object, whatever its error.
                 Vector2 vector = motion.Vectors[(y * motion.Columns) + x];
-                float objection = slight + (vector == default ? ts * square : (tm * (square - (mean * mean))) + (mov * 0.05f * square));
-                float share = Math.Min(g * error / (error + objection), Boldness * MathF.Sqrt(error / Math.Max(1, square)));
-                Move(picture, known, x, y, share);
-                float left = Math.Max(0, MathF.Sqrt(error) - (share * MathF.Sqrt(square) / Boldness));
-                drift[x, y] = Math.Min(left * left, error * (1 - share));
+                if (drift[x, y] >= Slight && votes[x, y] > 0 && !damage[x / 2, y / 2] && (vector == default || !vector.IsKnown()))
+                {
+                    drift[x, y] = HealBlock(picture, known, x, y, drift[x, y], isIntra: vector != default);
+                }
             }
         }
+    }
+
+    /// <summary>Weighs the block's estimated error against the signs that its difference is real. Returns the error that is left.</summary>
+    private static float HealBlock(Picture picture, Picture background, int x, int y, float error, bool isIntra)
+    {
+        // Intra prediction from a wrong neighbour leaves a flat stain, under which the background's pattern shows.
+        (float mean, float square) = Difference(picture, background, x, y);
+        float objection = Slight + (isIntra ? (8 * (square - (mean * mean))) + (square / 20) : square / 4);
+        float share = Math.Min(error / (error + objection), Boldness * MathF.Sqrt(error / Math.Max(1, square)));
+        Move(picture, background, x, y, share);
+        float left = Math.Max(0, MathF.Sqrt(error) - (share * MathF.Sqrt(square) / Boldness));
+        return Math.Min(left * left, error * (1 - share));
     }
 
     private static (float Mean, float MeanSquare) Difference(Picture a, Picture b, int x, int y) =>

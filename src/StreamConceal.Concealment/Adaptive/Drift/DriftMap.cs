@@ -9,12 +9,10 @@ namespace StreamConceal.Concealment.Adaptive.Drift;
 /// </summary>
 internal sealed class DriftMap
 {
-    /// <summary>An error below this is not worth acting on.</summary>
-    public static float Slight => 10;
-
     // A concealed block's error, as shares of its change from the reference and of its texture times the vector's doubt.
     private const float OfChange = 0.1f;
-    private const float OfTexture = 1;
+    private const float OfTexture = 0.3f;
+    private const float MostDoubt = 4.5f;
     private const float Least = 0.5f;
     private const float PurelySpatial = 1000;
 
@@ -28,6 +26,10 @@ internal sealed class DriftMap
         get => IsClean ? 0 : errors[x, y];
         set => errors[x, y] = value;
     }
+
+    public float OfMacroblock(int column, int row) =>
+        (this[2 * column, 2 * row] + this[(2 * column) + 1, 2 * row]
+            + this[2 * column, (2 * row) + 1] + this[(2 * column) + 1, (2 * row) + 1]) / 4;
 
     public void Clear() => IsClean = true;
 
@@ -115,6 +117,6 @@ internal sealed class DriftMap
 
         Block block = new(scene.Picture, 0, x, y, MotionField.BlockSize);
         float change = block.Minus(new Block(scene.Reference, 0, x, y, MotionField.BlockSize)).MeanSquare;
-        return error + (OfChange * change) + (OfTexture * block.Texture() * Math.Min(doubt.LengthSquared(), 4.5f));
+        return error + (OfChange * change) + (OfTexture * block.Texture() * Math.Min(doubt.LengthSquared(), MostDoubt));
     }
 }

@@ -19,11 +19,25 @@ internal sealed class Hindsight : IDisposable
 
     private const int Size = MotionField.BlockSize;
 
+    // In squared levels: the drift worth following, the difference that means a cut, and a still block's change in a frame.
+    private const float LeastDrift = 2;
+    private const float CutDifference = 600;
+    private const float StillChange = 4;
+
+    /// <summary>A moving block's change in one frame, as a share of its texture.</summary>
+    private const float ChangeOfTexture = 0.6f;
+
+    /// <summary>An intra block with less than this share of the drift before it is a refresh.</summary>
+    private const float Refreshed = 0.2f;
+
+    /// <summary>The sharp filter lifts middle frequencies a little, which would add up over many steps.</summary>
+    private const float Softness = 0.375f;
+
     private readonly Scene scene = new();
     private readonly CompletedField own = new();
     private readonly CompletedField following = new();
     private readonly Grid<Vector2> vectors = new();
-    private readonly Grid<Vector2> sharp = new();
+    private readonly Grid<Vector2> softness = new();
     private readonly HolePainter painter;
     private DamageMap refreshed = new(1, 1);
     private DamageMap known = new(1, 1);
@@ -32,7 +46,10 @@ internal sealed class Hindsight : IDisposable
     private Picture laterError;
     private Picture laterMovedBack;
 
-    public Hindsight(int threads) => painter = new HolePainter(scene, vectors, sharp, threads);
+    public Hindsight(int threads) => painter = new HolePainter(scene, vectors, softness, threads);
+
+    /// <summary>Whether the last step found any error.</summary>
+    public bool HasFound => known.Lost.Contains(true);
 
     /// <summary>Starts a walk back from a picture whose error is unknown.</summary>
     public void Forget() => known.Lost.Clear();
@@ -70,15 +87,11 @@ internal sealed class Hindsight : IDisposable
                 else if (known[x / 2, y / 2])
                 {
                     // What the later picture's error has gained from a new loss was not there yet.
-                    float share = (sight.Drift[x, y] + 1) / (later.Drift.Under(x, y, -vectors[x, y]) + 1);
-                    Scale(x, y, share > 0.7f ? 1 : share);
+                    Scale(x, y, (sight.Drift[x, y] + 1) / (later.Drift.Under(x, y, -vectors[x, y]) + 1));
                 }
             }
         }
     }
-
-    /// <summary>Whether the last step found any error.</summary>
-    public bool HasFound => known.Lost.Contains(true);
 
     /// <summary>Takes the error that the last step found out of a copy of its picture.</summary>
     public void Correct(Picture picture)
@@ -125,27 +138,28 @@ internal sealed class Hindsight : IDisposable
             return;
         }
 
-        (int width, int height) = (picture.Width, picture.Height);
-        (error, laterError, laterMovedBack) = (Picture.Allocate(width, height), Picture.Allocate(width, height), Picture.Allocate(width, height));
-        (refreshed, known, knownLater) = (DamageMap.ForPicture(width, height), DamageMap.ForPicture(width, height), DamageMap.ForPicture(width, height));
+        error = Picture.Allocate(picture.Width, picture.Height);
+        laterError = Picture.Allocate(picture.Width, picture.Height);
+        laterMovedBack = Picture.Allocate(picture.Width, picture.Height);
+        refreshed = DamageMap.ForPicture(picture.Width, picture.Height);
+        known = new DamageMap(refreshed.Columns, refreshed.Rows);
+        knownLater = new DamageMap(refreshed.Columns, refreshed.Rows);
         vectors.Resize(2 * known.Columns, 2 * known.Rows);
-        sharp.Resize(vectors.Columns, vectors.Rows);
-        sharp.Cells.Fill(new Vector2(0));
+        softness.Resize(vectors.Columns, vectors.Rows);
     }
 
     /// <summary>Marks the drifted macroblocks that the later picture refreshes, and those near an error known there.</summary>
     private bool Classify(in Sight sight, in Sight later)
     {
         bool knowsAny = knownLater.Lost.Contains(true);
-        float ratio = 0.2f, least = 2;
         for (int row = 0; row < known.Rows; row++)
         {
             for (int column = 0; column < known.Columns; column++)
             {
-                float drift = DriftOf(sight, column, row);
+                float drift = sight.Drift.OfMacroblock(column, row);
                 bool isIntra = !later.Motion.Vectors[2 * ((row * later.Motion.Columns) + column)].IsKnown();
-                refreshed[column, row] = drift > least && isIntra && DriftOf(later, column, row) < ratio * drift;
-                known[column, row] = knowsAny && drift > least && !refreshed[column, row] && IsNearKnown(column, row);
+                refreshed[column, row] = drift > LeastDrift && isIntra && later.Drift.OfMacroblock(column, row) < Refreshed * drift;
+                known[column, row] = knowsAny && drift > LeastDrift && !refreshed[column, row] && IsNearKnown(column, row);
             }
         }
 
@@ -157,15 +171,12 @@ internal sealed class Hindsight : IDisposable
         return HasFound || refreshed.Lost.Contains(true);
     }
 
-    private static float DriftOf(in Sight sight, int column, int row) =>
-        (sight.Drift[2 * column, 2 * row] + sight.Drift[(2 * column) + 1, 2 * row]
-            + sight.Drift[2 * column, (2 * row) + 1] + sight.Drift[(2 * column) + 1, (2 * row) + 1]) / 4;
-
     private bool IsNearKnown(int column, int row)
     {
         for (int y = Math.Max(0, row - 1); y <= Math.Min(known.Rows - 1, row + 1); y++)
         {
-            if (knownLater.Lost[((y * known.Columns) + Math.Max(0, column - 1))..((y * known.Columns) + Math.Min(known.Columns, column + 2))].Contains(true))
+            Span<bool> line = knownLater.Lost.Slice(y * known.Columns, known.Columns);
+            if (line[Math.Max(0, column - 1)..Math.Min(line.Length, column + 2)].Contains(true))
             {
                 return true;
             }
@@ -183,9 +194,9 @@ internal sealed class Hindsight : IDisposable
         {
             for (int x = 0; x < vectors.Columns; x++)
             {
-                bool isKnown = following.Known[x / 2, y / 2] > 0;
-                Vector2 guess = !hasLater ? own.Vectors[x, y] : !hasOwn ? following.Vectors[x, y] : (own.Vectors[x, y] + following.Vectors[x, y]) / 2;
-                vectors[x, y] = isKnown ? following.Vectors[x, y] : guess;
+                Vector2 next = hasLater ? following.Vectors[x, y] : own.Vectors[x, y];
+                vectors[x, y] = following.Known[x / 2, y / 2] > 0 || !hasOwn ? next : (own.Vectors[x, y] + next) / 2;
+                softness[x, y] = new Vector2(vectors[x, y] == default ? 0 : Softness);
             }
         }
     }
@@ -204,27 +215,26 @@ internal sealed class Hindsight : IDisposable
             if (refreshed.Lost[block])
             {
                 (int row, int column) = Math.DivRem(block, refreshed.Columns);
-                difference += new Block(sight.Picture, 0, column, row, 16).Minus(new Block(laterMovedBack, 0, column, row, 16)).MeanSquare;
-                drift += DriftOf(sight, column, row);
+                Block drifted = new(sight.Picture, 0, column, row, DamageMap.BlockSize);
+                difference += drifted.Minus(new Block(laterMovedBack, 0, column, row, DamageMap.BlockSize)).MeanSquare;
+                drift += sight.Drift.OfMacroblock(column, row);
                 count++;
             }
         }
 
-        return difference > (1000 * count) + (2 * drift);
+        return difference > (CutDifference * count) + drift;
     }
 
     /// <summary>The difference from the refreshed picture is the error plus one frame of real change; each gets its share.</summary>
     private void Observe(in Sight sight, int x, int y, bool isCut)
     {
-        Block block = new(sight.Picture, 0, x, y, Size);
-        (float mean, float square) = block.Minus(new Block(laterMovedBack, 0, x, y, Size));
-        float speed = vectors[x, y].Length();
-        float change = 4 + (0.3f * block.Texture() * Math.Min(1, speed / 2));
-        float drift = float.Lerp(sight.Drift[x, y], Math.Max(0, square - change), 0.3f);
-        float share = isCut ? 0 : drift / (drift + change);
+        float texture = new Block(sight.Picture, 0, x, y, Size).Texture();
+        float change = StillChange + (ChangeOfTexture * texture * Math.Min(1, vectors[x, y].Length() / 2));
+        float share = isCut ? 0 : sight.Drift[x, y] / (sight.Drift[x, y] + change);
         for (int plane = 0; plane < 3; plane++)
         {
-            Subtract(new Block(error, plane, x, y, Size), new Block(sight.Picture, plane, x, y, Size), new Block(laterMovedBack, plane, x, y, Size), share);
+            Block drifted = new(sight.Picture, plane, x, y, Size), fresh = new(laterMovedBack, plane, x, y, Size);
+            Subtract(new Block(error, plane, x, y, Size), drifted, fresh, share);
         }
     }
 

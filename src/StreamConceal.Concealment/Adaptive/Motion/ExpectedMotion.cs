@@ -11,6 +11,9 @@ internal sealed class ExpectedMotion
     /// <summary>Filled-in earlier motion still outweighs later motion that is missing altogether.</summary>
     private const float LeastTrust = 0.15f;
 
+    /// <summary>A B-frame's vectors span the very time in question, but are coarse; the earlier ones steady them.</summary>
+    private const float MostLaterShare = 0.9f;
+
     private readonly CompletedField earlier = new();
     private readonly CompletedField later = new();
 
@@ -31,7 +34,7 @@ internal sealed class ExpectedMotion
         IsKnown = since is not null || until is not null;
         if (since is float past && until is float future)
         {
-            Interpolate(Math.Clamp(past / Math.Max(0.5f, past + future), 0, 0.9f), Faded(past));
+            Interpolate(Math.Clamp(past / Math.Max(0.5f, past + future), 0, MostLaterShare), Faded(past));
             return;
         }
 

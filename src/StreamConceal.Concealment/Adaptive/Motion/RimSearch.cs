@@ -11,6 +11,9 @@ internal sealed class RimSearch(Matcher matcher)
     /// <summary>How far a quarter that touches nothing, or a received neighbour that overlaps the hole, follows the match.</summary>
     private const float SecondHand = 0.5f;
 
+    /// <summary>A ring that fits no better than this has changed by something other than motion, and would mislead.</summary>
+    private const float WorstMatch = 16;
+
     public void Search(Scene scene, Grid<Vector2> received, Grid<Vector2> vectors, bool byCorners)
     {
         for (int row = 0; row < scene.Rows; row++)
@@ -24,7 +27,8 @@ internal sealed class RimSearch(Matcher matcher)
 
                 Vector2 expected = vectors.MeanOfMacroblock(column, row);
                 Vector2 whole = MatchRing(column, row, expected, received);
-                for (int quarter = 0; quarter < 4 && (byCorners || whole != expected); quarter++)
+                bool isWorthTaking = matcher.Error < WorstMatch && (byCorners || whole != expected);
+                for (int quarter = 0; quarter < 4 && isWorthTaking; quarter++)
                 {
                     Settle(scene, (2 * column) + (quarter & 1), (2 * row) + (quarter >> 1), whole, received, vectors, byCorners);
                 }

@@ -16,6 +16,7 @@ internal sealed class ToneCorrector(Scene scene)
     /// <summary>A variance that is added to both sides of the fit, and pulls the gain of a flat picture towards 1.</summary>
     private const float Flat = 20;
 
+    private const float KeepsPattern = 0.6f;
     private const int FewestBlocks = 4;
     private const int MostSamples = 400;
 
@@ -100,7 +101,7 @@ internal sealed class ToneCorrector(Scene scene)
         float gain = (float)Math.Clamp((covariance + Flat) / (variance + Flat), 0, 1.5);
 
         // A flash changes as much as a cut, but keeps the picture's pattern.
-        return differences / count > Cut && gain < 0.6f ? 0 : gain;
+        return differences / count > Cut && gain < KeepsPattern ? 0 : gain;
     }
 
     private void FitOffsets(Grid<Vector2> vectors)

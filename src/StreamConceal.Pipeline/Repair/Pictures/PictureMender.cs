@@ -9,6 +9,9 @@ namespace StreamConceal.Pipeline.Repair.Pictures;
 /// <summary>Gathers what is known around a damaged picture, and has the chosen method conceal it.</summary>
 internal sealed class PictureMender(RepairSettings settings, PictureStore store, FrameClock clock) : IDisposable
 {
+    /// <summary>The share of a frame that must be lost. A smaller hole lies close to received blocks, which say more.</summary>
+    private const float WorthAPreview = 0.04f;
+
     private readonly Concealer adaptive = new(settings.Preset, settings.ThreadsToUse);
     private readonly PaperConcealer? paper = settings.Method == RepairMethod.Paper ? new(settings.Paper) : null;
     private readonly DriftKeeper drift = new();
@@ -27,11 +30,19 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
         (settings.Method == RepairMethod.Ffmpeg || !picture.Decoded.Frame.IsYuv420)
         && picture.Decoded.LostCount < picture.Decoded.Lost.Length;
 
-    /// <summary>Whether the motion of the next picture would improve this one enough to pay for a preview.</summary>
+    /// <summary>
+    /// Whether the motion of the next picture would improve this one enough to pay for a preview. A received B-frame
+    /// already has motion from both sides.
+    /// </summary>
     public bool WantsPreview(TrackedPicture picture) =>
-        IsAdaptive(picture) && Preset != ConcealmentPreset.Fast && picture.Decoded.Is(PictureTraits.Reference)
+        IsAdaptive(picture) && picture.Decoded.Is(PictureTraits.Reference)
         && (picture.IsPlaceholder || store.Nearest(picture, side: 1) is null)
-        && (Preset == ConcealmentPreset.Best || picture.Decoded.LostCount >= picture.Decoded.Lost.Length * 0.04f);
+        && Preset switch
+        {
+            ConcealmentPreset.Fast => false,
+            ConcealmentPreset.Balanced => picture.Decoded.LostCount >= WorthAPreview * picture.Decoded.Lost.Length,
+            _ => true,
+        };
 
     /// <summary>Estimates how wrong the received part of a frame is, and heals what can be healed.</summary>
     public void FollowDrift(TrackedPicture picture)
@@ -51,13 +62,14 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
         if (IsAdaptive(picture))
         {
             ConcealmentContext context = Surround(picture.Timestamp, previous, store.Nearest(picture, side: 1));
+            MotionField motion = picture.Motion.Read(decoded, picture.Damage);
             adaptive.Conceal(decoded.Frame.Picture, picture.Damage, context with
             {
-                Motion = picture.Motion.Read(decoded, picture.Damage),
+                Motion = motion,
                 LaterMotion = laterMotion ?? context.LaterMotion,
                 Drift = TracksDrift ? picture.Drift : null,
             });
-            picture.Motion.WriteBack(decoded, context.Previous?.Distance ?? 1);
+            picture.Motion.WriteBack(decoded, motion, context.Previous?.Distance ?? 1);
         }
         else if (paper is not null && decoded.Frame.IsYuv420)
         {
@@ -113,12 +125,11 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
     private ConcealmentContext References(long timestamp, TrackedPicture? previous, TrackedPicture? next) =>
         new() { Previous = Reference(previous, timestamp), Next = Reference(next, timestamp) };
 
-    private ConcealmentContext Surround(long timestamp, TrackedPicture? previous, TrackedPicture? next) =>
-        References(timestamp, previous, next) with
+    private ConcealmentContext Surround(long timestamp, TrackedPicture? previous, TrackedPicture? next)
     {
-        EarlierMotion = Hint(previous is { Motion.IsKnown: false } ? store.Nearest(previous, side: -1) : previous, timestamp),
-        LaterMotion = Hint(next, timestamp),
-    };
+        TrackedPicture? moving = previous is { Motion.IsKnown: false } ? store.Nearest(previous, side: -1) : previous;
+        return References(timestamp, previous, next) with { EarlierMotion = Hint(moving, timestamp), LaterMotion = Hint(next, timestamp) };
+    }
 
     private ReferencePicture? Reference(TrackedPicture? other, long timestamp) => other is null
         ? null

@@ -68,17 +68,17 @@ internal sealed class PictureMotion
         IsKnown ? new MotionHint(Read(picture, layout), time, time + MeasuredAt) : null;
 
     /// <summary>Tells the decoder the motion that the concealer has chosen, as if from a reference this far back.</summary>
-    public void WriteBack(DecodedPicture picture, int distance)
+    public void WriteBack(DecodedPicture picture, MotionField chosen, int distance)
     {
         IsKnown = true;
         distances[0] = distances[0] > 0 ? distances[0] : distance;
         MotionTables tables = picture.Motion(0);
-        ReadOnlySpan<Vector2> vectors = field!.Vectors;
+        ReadOnlySpan<Vector2> vectors = chosen.Vectors;
         ReadOnlySpan<bool> lost = picture.Lost;
         for (int block = 0; block < lost.Length; block++)
         {
             (int row, int column) = Math.DivRem(block, picture.Columns);
-            Vector2 vector = Vector2.Round(vectors[2 * ((row * field.Columns) + column)] * (distances[0] / Quarter));
+            Vector2 vector = Vector2.Round(vectors[2 * ((row * chosen.Columns) + column)] * (distances[0] / Quarter));
             if (lost[block] && float.IsFinite(vector.X))
             {
                 // Within the range that H.264 allows (table A-1).
