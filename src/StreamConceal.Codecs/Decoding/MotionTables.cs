@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace StreamConceal.Codecs.Decoding;
 
 /// <summary>A motion vector in quarter samples, as the decoder stores it.</summary>
@@ -19,6 +21,7 @@ internal readonly ref struct MotionTables(
     private readonly uint usesList = list == 0 ? List0 : List1;
 
     /// <summary>The block's reference index in this list, or a negative number if it does not use the list.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Read(int x, int y, out QuarterVector vector)
     {
         int macroblock = MacroblockAt(x, y);

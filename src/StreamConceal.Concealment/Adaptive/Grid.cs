@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace StreamConceal.Concealment.Adaptive;
 
 /// <summary>A table of values, row by row, that keeps its memory from picture to picture.</summary>
@@ -17,7 +19,8 @@ internal sealed class Grid<T>
     public Span<T> Row(int y) => cells.AsSpan(y * Columns, Columns);
 
     /// <summary>The cell nearest to a position that may lie outside.</summary>
-    public T Nearest(int x, int y) => this[Math.Clamp(x, 0, Columns - 1), Math.Clamp(y, 0, Rows - 1)];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Nearest(int x, int y) => this[Math.Max(0, Math.Min(x, Columns - 1)), Math.Max(0, Math.Min(y, Rows - 1))];
 
     /// <summary>Sets the size. The values are then undefined.</summary>
     public void Resize(int columns, int rows)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace StreamConceal.Concealment.Adaptive;
 
 /// <summary>A damaged picture and the pictures to draw it from.</summary>
@@ -39,8 +41,10 @@ internal sealed class Scene
         damage.Lost.CopyTo(lost);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsReceived(int column, int row) => Contains(column, row) && !lost[(row * Columns) + column];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsLost(int column, int row) => Contains(column, row) && lost[(row * Columns) + column];
 
     /// <summary>Whether the macroblock is lost and shares an edge with a received one.</summary>

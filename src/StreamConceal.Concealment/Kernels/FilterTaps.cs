@@ -13,5 +13,9 @@ internal struct FilterTaps
     private short first;
 
     /// <summary>Whether the filter just copies the sample.</summary>
-    public readonly bool IsIdentity => this[Before] == Total && this[Before + 1] == 0 && this[Before - 1] == 0;
+    public readonly bool IsIdentity
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => this[Before] == Total && this[Before + 1] == 0 && this[Before - 1] == 0;
+    }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
@@ -52,5 +53,6 @@ internal sealed class CompletedField
         return empty < Known.Cells.Length;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector4 Weighted(Vector2 vector) => vector.IsKnown() ? new Vector4(vector, 0, 1) : default;
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
@@ -8,6 +9,7 @@ internal static class VectorGrids
     /// <summary>No real motion is this fast; a caller's larger vector counts as unknown.</summary>
     private const float Fastest = 4096;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsKnown(this Vector2 vector) => Math.Abs(vector.X) + Math.Abs(vector.Y) < Fastest;
 
     public static Vector2 MeanOfMacroblock(this Grid<Vector2> grid, int column, int row)

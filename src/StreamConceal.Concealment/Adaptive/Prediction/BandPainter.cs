@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using StreamConceal.Concealment.Adaptive.Motion;
 using StreamConceal.Concealment.Kernels;
 
@@ -52,6 +53,7 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
         return window;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector2 AtCell(Grid<Vector2> grid, int plane, int x, int y) =>
         plane == 0 ? grid.Nearest(x, y) : grid.MeanOfMacroblock(x, y) / 2;
 
@@ -89,6 +91,7 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool ReachesHole(int x, int cellShift, int row) =>
         scene.IsLost(x >> cellShift, row) || scene.IsLost((x - 1) >> cellShift, row) || scene.IsLost((x + 1) >> cellShift, row);
 

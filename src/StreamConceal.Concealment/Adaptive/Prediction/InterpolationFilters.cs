@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using StreamConceal.Concealment.Kernels;
 
 namespace StreamConceal.Concealment.Adaptive.Prediction;
@@ -17,8 +18,11 @@ internal static class InterpolationFilters
 
     private static readonly FilterTaps[] Table = Build();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ref readonly FilterTaps For(int phase, float spread) =>
-        ref Table[(Math.Clamp((int)((spread * ((Levels - 1) / MaxSpread)) + 0.5f), 0, Levels - 1) * Phases) + phase];
+        ref Table[((int)Math.Min((uint)Level(spread), Levels - 1) * Phases) + phase];
+
+    private static int Level(float spread) => float.ConvertToIntegerNative<int>((spread * ((Levels - 1) / MaxSpread)) + 0.5f);
 
     private static FilterTaps[] Build()
     {

@@ -5,7 +5,8 @@ using StreamConceal.Concealment.Adaptive.Drift;
 namespace StreamConceal.Pipeline.Repair.Pictures;
 
 /// <summary>Follows concealment errors into the pictures that are predicted from them, and heals them under a fixed camera.</summary>
-internal sealed class DriftKeeper
+/// <param name="isAlwaysNeeded">Whether to follow them under a moving camera too, for the look-ahead.</param>
+internal sealed class DriftKeeper(bool isAlwaysNeeded)
 {
     // Reference pictures between two looks at the background. A feed without losses should cost next to nothing.
     private const int LookEvery = 4;
@@ -15,9 +16,16 @@ internal sealed class DriftKeeper
     /// <summary>The first looks come quickly too: it takes two that agree to know anything.</summary>
     private const int AlertAtStart = 12;
 
+    /// <summary>Something large passing close by does not end a camera's standing as fixed.</summary>
+    private const int FixedLately = 30;
+
     private readonly Background background = new();
+    private int sinceFixed;
     private int alertLeft = AlertAtStart;
     private int sinceLook = LookEveryWhenClean;
+
+    /// <summary>Whether anything would be done with the drift of the present frame.</summary>
+    public bool IsNeeded => isAlwaysNeeded || sinceFixed < FixedLately;
 
     /// <summary>Call this for each decoded frame, before its holes are filled.</summary>
     public void Follow(TrackedPicture picture, TrackedPicture previous, in ConcealmentContext context)
@@ -31,6 +39,7 @@ internal sealed class DriftKeeper
         }
 
         bool isFixed = IsCameraFixed(decoded);
+        sinceFixed = isFixed ? 0 : Math.Min(FixedLately, sinceFixed + 1);
         if (decoded.Is(PictureTraits.Reference) && ++sinceLook >= (alertLeft > 0 ? LookEvery : LookEveryWhenClean)
             && isFixed && previous.State == RepairState.Final)
         {
@@ -38,7 +47,7 @@ internal sealed class DriftKeeper
             background.Learn(previous.Decoded.Frame.Picture, previous.Drift);
         }
 
-        if (isTainted)
+        if (isTainted && IsNeeded)
         {
             MotionField motion = picture.Motion.Read(decoded, picture.Damage);
             picture.Drift.Inherit(motion, picture.Damage, context.Previous.GetValueOrDefault(), context.Next);

@@ -14,7 +14,7 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
 
     private readonly Concealer adaptive = new(settings.Preset, settings.ThreadsToUse);
     private readonly PaperConcealer? paper = settings.Method == RepairMethod.Paper ? new(settings.Paper) : null;
-    private readonly DriftKeeper drift = new();
+    private readonly DriftKeeper drift = new(isAlwaysNeeded: settings.LookAhead > 1);
     private DamageMap? fieldDamage;
 
     public ConcealmentPreset Preset
@@ -23,7 +23,7 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
         set => adaptive.Preset = value;
     }
 
-    private bool TracksDrift => Preset != ConcealmentPreset.Fast || settings.LookAhead > 0;
+    private bool TracksDrift => Preset != ConcealmentPreset.Fast || settings.LookAhead > 1;
 
     /// <summary>FFmpeg conceals received frames when asked to, and those in formats that our methods do not cover.</summary>
     public bool LeavesToFFmpeg(TrackedPicture picture) =>
@@ -67,7 +67,7 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
             {
                 Motion = motion,
                 LaterMotion = laterMotion ?? context.LaterMotion,
-                Drift = TracksDrift ? picture.Drift : null,
+                Drift = TracksDrift && drift.IsNeeded ? picture.Drift : null,
             });
             picture.Motion.WriteBack(decoded, motion, context.Previous?.Distance ?? 1);
         }

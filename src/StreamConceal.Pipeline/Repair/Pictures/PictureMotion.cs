@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 
@@ -105,6 +106,7 @@ internal sealed class PictureMotion
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Follow(in MotionTables tables, int list, int x, int y, ref Vector2 path)
     {
         int index = tables.Read(x, y, out QuarterVector vector);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using StreamConceal.Codecs.Decoding;
 
 namespace StreamConceal.Pipeline.Repair.Pictures;
@@ -88,6 +89,7 @@ internal sealed class TaintMap
     }
 
     /// <summary>The level under the macroblock's vector in one list, or -1 if it does not use the list.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Inherited(in MotionTables tables, int list, int x, int y)
     {
         int index = tables.Read(2 * x, 2 * y, out QuarterVector vector);

@@ -1,0 +1,72 @@
+using Microsoft.Extensions.Logging.Abstractions;
+using StreamConceal.Codecs;
+using StreamConceal.Concealment;
+using StreamConceal.Pipeline.Repair;
+using StreamConceal.Testing;
+using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Media;
+
+namespace StreamConceal.Pipeline.Tests.Repair;
+
+/// <summary>What the repairer makes of access units, each shown as soon as it can be. A null unit was lost whole.</summary>
+internal sealed class RepairRun : IFrameSink
+{
+    public RepairRun(IEnumerable<(byte[]? Data, long Timestamp)> units, RepairSettings? settings = null)
+    {
+        using StreamRepairer repairer = new(settings ?? new(), this, NullLogger.Instance);
+        int lost = 0;
+        foreach ((byte[]? data, long timestamp) in units)
+        {
+            if (data is null)
+            {
+                lost++;
+                continue;
+            }
+
+            repairer.Push(new AccessUnit(data, new() { Timestamp = timestamp, PacketsLost = lost, MaxPicturesLostBefore = lost }));
+            repairer.CatchUp();
+            ShownAfterEachUnit.Add(Frames.Count);
+            lost = 0;
+        }
+
+        repairer.Finish();
+    }
+
+    public List<byte[]> Frames { get; } = [];
+
+    public List<bool[]> Maps { get; } = [];
+
+    public List<FrameFacts> Facts { get; } = [];
+
+    public List<int> ShownAfterEachUnit { get; } = [];
+
+    /// <summary>The unit with its first slice cut to a length, as the depacketizer would hand it on.</summary>
+    public static byte[] Cut(byte[] unit, Func<int, int> length)
+    {
+        List<byte> result = [];
+        bool isCut = false;
+        foreach (ReadOnlySpan<byte> nal in new AnnexBUnits(unit))
+        {
+            bool cuts = !isCut && new NalHeader(nal[0]).IsSlice;
+            result.AddRange(cuts ? [0, 0, 1, (byte)(nal[0] | NalHeader.CutBit), .. nal[1..length(nal.Length)]] : [0, 0, 1, .. nal]);
+            isCut |= cuts;
+        }
+
+        return [.. result];
+    }
+
+    /// <summary>The clip's units, with the one at each index changed.</summary>
+    public static IEnumerable<(byte[]? Data, long Timestamp)> Edit(TestClip clip, Func<int, byte[], byte[]?> change) =>
+        clip.AccessUnits().Select((unit, index) => (change(index, unit.Data), unit.Timestamp));
+
+    /// <summary>Luma PSNR of some frames against the clip's clean decode.</summary>
+    public double Psnr(Y4mVideo clean, Range frames) =>
+        (clean with { Frames = Frames[frames] }).PsnrAgainst(clean with { Frames = clean.Frames.ToArray()[frames] });
+
+    public void OnFrame(VideoFrame frame, DamageMap concealed, in FrameFacts facts)
+    {
+        Frames.Add(Y4mVideo.SamplesOf(frame.Picture));
+        Maps.Add(concealed.Lost.ToArray());
+        Facts.Add(facts);
+    }
+}
