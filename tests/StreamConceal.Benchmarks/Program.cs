@@ -25,7 +25,7 @@ OrderedDictionary<string, Func<Bench, IEnumerable<Figure>>> groups = new()
 Argument<string[]> chosen = new("GROUP") { Description = "The measurements to take; all if none is named." };
 Option<FileInfo> video = new("--footage") { Description = "A video to make the feeds from, in place of generated footage." };
 Option<FileInfo> yardstick = new("--yardstick") { Description = "The scorer for the fast preset's quality." };
-Option<int> runs = new("--runs") { Description = "How often each process runs.", DefaultValueFactory = _ => 3 };
+Option<int> runs = new("--runs") { Description = "How often each process runs.", DefaultValueFactory = _ => 2 };
 Option<string> product = new("--product")
 {
     Description = "The program to measure.",

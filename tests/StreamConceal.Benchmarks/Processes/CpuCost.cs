@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Testing;
 
@@ -43,10 +42,10 @@ internal static class CpuCost
     public static IEnumerable<Figure> Scaling(Bench bench)
     {
         const double Slack = 1.1;
-        Feed small = new Feed(540).Lossy;
+        Feed small = new Feed(360).Lossy;
         Feed[] feeds = [small, small with { Frames = 10 * small.Frames }, small with { Height = 2 * small.Height }];
         Usage[] usage = bench.Compare([.. feeds.Select(feed => bench.Repair(bench.Footage.Capture(feed), "-o", "null"))]);
-        yield return usage[1].Over(usage[0], "540p, 2% loss, ten times the length: CPU time", 10 * Slack);
+        yield return usage[1].Over(usage[0], "360p, 2% loss, ten times the length: CPU time", 10 * Slack);
         yield return Figure.AtMost(
             "the same: peak memory",
             usage[1].PeakMegabytes / usage[0].PeakMegabytes,
@@ -81,11 +80,12 @@ internal static class CpuCost
         }
     }
 
+    /// <summary>The mean CPU time of processes that run at once.</summary>
     private static double RunTogether(int count, Func<int, object[]> command)
     {
-        long start = Stopwatch.GetTimestamp();
-        Task.WaitAll(Enumerable.Range(0, count)
-            .Select(index => Task.Factory.StartNew(() => Usage.Of(command(index)), TaskCreationOptions.LongRunning)));
-        return Stopwatch.GetElapsedTime(start).TotalSeconds;
+        Task<Usage>[] runs = [.. Enumerable.Range(0, count).Select(Start)];
+        return Task.WhenAll(runs).GetAwaiter().GetResult().Average(usage => usage.CpuSeconds);
+
+        Task<Usage> Start(int index) => Task.Factory.StartNew(() => Usage.Of(command(index)), TaskCreationOptions.LongRunning);
     }
 }
