@@ -12,6 +12,9 @@ namespace StreamConceal.Concealment;
 /// </summary>
 public sealed class Concealer : IDisposable
 {
+    /// <summary>Where the ring fits better than this, in levels, refinement has next to nothing to add.</summary>
+    private const float PoorRing = 4;
+
     private readonly Scene scene = new();
     private readonly MotionEstimator motion;
     private readonly HolePainter painter;
@@ -76,11 +79,12 @@ public sealed class Concealer : IDisposable
     {
         lumaRefiner ??= new RimRefiner(scene, tone, DamageMap.BlockSize);
         chromaRefiner ??= new RimRefiner(scene, tone, DamageMap.BlockSize / 2);
+        float worthRefining = Preset == ConcealmentPreset.Best ? 0 : PoorRing;
         for (int row = 0; row < scene.Rows; row++)
         {
             for (int column = 0; column < scene.Columns; column++)
             {
-                if (scene.IsOnRim(column, row))
+                if (scene.IsOnRim(column, row) && (!scene.HasReference || motion.RimErrors[column, row] >= worthRefining))
                 {
                     Vector2 displacement = scene.HasReference ? motion.Vectors.MeanOfMacroblock(column, row) * scene.Distance : default;
                     lumaRefiner.Refine(plane: 0, column, row, displacement);

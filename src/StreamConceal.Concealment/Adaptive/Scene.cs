@@ -55,5 +55,6 @@ internal sealed class Scene
     public bool HasLossIn(int firstRow, int lastRow) =>
         lost.AsSpan()[(Math.Clamp(firstRow, 0, Rows) * Columns)..(Math.Clamp(lastRow + 1, 0, Rows) * Columns)].Contains(true);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Contains(int column, int row) => (uint)column < (uint)Columns && (uint)row < (uint)Rows;
 }

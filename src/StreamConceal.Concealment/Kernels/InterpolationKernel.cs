@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace StreamConceal.Concealment.Kernels;
 
@@ -114,6 +116,12 @@ internal static unsafe class InterpolationKernel
             return;
         }
 
+        if (Avx2.IsSupported && T.Count == Patch.Size)
+        {
+            FilterAcrossInPairs(source, stride, taps, rows, target);
+            return;
+        }
+
         T t0 = T.Broadcast(taps[0]), t1 = T.Broadcast(taps[1]), t2 = T.Broadcast(taps[2]);
         T t3 = T.Broadcast(taps[3]), t4 = T.Broadcast(taps[4]), t5 = T.Broadcast(taps[5]);
         T rounding = T.Broadcast(Rounding);
@@ -124,5 +132,27 @@ internal static unsafe class InterpolationKernel
                 + ((T.Widen(at + 3, stride) * t3) + (T.Widen(at + 4, stride) * t4) + (T.Widen(at + 5, stride) * t5));
             T.Store(target + i, T.DivideBy64(sum));
         }
+    }
+
+    /// <summary>x86 multiplies and adds pairs of bytes in one instruction, which halves the work of the busiest loop.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void FilterAcrossInPairs(byte* source, nint stride, in FilterTaps taps, int rows, short* target)
+    {
+        // The upper half is loaded from sample 5, not 8, so that it ends with the last sample that is needed.
+        const int UpperStart = 5;
+        Vector256<byte> pairs01 = Vector256.Create(
+            (byte)0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 8, 9, 9, 10, 10, 11);
+        Vector256<byte> pairs23 = pairs01 + Vector256.Create((byte)2), pairs45 = pairs01 + Vector256.Create((byte)4);
+        Vector256<sbyte> taps01 = Pair(taps[0], taps[1]), taps23 = Pair(taps[2], taps[3]), taps45 = Pair(taps[4], taps[5]);
+        for (int row = 0; row < rows; row++, source += stride, target += Patch.Size)
+        {
+            Vector256<byte> line = Vector256.Create(Vector128.Load(source), Vector128.Load(source + UpperStart));
+            Vector256<short> sum = Vector256.Create((short)Rounding) + Avx2.MultiplyAddAdjacent(Avx2.Shuffle(line, pairs01), taps01)
+                + Avx2.MultiplyAddAdjacent(Avx2.Shuffle(line, pairs23), taps23)
+                + Avx2.MultiplyAddAdjacent(Avx2.Shuffle(line, pairs45), taps45);
+            (sum >> 6).Store(target);
+        }
+
+        static Vector256<sbyte> Pair(short first, short second) => Vector256.Create((short)((second << 8) | (first & 0xFF))).AsSByte();
     }
 }

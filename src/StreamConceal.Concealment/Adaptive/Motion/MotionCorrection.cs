@@ -20,8 +20,7 @@ internal sealed class MotionCorrection
     /// <summary>The whole picture's change counts half when it rests on this many macroblocks.</summary>
     private const float FewSamples = 24;
 
-    private const int EdgeHalfWidth = 3;
-    private const int EdgeDepth = 3;
+    private const int EdgeDepth = 2;
 
     private readonly VectorMedian median = new();
 
@@ -81,11 +80,11 @@ internal sealed class MotionCorrection
             end += 2;
         }
 
-        for (int x = 2 * column; x < 2 * (column + 1); x++)
+        Edge? above = Observe(2 * column, top - 1, -1, expected, received);
+        Edge? below = Observe(2 * column, end, 1, expected, received);
+        for (int y = top; y < end && (above ?? below) is not null; y++)
         {
-            Edge? above = Observe(x, top - 1, -1, expected, received);
-            Edge? below = Observe(x, end, 1, expected, received);
-            for (int y = top; y < end && (above ?? below) is not null; y++)
+            for (int x = 2 * column; x < 2 * (column + 1); x++)
             {
                 float up = Weight(above, y - top, expected[x, y]);
                 float down = Weight(below, end - 1 - y, expected[x, y]);
@@ -97,10 +96,12 @@ internal sealed class MotionCorrection
 
     private Edge? Observe(int x, int y, int direction, Grid<Vector2> expected, Grid<Vector2> received)
     {
-        for (int depth = 0, row = y; depth < EdgeDepth && (uint)row < (uint)expected.Rows; depth++, row += direction)
+        // Five macroblocks wide and two deep, with the nearest counted twice.
+        for (int depth = 0, row = y; depth < EdgeDepth && (uint)row < (uint)expected.Rows; depth++, row += 2 * direction)
         {
-            for (int at = Math.Max(0, x - EdgeHalfWidth); at <= Math.Min(expected.Columns - 1, x + EdgeHalfWidth); at++)
+            foreach (int step in (ReadOnlySpan<int>)[-3, -1, 0, 1, 2, 4])
             {
+                int at = Math.Clamp(x + step, 0, expected.Columns - 1);
                 median.Add(received[at, row] - expected[at, row]);
             }
         }

@@ -36,6 +36,9 @@ internal sealed class MotionEstimator
     /// <summary>The likely error of each block's displacement along each axis, in samples. Valid in and beside the holes.</summary>
     public Grid<Vector2> Doubts { get; } = new();
 
+    /// <inheritdoc cref="RimSearch.Errors"/>
+    public Grid<float> RimErrors => rim.Errors;
+
     public void Estimate(in ConcealmentContext context, bool searchesCorners)
     {
         Vectors.Resize(2 * scene.Columns, 2 * scene.Rows);

@@ -14,8 +14,12 @@ internal sealed class RimSearch(Matcher matcher)
     /// <summary>A ring that fits no better than this has changed by something other than motion, and would mislead.</summary>
     private const float WorstMatch = 16;
 
+    /// <summary>For each macroblock on a rim, the mean absolute error of its ring at the best vector.</summary>
+    public Grid<float> Errors { get; } = new();
+
     public void Search(Scene scene, Grid<Vector2> received, Grid<Vector2> vectors, bool byCorners)
     {
+        Errors.Resize(scene.Columns, scene.Rows);
         for (int row = 0; row < scene.Rows; row++)
         {
             for (int column = 0; column < scene.Columns; column++)
@@ -27,6 +31,7 @@ internal sealed class RimSearch(Matcher matcher)
 
                 Vector2 expected = vectors.MeanOfMacroblock(column, row);
                 Vector2 whole = MatchRing(column, row, expected, received);
+                Errors[column, row] = matcher.Error;
                 bool isWorthTaking = matcher.Error < WorstMatch && (byCorners || whole != expected);
                 for (int quarter = 0; quarter < 4 && isWorthTaking; quarter++)
                 {

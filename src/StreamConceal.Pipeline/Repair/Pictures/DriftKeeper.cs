@@ -38,7 +38,8 @@ internal sealed class DriftKeeper(bool isAlwaysNeeded)
             return;
         }
 
-        bool isFixed = IsCameraFixed(decoded);
+        // A small remnant, such as the sky, says little about the camera.
+        bool isFixed = 2 * decoded.LostCount < decoded.Lost.Length ? IsCameraFixed(decoded) : sinceFixed == 0;
         sinceFixed = isFixed ? 0 : Math.Min(FixedLately, sinceFixed + 1);
         if (decoded.Is(PictureTraits.Reference) && ++sinceLook >= (alertLeft > 0 ? LookEvery : LookEveryWhenClean)
             && isFixed && previous.State == RepairState.Final)

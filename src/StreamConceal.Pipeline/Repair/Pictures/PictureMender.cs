@@ -9,8 +9,8 @@ namespace StreamConceal.Pipeline.Repair.Pictures;
 /// <summary>Gathers what is known around a damaged picture, and has the chosen method conceal it.</summary>
 internal sealed class PictureMender(RepairSettings settings, PictureStore store, FrameClock clock) : IDisposable
 {
-    /// <summary>The share of a frame that must be lost. A smaller hole lies close to received blocks, which say more.</summary>
-    private const float WorthAPreview = 0.04f;
+    /// <summary>A share of a frame. Smaller holes lie close to received blocks, so other pictures' motion adds little.</summary>
+    private const float Large = 0.04f;
 
     private readonly Concealer adaptive = new(settings.Preset, settings.ThreadsToUse);
     private readonly PaperConcealer? paper = settings.Method == RepairMethod.Paper ? new(settings.Paper) : null;
@@ -40,7 +40,7 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
         && Preset switch
         {
             ConcealmentPreset.Fast => false,
-            ConcealmentPreset.Balanced => picture.Decoded.LostCount >= WorthAPreview * picture.Decoded.Lost.Length,
+            ConcealmentPreset.Balanced => HasLargeHoles(picture),
             _ => true,
         };
 
@@ -61,7 +61,10 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
         DecodedPicture decoded = picture.Decoded;
         if (IsAdaptive(picture))
         {
-            ConcealmentContext context = Surround(picture.Timestamp, previous, store.Nearest(picture, side: 1));
+            TrackedPicture? next = store.Nearest(picture, side: 1);
+            ConcealmentContext context = Preset == ConcealmentPreset.Fast && !HasLargeHoles(picture) && picture.Motion.IsKnown
+                ? References(picture.Timestamp, previous, next)
+                : Surround(picture.Timestamp, previous, next);
             MotionField motion = picture.Motion.Read(decoded, picture.Damage);
             adaptive.Conceal(decoded.Frame.Picture, picture.Damage, context with
             {
@@ -116,6 +119,8 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
     }
 
     public void Dispose() => adaptive.Dispose();
+
+    private static bool HasLargeHoles(TrackedPicture picture) => picture.Decoded.LostCount >= Large * picture.Decoded.Lost.Length;
 
     private static void Charge(TrackedPicture picture, long started) =>
         picture.Facts = picture.Facts with { ConcealmentTime = picture.Facts.ConcealmentTime + Stopwatch.GetElapsedTime(started) };
