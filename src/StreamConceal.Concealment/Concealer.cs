@@ -86,7 +86,8 @@ public sealed class Concealer : IDisposable
             {
                 if (scene.IsOnRim(column, row) && (!scene.HasReference || motion.RimErrors[column, row] >= worthRefining))
                 {
-                    Vector2 displacement = scene.HasReference ? motion.Vectors.MeanOfMacroblock(column, row) * scene.Distance : default;
+                    Vector2 displacement =
+                        scene.HasReference ? motion.Vectors.MeanOfMacroblock(column, row) * scene.Distance : default;
                     lumaRefiner.Refine(plane: 0, column, row, displacement);
                     chromaRefiner.Refine(plane: 1, column, row, displacement);
                     chromaRefiner.Refine(plane: 2, column, row, displacement);

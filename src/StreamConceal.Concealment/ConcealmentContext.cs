@@ -54,7 +54,8 @@ public readonly record struct ConcealmentContext
 
         if (other.Width != picture.Width || other.Height != picture.Height)
         {
-            throw new ArgumentException($"The {name} picture is {other.Width}x{other.Height}, not {picture.Width}x{picture.Height}.", name);
+            throw new ArgumentException(
+                $"The {name} picture is {other.Width}x{other.Height}, not {picture.Width}x{picture.Height}.", name);
         }
 
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(distance, name);

@@ -23,7 +23,9 @@ public sealed class MotionField
         Vectors.Fill(Unknown);
     }
 
-    /// <summary>The value for a block without motion, such as an intra block. Any vector that is not finite means the same.</summary>
+    /// <summary>
+    /// The value for a block without motion, such as an intra block. Any vector that is not finite means the same.
+    /// </summary>
     public static Vector2 Unknown => new(float.NaN);
 
     /// <summary>Blocks in a row: two for each macroblock.</summary>

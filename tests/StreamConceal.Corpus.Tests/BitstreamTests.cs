@@ -8,11 +8,12 @@ public class BitstreamTests
     [CorpusFact]
     public void Each_stream_without_losses_decodes_to_the_same_frames_as_FFmpeg()
     {
-        string[] files =
-            [.. Directory.GetFiles(SharedCorpus.PathOf("samples/h264")).Where(file => !file.Contains("_LOST", StringComparison.Ordinal))];
+        string[] all = Directory.GetFiles(SharedCorpus.PathOf("samples/h264"));
+        string[] files = [.. all.Where(file => !file.Contains("_LOST", StringComparison.Ordinal))];
 
         Assert.InRange(files.Length, 20, 100);
-        Assert.Empty(files.Where(file => !FrameSums.OfRepairer(file).SequenceEqual(FFmpegs(file))).Select(Path.GetFileName).ToArray());
+        Assert.Empty(
+            files.Where(file => !FrameSums.OfRepairer(file).SequenceEqual(FFmpegs(file))).Select(Path.GetFileName).ToArray());
     }
 
     [CorpusFact]
@@ -25,7 +26,8 @@ public class BitstreamTests
     }
 
     private static IEnumerable<string> FFmpegs(string file) =>
-        Programs.Ffmpeg("-flags", "unaligned", "-f", "h264", "-i", file, "-autoscale", 0, "-fps_mode", "passthrough", "-f", "framemd5", "-")
+        Programs.Ffmpeg(
+            "-flags", "unaligned", "-f", "h264", "-i", file, "-autoscale", 0, "-fps_mode", "passthrough", "-f", "framemd5", "-")
             .OutputText.Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Where(line => line[0] != '#')
             .Select(line => line.Split(',')[^1].Trim());

@@ -10,7 +10,9 @@ internal static unsafe class FrameCopies
     public static bool HasLayoutOf(this VideoFrame frame, VideoFrame other) =>
         frame.Width == other.Width && frame.Height == other.Height && frame.Format == other.Format;
 
-    /// <summary>Gives the frame a buffer of its own with the layout and properties of the model, reusing its last if it can.</summary>
+    /// <summary>
+    /// Gives the frame a buffer of its own with the layout and properties of the model, reusing its last if it can.
+    /// </summary>
     public static void ShapeLike(this VideoFrame frame, VideoFrame model)
     {
         if (frame.IsEmpty || !frame.HasLayoutOf(model) || ffmpeg.av_frame_is_writable(frame.Handle) == 0)

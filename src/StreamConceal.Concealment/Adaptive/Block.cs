@@ -6,7 +6,9 @@ internal readonly ref struct Block
     private readonly Span<byte> samples;
     private readonly int stride;
 
-    /// <summary>Block (<paramref name="column"/>, <paramref name="row"/>) of a grid of <paramref name="lumaSize"/> luma samples.</summary>
+    /// <summary>
+    /// Block (<paramref name="column"/>, <paramref name="row"/>) of a grid of <paramref name="lumaSize"/> luma samples.
+    /// </summary>
     public Block(Picture picture, int plane, int column, int row, int lumaSize)
     {
         Plane source = picture[plane];

@@ -49,7 +49,8 @@ internal sealed class Scene
 
     /// <summary>Whether the macroblock is lost and shares an edge with a received one.</summary>
     public bool IsOnRim(int column, int row) => IsLost(column, row)
-        && (IsReceived(column, row - 1) || IsReceived(column, row + 1) || IsReceived(column - 1, row) || IsReceived(column + 1, row));
+        && (IsReceived(column, row - 1) || IsReceived(column, row + 1)
+            || IsReceived(column - 1, row) || IsReceived(column + 1, row));
 
     /// <summary>Whether any of these rows of macroblocks has a lost one. Rows outside the picture have none.</summary>
     public bool HasLossIn(int firstRow, int lastRow) =>

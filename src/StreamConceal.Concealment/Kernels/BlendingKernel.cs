@@ -41,7 +41,8 @@ internal static unsafe class BlendingKernel
     }
 
     /// <summary>Turns 16 columns of finished sums into samples.</summary>
-    public static void Finish(VectorWidth width, ReadOnlySpan<short> sums, int sumsStride, Span<byte> samples, int stride, int rows)
+    public static void Finish(
+        VectorWidth width, ReadOnlySpan<short> sums, int sumsStride, Span<byte> samples, int stride, int rows)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(sums.Length, ((rows - 1) * sumsStride) + Patch.Size);
         ArgumentOutOfRangeException.ThrowIfLessThan(samples.Length, ((rows - 1) * stride) + Patch.Size);
@@ -110,7 +111,9 @@ internal static unsafe class BlendingKernel
             T.Store(patch + i, own + T.DivideBy64(((T.Load(other + i) - own) * T.Broadcast(share)) + T.Broadcast(Rounding(row))));
         }
 
-        /// <summary>Halves are common, and always rounding them up would brighten a picture that is concealed again and again.</summary>
+        /// <summary>
+        /// Halves are common, and always rounding them up would brighten a picture that is concealed again and again.
+        /// </summary>
         private static short Rounding(nint row) => (short)((WholeShare / 2) - ((row >> 1) & 1));
     }
 

@@ -20,7 +20,8 @@ internal static unsafe class InterpolationKernel
     /// <param name="rows">An even number.</param>
     /// <param name="patch">Receives samples from 0 to 255.</param>
     public static void Run(
-        VectorWidth width, ReadOnlySpan<byte> source, int stride, in FilterTaps across, in FilterTaps down, int rows, ref Patch patch)
+        VectorWidth width, ReadOnlySpan<byte> source, int stride, in FilterTaps across, in FilterTaps down, int rows,
+        ref Patch patch)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)rows, (uint)Patch.Size);
         ArgumentOutOfRangeException.ThrowIfLessThan(source.Length, ((rows + Margin - 1) * stride) + Patch.Size + Margin - 1);
@@ -45,7 +46,8 @@ internal static unsafe class InterpolationKernel
         }
     }
 
-    private static void RunPlain(ReadOnlySpan<byte> source, int stride, in FilterTaps across, in FilterTaps down, int rows, Span<short> patch)
+    private static void RunPlain(
+        ReadOnlySpan<byte> source, int stride, in FilterTaps across, in FilterTaps down, int rows, Span<short> patch)
     {
         Span<int> filtered = stackalloc int[(Patch.Size + Margin) * Patch.Size];
         for (int i = 0; i < (rows + FilterTaps.Count - 1) * Patch.Size; i++)
@@ -147,12 +149,14 @@ internal static unsafe class InterpolationKernel
         for (int row = 0; row < rows; row++, source += stride, target += Patch.Size)
         {
             Vector256<byte> line = Vector256.Create(Vector128.Load(source), Vector128.Load(source + UpperStart));
-            Vector256<short> sum = Vector256.Create((short)Rounding) + Avx2.MultiplyAddAdjacent(Avx2.Shuffle(line, pairs01), taps01)
+            Vector256<short> sum =
+                Vector256.Create((short)Rounding) + Avx2.MultiplyAddAdjacent(Avx2.Shuffle(line, pairs01), taps01)
                 + Avx2.MultiplyAddAdjacent(Avx2.Shuffle(line, pairs23), taps23)
                 + Avx2.MultiplyAddAdjacent(Avx2.Shuffle(line, pairs45), taps45);
             (sum >> 6).Store(target);
         }
 
-        static Vector256<sbyte> Pair(short first, short second) => Vector256.Create((short)((second << 8) | (first & 0xFF))).AsSByte();
+        static Vector256<sbyte> Pair(short first, short second) =>
+            Vector256.Create((short)((second << 8) | (first & 0xFF))).AsSByte();
     }
 }

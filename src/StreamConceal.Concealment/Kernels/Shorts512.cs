@@ -31,7 +31,8 @@ internal readonly unsafe struct Shorts512(Vector512<short> lanes) : IShortLanes<
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Shorts512 Widen(byte* source, nint stride) =>
-        new(Vector512.WidenLower(Vector256.Create(Vector128.Load(source), Vector128.Load(source + stride)).ToVector512Unsafe()).AsInt16());
+        new(Vector512.WidenLower(
+            Vector256.Create(Vector128.Load(source), Vector128.Load(source + stride)).ToVector512Unsafe()).AsInt16());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(short* target, Shorts512 value) => value.lanes.Store(target);

@@ -44,7 +44,8 @@ internal sealed class FrameClock
     }
 
     /// <summary>The timestamp of a unit that brought no picture, if it can be believed.</summary>
-    public long? StampLost(in AccessUnitInfo info) => info.Timestamp + correction is long given && IsNear(given, info) ? given : null;
+    public long? StampLost(in AccessUnitInfo info) =>
+        info.Timestamp + correction is long given && IsNear(given, info) ? given : null;
 
     public void NoteDecoded(long timestamp) => Newest = Math.Max(Newest, timestamp);
 

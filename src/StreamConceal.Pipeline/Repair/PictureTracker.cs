@@ -55,7 +55,9 @@ internal sealed class PictureTracker(PictureStore store, PictureMender mender, F
         CompleteLoneField();
         TrackedPicture tracked = Begin(picture);
         TaintMap? before = ledger.Latest?.Taint;
-        taint = tracked.Decoded.Is(PictureTraits.Reference) ? ledger.Add(tracked.Decoded.Id, tracked.Timestamp).Taint : disposableTaint;
+        taint = tracked.Decoded.Is(PictureTraits.Reference)
+            ? ledger.Add(tracked.Decoded.Id, tracked.Timestamp).Taint
+            : disposableTaint;
         if (tracked.Decoded.Is(PictureTraits.Field))
         {
             TrackField(tracked, before);
@@ -74,7 +76,8 @@ internal sealed class PictureTracker(PictureStore store, PictureMender mender, F
     {
         foreach (TrackedPicture picture in store.InDecodingOrder)
         {
-            bool helps = preview is not null && preview.LostCount < preview.Lost.Length && preview.Frame.HasLayoutOf(picture.Decoded.Frame);
+            bool helps = preview is not null && preview.LostCount < preview.Lost.Length
+                && preview.Frame.HasLayoutOf(picture.Decoded.Frame);
             if (picture.State == RepairState.Deferred || (picture.State == RepairState.Provisional && helps))
             {
                 int time = clock.Frames(expected.Timestamp - picture.Timestamp);

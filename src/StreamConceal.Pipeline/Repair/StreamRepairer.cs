@@ -92,7 +92,8 @@ internal sealed class StreamRepairer : IDisposable
             tracker.Settle();
         }
 
-        FrameFacts facts = new() { Timestamp = timestamp, UnitIndex = unitIndex, PacketsLost = packetsLost, ArrivedAt = info.ArrivedAt };
+        FrameFacts facts =
+            new() { Timestamp = timestamp, UnitIndex = unitIndex, PacketsLost = packetsLost, ArrivedAt = info.ArrivedAt };
         if (Decode(unit.Data, header, facts, previews))
         {
             packetsLost = 0;
@@ -105,7 +106,9 @@ internal sealed class StreamRepairer : IDisposable
         Release(Depth, mustShow: false);
     }
 
-    /// <summary>Stops holding frames for the sake of units that have not arrived; see <see cref="IMediaSink.OnCaughtUp"/>.</summary>
+    /// <summary>
+    /// Stops holding frames for the sake of units that have not arrived; see <see cref="IMediaSink.OnCaughtUp"/>.
+    /// </summary>
     public void CatchUp() => Release(Depth, mustShow: settings.LookAhead == 0);
 
     /// <summary>Hands on the frames that are still held.</summary>
@@ -163,7 +166,8 @@ internal sealed class StreamRepairer : IDisposable
     {
         long? timestamp = clock.StampLost(info);
         bool wasSent = slice.IsSlice && !isTooLarge;
-        presenter.NoteLoss(info.MaxPicturesLostBefore + (wasSent ? 1 : 0), (timestamp ?? clock.Newest) + clock.Interval, Reorders);
+        presenter.NoteLoss(
+            info.MaxPicturesLostBefore + (wasSent ? 1 : 0), (timestamp ?? clock.Newest) + clock.Interval, Reorders);
         if (wasSent)
         {
             gaps.NoteGlimpse(timestamp, slice);

@@ -49,7 +49,8 @@ public class ConcealerPropertyTests
         int room = Guard + ((width + padding) * height);
         byte[] memory = new byte[(3 * room) + Guard];
         random.NextBytes(memory);
-        Plane Cut(int index, int w, int h) => new(memory.AsMemory(Guard + (index * room), ((h - 1) * (w + padding)) + w), w, h, w + padding);
+        Plane Cut(int index, int w, int h) =>
+            new(memory.AsMemory(Guard + (index * room), ((h - 1) * (w + padding)) + w), w, h, w + padding);
         (int halfWidth, int halfHeight) = ((width + 1) / 2, (height + 1) / 2);
         return (memory, new Picture(Cut(0, width, height), Cut(1, halfWidth, halfHeight), Cut(2, halfWidth, halfHeight)));
     }

@@ -8,7 +8,9 @@ internal static class Scenery
     public const int Width = 192;
     public const int Height = 128;
 
-    /// <summary>The wall at a time, when each frame's content was at <paramref name="vector"/> from it one frame before.</summary>
+    /// <summary>
+    /// The wall at a time, when each frame's content was at <paramref name="vector"/> from it one frame before.
+    /// </summary>
     public static Picture At(int time, Vector2 vector, float gain = 1, int width = Width, int height = Height)
     {
         Picture picture = Picture.Allocate(width, height);
@@ -20,7 +22,8 @@ internal static class Scenery
                 for (int x = 0; x < picture[plane].Width; x++)
                 {
                     Vector2 at = (new Vector2(x, y) * scale) + (time * vector) + new Vector2(50 * plane);
-                    double wall = 128 + (45 * Math.Sin((at.X / 23) + Math.Sin(at.Y / 17))) + (30 * Math.Sin((at.Y / 4) + (at.X / 11)))
+                    double wall =
+                        128 + (45 * Math.Sin((at.X / 23) + Math.Sin(at.Y / 17))) + (30 * Math.Sin((at.Y / 4) + (at.X / 11)))
                         + (20 * Math.Sin((at.X / 3) - (at.Y / 7)));
                     picture[plane].Row(y)[x] = (byte)Math.Round(plane == 0 ? gain * wall : wall);
                 }

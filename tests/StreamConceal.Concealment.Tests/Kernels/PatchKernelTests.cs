@@ -50,7 +50,8 @@ public class PatchKernelTests
         {
             int rows = 2 + (2 * (seed % 8));
             Assert.Equal(
-                Kernels[kernel](VectorWidth.Plain, new Random(seed), rows), Kernels[kernel]((VectorWidth)bits, new Random(seed), rows));
+                Kernels[kernel](VectorWidth.Plain, new Random(seed), rows),
+                Kernels[kernel]((VectorWidth)bits, new Random(seed), rows));
         }
     }
 
@@ -75,7 +76,8 @@ public class PatchKernelTests
         // Black and white alone drive the sums closest to overflow.
         byte[] source = RandomBytes(random, Stride * (rows + InterpolationKernel.Margin));
         source = random.Next(2) == 0 ? source : [.. source.Select(sample => (byte)(sample < 128 ? 0 : 255))];
-        FilterTaps Filter() => InterpolationFilters.For(random.Next(3) == 0 ? 0 : random.Next(16), random.Next(2) * 1.5f * random.NextSingle());
+        FilterTaps Filter() =>
+            InterpolationFilters.For(random.Next(3) == 0 ? 0 : random.Next(16), random.Next(2) * 1.5f * random.NextSingle());
         Patch patch = RandomPatch(random, 256);
         InterpolationKernel.Run(width, source, Stride, Filter(), Filter(), rows, ref patch);
         return Values(patch);
@@ -83,7 +85,8 @@ public class PatchKernelTests
 
     private static int[] Values(ReadOnlySpan<short> values) => [.. values.ToArray().Select(value => (int)value)];
 
-    private static byte[] RandomBytes(Random random, int count) => [.. Enumerable.Range(0, count).Select(_ => (byte)random.Next(256))];
+    private static byte[] RandomBytes(Random random, int count) =>
+        [.. Enumerable.Range(0, count).Select(_ => (byte)random.Next(256))];
 
     private static Patch RandomPatch(Random random, int limit)
     {

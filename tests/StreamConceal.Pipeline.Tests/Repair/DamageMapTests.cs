@@ -24,16 +24,19 @@ public class DamageMapTests
         RepairRun.Cut(units[cut].Data, length => size = length);
         List<int> intact = [];
 
-        foreach (int length in Enumerable.Range(0, 120).Select(step => Math.Min(size - 1, 12 + ((size - 12) * step / 119))).Distinct())
+        IEnumerable<int> lengths = Enumerable.Range(0, 120).Select(step => Math.Min(size - 1, 12 + ((size - 12) * step / 119)));
+        foreach (int length in lengths.Distinct())
         {
             RepairRun run = new(
-                units.Take(cut + 1).Select((unit, index) => (index == cut ? RepairRun.Cut(unit.Data, _ => length) : unit.Data, unit.Timestamp))!);
+                units.Take(cut + 1).Select(
+                    (unit, index) => (index == cut ? RepairRun.Cut(unit.Data, _ => length) : unit.Data, unit.Timestamp))!);
 
             int shown = run.Facts.FindIndex(facts => facts.UnitIndex == cut);
             if (shown >= 0)
             {
                 byte[] expected = clean.Frames[(int)((units[cut].Timestamp - units[0].Timestamp) / 3000)];
-                Assert.Empty(WrongIntactSamples(expected, run.Frames[shown], run.Maps[shown], clip.Width, x264.Contains("interlaced")));
+                Assert.Empty(
+                    WrongIntactSamples(expected, run.Frames[shown], run.Maps[shown], clip.Width, x264.Contains("interlaced")));
                 intact.Add(run.Maps[shown].Count(lost => !lost));
             }
         }
@@ -44,7 +47,8 @@ public class DamageMapTests
         Assert.True(intact.Distinct().Count() >= 5);
     }
 
-    private static IEnumerable<(int X, int Y)> WrongIntactSamples(byte[] expected, byte[] actual, bool[] lost, int size, bool inFields)
+    private static IEnumerable<(int X, int Y)> WrongIntactSamples(
+        byte[] expected, byte[] actual, bool[] lost, int size, bool inFields)
     {
         int reachY = inFields ? 2 * DeblockedEdge : DeblockedEdge;
         bool IsLost(int x, int y) => lost[(Math.Clamp(y, 0, size - 1) / 16 * (size / 16)) + (Math.Clamp(x, 0, size - 1) / 16)];

@@ -23,7 +23,8 @@ internal sealed class RepairRun : IFrameSink
                 continue;
             }
 
-            repairer.Push(new AccessUnit(data, new() { Timestamp = timestamp, PacketsLost = lost, MaxPicturesLostBefore = lost }));
+            repairer.Push(
+                new AccessUnit(data, new() { Timestamp = timestamp, PacketsLost = lost, MaxPicturesLostBefore = lost }));
             repairer.CatchUp();
             ShownAfterEachUnit.Add(Frames.Count);
             lost = 0;
@@ -48,7 +49,8 @@ internal sealed class RepairRun : IFrameSink
         foreach (ReadOnlySpan<byte> nal in new AnnexBUnits(unit))
         {
             bool cuts = !isCut && new NalHeader(nal[0]).IsSlice;
-            result.AddRange(cuts ? [0, 0, 1, (byte)(nal[0] | NalHeader.CutBit), .. nal[1..length(nal.Length)]] : [0, 0, 1, .. nal]);
+            result.AddRange(
+                cuts ? [0, 0, 1, (byte)(nal[0] | NalHeader.CutBit), .. nal[1..length(nal.Length)]] : [0, 0, 1, .. nal]);
             isCut |= cuts;
         }
 

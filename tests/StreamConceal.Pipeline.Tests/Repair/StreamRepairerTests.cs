@@ -29,18 +29,21 @@ public class StreamRepairerTests
     {
         TestClip clip = new(sender);
         double Psnr(RepairSettings settings) => new RepairRun(
-            RepairRun.Edit(clip, (index, unit) => index is 5 or 19 ? null : index is 9 or 33 ? RepairRun.Cut(unit, size => size / 2) : unit),
+            RepairRun.Edit(
+                clip, (index, unit) => index is 5 or 19 ? null : index is 9 or 33 ? RepairRun.Cut(unit, size => size / 2) : unit),
             settings).Psnr(clip.Decoded, 9..15);
 
         double ffmpeg = Psnr(new() { Method = RepairMethod.Ffmpeg });
 
-        Assert.All(Enum.GetValues<ConcealmentPreset>(), preset => Assert.InRange(Psnr(new() { Preset = preset }), ffmpeg + 0.5, 99));
+        Assert.All(
+            Enum.GetValues<ConcealmentPreset>(), preset => Assert.InRange(Psnr(new() { Preset = preset }), ffmpeg + 0.5, 99));
     }
 
     [Fact]
     public void By_default_a_damaged_frame_is_shown_without_waiting_for_the_next()
     {
-        RepairRun run = new(RepairRun.Edit(Camera, (index, unit) => index % 4 == 3 ? RepairRun.Cut(unit, size => size / 2) : unit));
+        RepairRun run =
+            new(RepairRun.Edit(Camera, (index, unit) => index % 4 == 3 ? RepairRun.Cut(unit, size => size / 2) : unit));
 
         Assert.Equal(Enumerable.Range(1, Camera.Frames), run.ShownAfterEachUnit);
     }
@@ -63,7 +66,8 @@ public class StreamRepairerTests
     public void Lost_keyframe_tail_is_filled_from_the_previous_frame(RepairMethod method)
     {
         RepairRun run = new(
-            RepairRun.Edit(Camera, (index, unit) => index == 15 ? RepairRun.Cut(unit, size => size / 2) : unit), new() { Method = method });
+            RepairRun.Edit(
+                Camera, (index, unit) => index == 15 ? RepairRun.Cut(unit, size => size / 2) : unit), new() { Method = method });
 
         Assert.InRange(run.Facts[15].MacroblocksConcealed, 30, 70);
         Assert.InRange(run.Psnr(Camera.Decoded, 15..16), 22, 99);
@@ -74,8 +78,10 @@ public class StreamRepairerTests
     {
         RepairRun run = new(RepairRun.Edit(Camera, (index, unit) => index == 5 ? RepairRun.Cut(unit, size => size / 2) : unit));
 
-        Assert.Equal(Enumerable.Range(5, 10), run.Facts.Index().Where(frame => frame.Item.TaintedShare > 0).Select(frame => frame.Index));
-        Assert.Equal((double)run.Facts[5].MacroblocksConcealed / run.Facts[5].Macroblocks, run.Facts[5].TaintedShare, tolerance: 0.001);
+        Assert.Equal(
+            Enumerable.Range(5, 10), run.Facts.Index().Where(frame => frame.Item.TaintedShare > 0).Select(frame => frame.Index));
+        Assert.Equal(
+            (double)run.Facts[5].MacroblocksConcealed / run.Facts[5].Macroblocks, run.Facts[5].TaintedShare, tolerance: 0.001);
     }
 
     [Fact]
@@ -88,14 +94,16 @@ public class StreamRepairerTests
         Assert.Equal(clip.Frames, run.Frames.Count);
         Assert.NotEqual(run.Frames[4], run.Frames[5]);
         Assert.Equal(run.Frames[30], run.Frames[54]);
-        Assert.Equal(run.Frames[4].Average(sample => (double)sample), run.Frames[54].Average(sample => (double)sample), tolerance: 15);
+        Assert.Equal(
+            run.Frames[4].Average(sample => (double)sample), run.Frames[54].Average(sample => (double)sample), tolerance: 15);
         Assert.InRange(run.Frames[54].Distinct().Count(), 100, 256);
     }
 
     [Fact]
     public void A_sender_that_merely_slows_down_has_lost_nothing()
     {
-        RepairRun run = new(Camera.AccessUnits().Select((unit, index) => (unit.Data, index < 20 ? unit.Timestamp : 4 * unit.Timestamp))!);
+        RepairRun run =
+            new(Camera.AccessUnits().Select((unit, index) => (unit.Data, index < 20 ? unit.Timestamp : 4 * unit.Timestamp))!);
 
         Assert.Equal(Camera.Decoded.Frames, run.Frames);
     }
@@ -137,7 +145,8 @@ public class StreamRepairerTests
 
     /// <summary>The units from one on, after the parameter sets as an SDP would give them.</summary>
     private static IEnumerable<(byte[]?, long)> JoinAt(int first, TestClip clip, bool keepsSei) =>
-        RepairRun.Edit(clip, (index, unit) => Keep(unit, nal => index < first ? nal.IsParameterSet : keepsSei || nal.Type != NalUnitType.Sei));
+        RepairRun.Edit(clip, (index, unit) =>
+            Keep(unit, nal => index < first ? nal.IsParameterSet : keepsSei || nal.Type != NalUnitType.Sei));
 
     private static byte[] Keep(byte[] unit, Func<NalHeader, bool> keeps)
     {

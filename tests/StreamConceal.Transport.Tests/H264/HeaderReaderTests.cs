@@ -25,7 +25,8 @@ public class HeaderReaderTests
     public void An_empty_slice_reads_back_as_it_was_written()
     {
         HeaderReader reader = new();
-        SliceHeader written = reader.Read(Broadcast.AccessUnits()[0].Data)!.Value with { IsIdr = false, FrameNumber = 9, OrderLsb = 12 };
+        SliceHeader written =
+            reader.Read(Broadcast.AccessUnits()[0].Data)!.Value with { IsIdr = false, FrameNumber = 9, OrderLsb = 12 };
         byte[] slice = new byte[SliceHeader.EmptySliceCapacity];
 
         int length = written.WriteEmptySlice(slice);

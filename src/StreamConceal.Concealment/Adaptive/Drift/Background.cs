@@ -79,7 +79,10 @@ internal sealed class Background
         }
     }
 
-    /// <summary>Weighs the block's estimated error against the signs that its difference is real. Returns the error that is left.</summary>
+    /// <summary>
+    /// Weighs the block's estimated error against the signs that its difference is real. Returns the error that is
+    /// left.
+    /// </summary>
     private static float HealBlock(Picture picture, Picture background, int x, int y, float error, bool isIntra)
     {
         // Intra prediction from a wrong neighbour leaves a flat stain, under which the background's pattern shows.

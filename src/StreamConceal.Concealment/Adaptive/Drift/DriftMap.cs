@@ -101,7 +101,8 @@ internal sealed class DriftMap
             {
                 if (scene.IsLost(x / 2, y / 2))
                 {
-                    errors[x, y] = isPurelySpatial ? PurelySpatial : Concealed(scene, x, y, motion.Vectors[x, y], motion.Doubts[x, y]);
+                    errors[x, y] =
+                        isPurelySpatial ? PurelySpatial : Concealed(scene, x, y, motion.Vectors[x, y], motion.Doubts[x, y]);
                 }
             }
         }

@@ -54,7 +54,9 @@ internal sealed class Hindsight : IDisposable
     /// <summary>Starts a walk back from a picture whose error is unknown.</summary>
     public void Forget() => known.Lost.Clear();
 
-    /// <summary>Finds the error of <paramref name="sight"/> from <paramref name="later"/>, which the previous step dealt with.</summary>
+    /// <summary>
+    /// Finds the error of <paramref name="sight"/> from <paramref name="later"/>, which the previous step dealt with.
+    /// </summary>
     public void StepBack(in Sight sight, in Sight later)
     {
         if (sight.Drift.IsClean || sight.Picture.Width != later.Picture.Width || sight.Picture.Height != later.Picture.Height)
@@ -158,7 +160,8 @@ internal sealed class Hindsight : IDisposable
             {
                 float drift = sight.Drift.OfMacroblock(column, row);
                 bool isIntra = !later.Motion.Vectors[2 * ((row * later.Motion.Columns) + column)].IsKnown();
-                refreshed[column, row] = drift > LeastDrift && isIntra && later.Drift.OfMacroblock(column, row) < Refreshed * drift;
+                refreshed[column, row] =
+                    drift > LeastDrift && isIntra && later.Drift.OfMacroblock(column, row) < Refreshed * drift;
                 known[column, row] = knowsAny && drift > LeastDrift && !refreshed[column, row] && IsNearKnown(column, row);
             }
         }
@@ -225,7 +228,9 @@ internal sealed class Hindsight : IDisposable
         return difference > (CutDifference * count) + drift;
     }
 
-    /// <summary>The difference from the refreshed picture is the error plus one frame of real change; each gets its share.</summary>
+    /// <summary>
+    /// The difference from the refreshed picture is the error plus one frame of real change; each gets its share.
+    /// </summary>
     private void Observe(in Sight sight, int x, int y, bool isCut)
     {
         float texture = new Block(sight.Picture, 0, x, y, Size).Texture();

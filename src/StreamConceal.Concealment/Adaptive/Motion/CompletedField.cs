@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
-/// <summary>A motion field whose unknown vectors, those of intra and lost blocks, are filled in from their surroundings.</summary>
+/// <summary>
+/// A motion field whose unknown vectors, those of intra and lost blocks, are filled in from their surroundings.
+/// </summary>
 internal sealed class CompletedField
 {
     private readonly Grid<Vector4> macroblocks = new();

@@ -5,7 +5,9 @@ namespace StreamConceal.Concealment.Adaptive.Motion;
 /// <summary>The motion that the pictures before and after lead us to expect, before anything received is looked at.</summary>
 internal sealed class ExpectedMotion
 {
-    /// <summary>Motion known from one side only shrinks by this for each frame, so a long outage ends in a held picture.</summary>
+    /// <summary>
+    /// Motion known from one side only shrinks by this for each frame, so a long outage ends in a held picture.
+    /// </summary>
     private const float Fade = 0.92f;
 
     /// <summary>Filled-in earlier motion still outweighs later motion that is missing altogether.</summary>

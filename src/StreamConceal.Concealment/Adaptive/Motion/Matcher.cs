@@ -111,7 +111,9 @@ internal sealed class Matcher(Scene scene)
         return ref strip;
     }
 
-    /// <summary>Adds the received ring samples within a patch that is placed relative to the macroblock. Nearer ones weigh more.</summary>
+    /// <summary>
+    /// Adds the received ring samples within a patch that is placed relative to the macroblock. Nearer ones weigh more.
+    /// </summary>
     private void AddRingPart(int column, int row, int left, int top, int rows)
     {
         ref Patch weights = ref strips[stripCount].Weights;

@@ -14,7 +14,9 @@ internal sealed class MotionCorrection
     /// <summary>The weight of the whole picture's change, against 1 for a local one at the edge.</summary>
     private const float WholePictureWeight = 0.6f;
 
-    /// <summary>A block whose expected motion differs from the edge's by this much, squared, is probably another object.</summary>
+    /// <summary>
+    /// A block whose expected motion differs from the edge's by this much, squared, is probably another object.
+    /// </summary>
     private const float OtherObject = 5;
 
     /// <summary>The whole picture's change counts half when it rests on this many macroblocks.</summary>

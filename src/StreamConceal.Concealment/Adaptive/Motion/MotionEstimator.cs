@@ -33,7 +33,9 @@ internal sealed class MotionEstimator
     /// <summary>For each 8×8 block, in samples for one frame interval.</summary>
     public Grid<Vector2> Vectors { get; } = new();
 
-    /// <summary>The likely error of each block's displacement along each axis, in samples. Valid in and beside the holes.</summary>
+    /// <summary>
+    /// The likely error of each block's displacement along each axis, in samples. Valid in and beside the holes.
+    /// </summary>
     public Grid<Vector2> Doubts { get; } = new();
 
     /// <inheritdoc cref="RimSearch.Errors"/>
@@ -75,10 +77,12 @@ internal sealed class MotionEstimator
     private Vector2 Doubt(int x, int y, float scale)
     {
         Vector2 vector = Vectors[x, y];
-        Vector2 roughness = Vector2.Abs(Vectors[Math.Max(x - 2, 0), y] - vector) + Vector2.Abs(Vectors[x, Math.Max(y - 2, 0)] - vector)
+        Vector2 roughness =
+            Vector2.Abs(Vectors[Math.Max(x - 2, 0), y] - vector) + Vector2.Abs(Vectors[x, Math.Max(y - 2, 0)] - vector)
             + Vector2.Abs(Vectors[Math.Min(x + 2, Vectors.Columns - 1), y] - vector)
             + Vector2.Abs(Vectors[x, Math.Min(y + 2, Vectors.Rows - 1)] - vector);
-        Vector2 doubt = (DoubtOfSpeed * Vector2.Abs(vector)) + (DoubtOfSwing * expected.Swing[x, y]) + (DoubtOfRoughness / 4 * roughness);
+        Vector2 doubt =
+            (DoubtOfSpeed * Vector2.Abs(vector)) + (DoubtOfSwing * expected.Swing[x, y]) + (DoubtOfRoughness / 4 * roughness);
 
         // An error along one axis makes one along the other likelier.
         doubt = Vector2.Lerp(doubt, new Vector2(doubt.Y, doubt.X), 0.3f) * scale;

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
-/// <summary>The motion of the received blocks: the decoder's where it has any, and measured where it has none, as in a keyframe.</summary>
+/// <summary>
+/// The motion of the received blocks: the decoder's where it has any, and measured where it has none, as in a keyframe.
+/// </summary>
 internal sealed class ReceivedMotion(Matcher matcher)
 {
     /// <summary>Away from the holes a sample of the macroblocks is enough, for the motion of the whole picture.</summary>
@@ -28,7 +30,8 @@ internal sealed class ReceivedMotion(Matcher matcher)
                     Vectors.SetMacroblock(column, row, MotionField.Unknown);
                 }
                 else if (!Vectors[2 * column, 2 * row].IsKnown()
-                    && (IsNearHole(scene, column, row) || (expected.IsKnown && column % SampleStep == 1 && row % SampleStep == 1)))
+                    && (IsNearHole(scene, column, row)
+                        || (expected.IsKnown && column % SampleStep == 1 && row % SampleStep == 1)))
                 {
                     Vector2 expectation = expected.Vectors[2 * column, 2 * row];
                     Measure(column, row, expectation, expectation + lastChange, firstStep: expected.IsKnown ? 2 : 8);
@@ -39,7 +42,8 @@ internal sealed class ReceivedMotion(Matcher matcher)
     }
 
     private static bool IsNearHole(Scene scene, int column, int row) =>
-        scene.IsLost(column, row - 1) || scene.IsLost(column, row + 1) || scene.IsLost(column - 1, row) || scene.IsLost(column + 1, row)
+        scene.IsLost(column - 1, row) || scene.IsLost(column + 1, row)
+        || scene.IsLost(column, row - 1) || scene.IsLost(column, row + 1)
         || scene.IsLost(column, row - 2) || scene.IsLost(column, row + 2);
 
     private void Measure(int column, int row, Vector2 expectation, Vector2 guess, float firstStep)

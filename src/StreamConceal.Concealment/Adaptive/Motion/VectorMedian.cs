@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
-/// <summary>The median of each component. An encoder's vectors serve compression, and some are far from the true motion.</summary>
+/// <summary>
+/// The median of each component. An encoder's vectors serve compression, and some are far from the true motion.
+/// </summary>
 internal sealed class VectorMedian
 {
     private readonly List<float> xs = [];

@@ -20,10 +20,14 @@ internal readonly ref struct PlaneSampler(Plane plane)
     /// <summary>Reads <paramref name="rows"/> rows, an even number, from (x, y) on.</summary>
     public void Read(int x, int y, int rows, ref Patch patch) => Read(x, y, default, default, rows, ref patch);
 
-    /// <summary>Reads from (x, y) moved by <paramref name="shift"/>, softened by <paramref name="spread"/> samples along each axis.</summary>
+    /// <summary>
+    /// Reads from (x, y) moved by <paramref name="shift"/>, softened by <paramref name="spread"/> samples along each
+    /// axis.
+    /// </summary>
     public void Read(int x, int y, Vector2 shift, Vector2 spread, int rows, ref Patch patch)
     {
-        Vector2 fine = Vector2.Round(Vector2.ClampNative(shift, new Vector2(-Reach), new Vector2(Reach)) * InterpolationFilters.Phases);
+        Vector2 fine =
+            Vector2.Round(Vector2.ClampNative(shift, new Vector2(-Reach), new Vector2(Reach)) * InterpolationFilters.Phases);
         int fineX = float.ConvertToIntegerNative<int>(fine.X);
         int fineY = float.ConvertToIntegerNative<int>(fine.Y);
         int left = x + (fineX >> 4) - FilterTaps.Before;

@@ -20,7 +20,8 @@ internal sealed class RimRefiner
     /// <summary>μ at ê = 0: a tenth of the paper's, since the block's own difference is a guess of zero.</summary>
     private const float HighestMu = 0.0168f;
 
-    private static readonly ExtrapolationSettings Settings = new(Iterations: 20, Gamma: 0.5f) { LowFrequencyBias = 2, StopBelow = 0.1f };
+    private static readonly ExtrapolationSettings Settings =
+        new(Iterations: 20, Gamma: 0.5f) { LowFrequencyBias = 2, StopBelow = 0.1f };
 
     private readonly Scene scene;
     private readonly ToneCorrector tone;
@@ -65,7 +66,9 @@ internal sealed class RimRefiner
         }
     }
 
-    /// <summary>Sets the signal and the weights of the received samples in the area, and returns ê: the signal's weighted RMS.</summary>
+    /// <summary>
+    /// Sets the signal and the weights of the received samples in the area, and returns ê: the signal's weighted RMS.
+    /// </summary>
     private float Judge(int plane, int column, int row, Vector2 displacement)
     {
         Array.Clear(signal);

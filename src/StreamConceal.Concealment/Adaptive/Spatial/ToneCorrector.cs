@@ -47,7 +47,8 @@ internal sealed class ToneCorrector(Scene scene)
     }
 
     /// <summary>What the correction makes of a predicted sample at this place.</summary>
-    public float Apply(float predicted, int plane, int x, int y) => isActive ? (Gain * predicted) + Offset(plane, x, y) : predicted;
+    public float Apply(float predicted, int plane, int x, int y) =>
+        isActive ? (Gain * predicted) + Offset(plane, x, y) : predicted;
 
     /// <summary>From a sixteenth of the samples.</summary>
     private static float Mean(Plane plane, int size, int column, int row, Vector2 displacement)
@@ -113,7 +114,8 @@ internal sealed class ToneCorrector(Scene scene)
             (int row, int column) = Math.DivRem(block, scene.Columns);
             if (scene.IsReceived(column, row))
             {
-                Vector4 predicted = Gain > 0 ? Means(scene.Reference, column, row, vectors[2 * column, 2 * row] * scene.Distance) : default;
+                Vector4 predicted =
+                    Gain > 0 ? Means(scene.Reference, column, row, vectors[2 * column, 2 * row] * scene.Distance) : default;
                 offsets.Cells[block] = (Means(scene.Picture, column, row, default) - (Gain * predicted)) with { W = 1 };
             }
         }

@@ -13,7 +13,9 @@ internal sealed class DisplayQueue(FrameClock clock)
 
     public int Count => waiting.Count;
 
-    /// <summary>Adds a frame. If it and another claim one slot, the placeholder among them is returned instead of queued.</summary>
+    /// <summary>
+    /// Adds a frame. If it and another claim one slot, the placeholder among them is returned instead of queued.
+    /// </summary>
     public TrackedPicture? Add(TrackedPicture picture, bool followsLoss)
     {
         TrackedPicture? displaced = null;

@@ -97,7 +97,8 @@ internal sealed class LookAheadLine(IFrameSink sink, int length, int threads) : 
             }
         }
 
-        line[0].Facts = line[0].Facts with { ConcealmentTime = line[0].Facts.ConcealmentTime + Stopwatch.GetElapsedTime(started) };
+        line[0].Facts =
+            line[0].Facts with { ConcealmentTime = line[0].Facts.ConcealmentTime + Stopwatch.GetElapsedTime(started) };
     }
 
     private void Send(VideoFrame coded, DamageMap damage, in FrameFacts facts)

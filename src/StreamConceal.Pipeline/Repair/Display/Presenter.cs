@@ -102,7 +102,8 @@ internal sealed class Presenter(LookAheadLine line, PictureMender mender, FrameC
 
     private void FillSlots(TrackedPicture before, long start, long end, TrackedPicture? after)
     {
-        int empty = clock.Frames(end - start) - 1;
+        // A frame that has lost its first field is half an interval late, and no slot is empty for that.
+        int empty = clock.Frames(end - start - (clock.Interval / 8)) - 1;
         int count = Math.Min(empty, mayBeLost);
         for (int slot = 1; slot <= count; slot++)
         {
@@ -114,7 +115,8 @@ internal sealed class Presenter(LookAheadLine line, PictureMender mender, FrameC
 
             long started = Stopwatch.GetTimestamp();
             madeUpUntil = start + ((end - start) * slot / (empty + 1));
-            bool drawn = after is not null && empty <= MaxInterpolated && mender.TryInterpolate(own, whole, madeUpUntil, before, after);
+            bool drawn =
+                after is not null && empty <= MaxInterpolated && mender.TryInterpolate(own, whole, madeUpUntil, before, after);
             mayBeLost--;
             Emit(drawn ? own : SamplesOf(before), whole, before, new FrameFacts
             {

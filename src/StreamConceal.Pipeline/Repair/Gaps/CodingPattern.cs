@@ -26,7 +26,10 @@ internal sealed class CodingPattern
     /// <summary>Records that the sequence is interrupted here.</summary>
     public void Break() => entries[count++ % Capacity] = null;
 
-    /// <summary>Looks for a past run of pictures that held as many references and was followed by one like <paramref name="next"/>.</summary>
+    /// <summary>
+    /// Looks for a past run of pictures that held as many references and was followed by one like
+    /// <paramref name="next"/>.
+    /// </summary>
     /// <param name="next">The picture after the gap.</param>
     /// <param name="slots">Receives the slot of each reference in the run, in decoding order.</param>
     public bool TryGuess(Entry next, Span<int> slots)

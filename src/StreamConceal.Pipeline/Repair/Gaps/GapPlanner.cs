@@ -136,7 +136,9 @@ internal sealed class GapPlanner(FrameClock clock)
         bool orderFits = !hasOrder || header.OrderSince(OrderAt(gap.Timestamp)) == 0;
         int framesSinceIdr = hasOrder ? header.OrderLsb / SliceHeader.OrderPerFrame : header.FrameNumber;
         bool couldFollowIdr = header.FrameNumber > 0 && header.FrameNumber <= gap.Limit && framesSinceIdr < gap.Slot;
-        return couldFollowIdr && (!orderFits || gap.Skipped > gap.Limit) ? gap.Timestamp - (framesSinceIdr * clock.Interval) : null;
+        return couldFollowIdr && (!orderFits || gap.Skipped > gap.Limit)
+            ? gap.Timestamp - (framesSinceIdr * clock.Interval)
+            : null;
     }
 
     private void FillReferences(in Gap gap, long origin, int count, bool reorders)

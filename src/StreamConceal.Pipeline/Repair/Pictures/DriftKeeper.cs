@@ -4,7 +4,9 @@ using StreamConceal.Concealment.Adaptive.Drift;
 
 namespace StreamConceal.Pipeline.Repair.Pictures;
 
-/// <summary>Follows concealment errors into the pictures that are predicted from them, and heals them under a fixed camera.</summary>
+/// <summary>
+/// Follows concealment errors into the pictures that are predicted from them, and heals them under a fixed camera.
+/// </summary>
 /// <param name="isAlwaysNeeded">Whether to follow them under a moving camera too, for the look-ahead.</param>
 internal sealed class DriftKeeper(bool isAlwaysNeeded)
 {

@@ -86,7 +86,9 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
         Charge(picture, started);
     }
 
-    /// <summary>Fills the holes of the field just decoded, as a picture of its own, from the same field of the previous frame.</summary>
+    /// <summary>
+    /// Fills the holes of the field just decoded, as a picture of its own, from the same field of the previous frame.
+    /// </summary>
     public void MendField(TrackedPicture picture)
     {
         long started = Stopwatch.GetTimestamp();
@@ -123,7 +125,8 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
     private static bool HasLargeHoles(TrackedPicture picture) => picture.Decoded.LostCount >= Large * picture.Decoded.Lost.Length;
 
     private static void Charge(TrackedPicture picture, long started) =>
-        picture.Facts = picture.Facts with { ConcealmentTime = picture.Facts.ConcealmentTime + Stopwatch.GetElapsedTime(started) };
+        picture.Facts =
+            picture.Facts with { ConcealmentTime = picture.Facts.ConcealmentTime + Stopwatch.GetElapsedTime(started) };
 
     private bool IsAdaptive(TrackedPicture picture) => settings.Method == RepairMethod.Adaptive && picture.Decoded.Frame.IsYuv420;
 
@@ -133,12 +136,19 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
     private ConcealmentContext Surround(long timestamp, TrackedPicture? previous, TrackedPicture? next)
     {
         TrackedPicture? moving = previous is { Motion.IsKnown: false } ? store.Nearest(previous, side: -1) : previous;
-        return References(timestamp, previous, next) with { EarlierMotion = Hint(moving, timestamp), LaterMotion = Hint(next, timestamp) };
+        return References(timestamp, previous, next) with
+        {
+            EarlierMotion = Hint(moving, timestamp),
+            LaterMotion = Hint(next, timestamp),
+        };
     }
 
     private ReferencePicture? Reference(TrackedPicture? other, long timestamp) => other is null
         ? null
-        : new(other.Decoded.Frame.Picture, Math.Max(1, Math.Abs(clock.Frames(other.Timestamp - timestamp)))) { Drift = other.Drift };
+        : new(other.Decoded.Frame.Picture, Math.Max(1, Math.Abs(clock.Frames(other.Timestamp - timestamp))))
+        {
+            Drift = other.Drift,
+        };
 
     private MotionHint? Hint(TrackedPicture? other, long timestamp) =>
         other?.Motion.AsHint(other.Decoded, other.Damage, clock.Frames(other.Timestamp - timestamp));
@@ -152,7 +162,8 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
 
         for (int row = 0; row < fieldDamage.Rows; row++)
         {
-            field.Lost.Slice(((2 * row) + parity) * field.Columns, field.Columns).CopyTo(fieldDamage.Lost[(row * field.Columns)..]);
+            ReadOnlySpan<bool> lost = field.Lost.Slice(((2 * row) + parity) * field.Columns, field.Columns);
+            lost.CopyTo(fieldDamage.Lost[(row * field.Columns)..]);
         }
 
         return fieldDamage;

@@ -71,7 +71,8 @@ internal sealed class TaintMap
             {
                 // A grey frame that FFmpeg makes up on joining bears the id of the picture that needed it.
                 TaintMap? source = references[index] == picture.Id ? this : ledger.Find(references[index])?.Taint;
-                if (source == this || (source is { Share: > 0 } && source.columns == picture.Columns && source.rows == picture.Rows))
+                if (source == this
+                    || (source is { Share: > 0 } && source.columns == picture.Columns && source.rows == picture.Rows))
                 {
                     sources[(32 * list) + index] = source;
                     any = true;
