@@ -18,7 +18,9 @@ internal static unsafe class StillEncoder
     private static byte[] Encode(VideoFrame frame, int maxWidth, AVCodecID codec, AVPixelFormat pixels, AVColorSpace matrix)
     {
         int fullWidth = Math.Max(1, VideoFormat.Of(frame).DisplayWidth);
-        int width = Math.Clamp(maxWidth, 1, fullWidth);
+
+        // The stream chooses its aspect ratio, but not how much memory a snapshot takes.
+        int width = Math.Clamp(maxWidth, 1, Math.Min(fullWidth, 4 * frame.Width));
         VideoFormat format = new(width, Math.Max(1, (int)((long)frame.Height * width / fullWidth)))
         {
             Pixels = pixels,

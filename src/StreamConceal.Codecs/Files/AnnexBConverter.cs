@@ -44,13 +44,14 @@ internal sealed class AnnexBConverter
     /// <summary>The result is valid until the next call.</summary>
     public ReadOnlySpan<byte> Convert(ReadOnlySpan<byte> sample, bool withParameterSets)
     {
-        if (prefixSize == 0)
-        {
-            return sample;
-        }
-
         output.ResetWrittenCount();
         output.Write(withParameterSets ? parameterSets : []);
+        if (prefixSize == 0)
+        {
+            output.Write(sample);
+            return output.WrittenSpan;
+        }
+
         while (sample.Length > prefixSize)
         {
             CopyUnit(ref sample, prefixSize);

@@ -78,7 +78,11 @@ internal sealed unsafe class Demuxer : IDisposable
         long start = context->start_time == ffmpeg.AV_NOPTS_VALUE
             ? 0
             : ffmpeg.av_rescale(context->start_time, MediaClock.den, ffmpeg.AV_TIME_BASE);
-        return time == ffmpeg.AV_NOPTS_VALUE ? null : ffmpeg.av_rescale_q(time, stream->time_base, MediaClock) - start;
+
+        // A damaged file can hold a time that no TimeSpan does.
+        const long Limit = 1L << 52;
+        long ticks = ffmpeg.av_rescale_q(time, stream->time_base, MediaClock) - start;
+        return time != ffmpeg.AV_NOPTS_VALUE && ticks is > -Limit and < Limit ? ticks : null;
     }
 
     public void Dispose()

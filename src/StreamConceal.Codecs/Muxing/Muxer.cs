@@ -21,6 +21,7 @@ internal sealed unsafe class Muxer : IDisposable
     private readonly AVStream* videoStream;
     private readonly AVStream* audioStream;
     private AVFormatContext* context;
+    private bool holdsConnection;
 
     /// <summary>Connects, and writes the header. <paramref name="keyframe"/> is described there, but not yet written.</summary>
     /// <exception cref="CodecException">The target cannot be opened.</exception>
@@ -55,6 +56,7 @@ internal sealed unsafe class Muxer : IDisposable
             io.RestartTimeout();
             Check(io.Open(context, &options));
             Check(ffmpeg.avformat_write_header(context, &options));
+            holdsConnection = target.Container == "rtsp";
         }
         catch (CodecException)
         {
@@ -108,6 +110,7 @@ internal sealed unsafe class Muxer : IDisposable
     /// <summary>Completes the container. Without this, it is left as a crash would leave it.</summary>
     public void Finish()
     {
+        holdsConnection = false;
         io.RestartTimeout();
         Check(ffmpeg.av_write_trailer(context));
         Check(io.Close(context));
@@ -117,6 +120,12 @@ internal sealed unsafe class Muxer : IDisposable
     {
         if (context != null)
         {
+            if (holdsConnection)
+            {
+                // Only its trailer closes an RTSP connection.
+                _ = ffmpeg.av_write_trailer(context);
+            }
+
             io.Close(context);
             ffmpeg.avformat_free_context(context);
             context = null;

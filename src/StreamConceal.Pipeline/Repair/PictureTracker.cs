@@ -9,6 +9,9 @@ namespace StreamConceal.Pipeline.Repair;
 /// </summary>
 internal sealed class PictureTracker(PictureStore store, PictureMender mender, FrameClock clock, RepairLog log) : IPictureHandler
 {
+    /// <summary>A unit should hold one. Each is kept until the unit ends, so a flood of tiny IDR slices must be cut off.</summary>
+    private const int MaxFramesInAUnit = 16;
+
     private readonly ReferenceLedger ledger = new();
     private readonly PictureMotion previewMotion = new();
     private readonly TaintMap disposableTaint = new();
@@ -44,7 +47,8 @@ internal sealed class PictureTracker(PictureStore store, PictureMender mender, F
     public bool OnPicture(DecodedPicture picture)
     {
         HasDecoded = true;
-        if (picture.Is(PictureTraits.SecondField) && store.Latest is { State: RepairState.HalfDecoded } half)
+        if (picture.Is(PictureTraits.SecondField) && store.Latest is { State: RepairState.HalfDecoded } half
+            && half.Decoded.Frame.HasLayoutOf(picture.Frame))
         {
             half.TakeSecondField(picture);
             TrackField(half, taint);
@@ -53,6 +57,11 @@ internal sealed class PictureTracker(PictureStore store, PictureMender mender, F
         }
 
         CompleteLoneField();
+        if (Begun.Count == MaxFramesInAUnit)
+        {
+            return true;
+        }
+
         TrackedPicture tracked = Begin(picture);
         TaintMap? before = ledger.Latest?.Taint;
         taint = tracked.Decoded.Is(PictureTraits.Reference)

@@ -45,7 +45,9 @@ internal sealed class AudioClock(int clockRate, MediaClock video, SenderReports 
 
     private long? ByReports(in RtpHeader header, TimeSpan arrival)
     {
-        if (reports.Of(header.Ssrc, isAudio: true) is not { } sound || reports.OfVideo is not { } picture)
+        // A sender without a clock reports zero (RFC 3550 §6.4.1).
+        if (reports.Of(header.Ssrc, isAudio: true) is not { NtpTime: not 0 } sound
+            || reports.OfVideo is not { NtpTime: not 0 } picture)
         {
             return null;
         }

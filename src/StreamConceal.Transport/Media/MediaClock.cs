@@ -21,6 +21,9 @@ internal sealed class MediaClock
     /// <summary>Rises whenever the sender's timestamps get a new place on the line.</summary>
     public int Epoch { get; private set; }
 
+    /// <summary>A step up to this, either way, needs no confirming.</summary>
+    private long UsualStep => Math.Max(AccessUnit.ClockRate, DeepestReordering * Step);
+
     /// <summary>The next timestamp comes from a new counter, which is <paramref name="counterBits"/> wide.</summary>
     public void Restart(int counterBits) => (bits, anchor, suspect) = (counterBits, null, null);
 
@@ -35,13 +38,16 @@ internal sealed class MediaClock
         }
     }
 
-    /// <summary>Places a picture. A jump is believed once the next picture confirms it, and leaves no hole on the line.</summary>
+    /// <summary>
+    /// Places a picture. A jump is believed once the next picture confirms it. A short one forward is a pause; any other
+    /// leaves no hole on the line.
+    /// </summary>
     public long Place(long raw, TimeSpan arrival, int packetsLost)
     {
         Start(raw, arrival);
         long slack = Ticks(arrival - lastArrival) + (2 * packetsLost * Step);
-        long? time = Follow(anchor, raw, slack);
-        if (time is null && Follow(suspect, raw, slack) is { } confirmed)
+        long? time = Follow(anchor, raw, UsualStep + slack);
+        if (time is null && Follow(suspect, raw, LongestStep + slack) is { } confirmed)
         {
             (anchor, time) = (suspect, confirmed);
             Epoch++;
@@ -55,7 +61,7 @@ internal sealed class MediaClock
         else
         {
             time = Guess(arrival);
-            suspect = new Anchor(raw, time.Value);
+            suspect = new Anchor(raw, Follow(anchor, raw, LongestStep + slack) ?? time.Value);
         }
 
         highest = Math.Max(highest ?? 0, time.Value);
@@ -73,9 +79,10 @@ internal sealed class MediaClock
 
     public static long Ticks(TimeSpan span) => (long)(Math.Max(0, span.TotalSeconds) * AccessUnit.ClockRate);
 
-    private long? Follow(Anchor? from, long raw, long slack) =>
-        from is { } known && Distance(known.Raw, raw) is var distance && distance <= LongestStep + slack
-        && -distance <= Math.Max(AccessUnit.ClockRate, DeepestReordering * Step) ? known.Time + distance : null;
+    private long? Follow(Anchor? from, long raw, long ahead) =>
+        from is { } known && Distance(known.Raw, raw) is var distance && distance <= ahead && -distance <= UsualStep
+            ? known.Time + distance
+            : null;
 
     private long Distance(long from, long to) => (to - from) << (64 - bits) >> (64 - bits);
 

@@ -40,7 +40,7 @@ internal static class SdpReader
                 {
                     AudioProblem = audioProblem,
                     Control = sections[0].Attribute("control"),
-                    IsRecording = sections[0].Attribute("range")?.Split('-') is [_, var end]
+                    IsRecording = (sections[0].Attribute("range") ?? section.Attribute("range"))?.Split('-') is [_, var end]
                         && end.Any(digit => digit is >= '1' and <= '9'),
                 };
             }

@@ -100,6 +100,16 @@ public class StreamRepairerTests
     }
 
     [Fact]
+    public void A_unit_that_holds_a_flood_of_keyframes_gives_only_a_few()
+    {
+        byte[] keyframe = Camera.AccessUnits()[0].Data;
+
+        RepairRun run = new([([.. Enumerable.Repeat(keyframe, 100).SelectMany(bytes => bytes)], 0)]);
+
+        Assert.InRange(run.Frames.Count, 1, 16);
+    }
+
+    [Fact]
     public void A_sender_that_merely_slows_down_has_lost_nothing()
     {
         RepairRun run =

@@ -1,4 +1,5 @@
 using StreamConceal.Testing;
+using StreamConceal.Transport.Media;
 using StreamConceal.Transport.MpegTs;
 using StreamConceal.Transport.Sources;
 using StreamConceal.Transport.Tests.Support;
@@ -27,7 +28,7 @@ public class TransportStreamTests
     [Fact]
     public void Audio_is_announced_before_the_first_picture()
     {
-        (Media.AudioFormat format, int pictures) = Assert.Single(Reception.OfFile(Clip.As("ts")).Formats);
+        (AudioFormat format, int pictures) = Assert.Single(Reception.OfFile(Clip.As("ts")).Formats);
         Assert.Equal((48_000, 1, "1188", 0),
             (format.SampleRate, format.Channels, Convert.ToHexString(format.Configuration.Span), pictures));
     }

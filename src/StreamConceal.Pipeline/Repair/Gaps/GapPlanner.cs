@@ -110,7 +110,7 @@ internal sealed class GapPlanner(FrameClock clock)
         int count = Math.Min(MaxPlaceholders, numbersAgree || idrWasLost || gap.Skipped > gap.Limit ? byTime : gap.Skipped);
         if (!clock.IsGiven && idrWasLost)
         {
-            count = sinceIdr;
+            count = Math.Min(MaxPlaceholders, sinceIdr);
         }
 
         for (int i = 0; i < count; i++)
