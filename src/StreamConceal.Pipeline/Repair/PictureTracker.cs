@@ -9,7 +9,9 @@ namespace StreamConceal.Pipeline.Repair;
 /// </summary>
 internal sealed class PictureTracker(PictureStore store, PictureMender mender, FrameClock clock, RepairLog log) : IPictureHandler
 {
-    /// <summary>A unit should hold one. Each is kept until the unit ends, so a flood of tiny IDR slices must be cut off.</summary>
+    /// <summary>
+    /// A unit should hold one. Each is kept until the unit ends, so a flood of tiny IDR slices must be cut off.
+    /// </summary>
     private const int MaxFramesInAUnit = 16;
 
     private readonly ReferenceLedger ledger = new();

@@ -136,10 +136,10 @@ internal sealed class RtspSession(
         {
             connection.Session = reply.Header("Session")?.Split(';')[0].Trim() ?? connection.Session;
             int timeout = reply.Parameter("Session", "timeout") is > 0 and var declared ? declared : DefaultTimeoutSeconds;
-    
-        // The timeout is the session's (RFC 2326 §12.37), and a later SETUP need not repeat it.
-        TimeSpan interval = TimeSpan.FromSeconds(Math.Min(timeout, DefaultTimeoutSeconds) / 2.5);
-        keepAliveInterval = keepAliveInterval == TimeSpan.Zero || interval < keepAliveInterval ? interval : keepAliveInterval;
+
+            // The timeout is the session's (RFC 2326 §12.37), and a later SETUP need not repeat it.
+            TimeSpan interval = TimeSpan.FromSeconds(Math.Min(timeout, DefaultTimeoutSeconds) / 2.5);
+            keepAliveInterval = keepAliveInterval == TimeSpan.Zero || interval < keepAliveInterval ? interval : keepAliveInterval;
             for (int index = 0; index < 2 && !IsInterleaved && ServerPort(reply, index) is { } serverPort; index++)
             {
                 // An empty receiver report opens the way back through a NAT or a firewall.

@@ -21,7 +21,7 @@ public class MulticastTests
         ip route add multicast ff15::/16 dev far table local
         echo 1 >/proc/sys/net/ipv4/conf/near/accept_local
         echo 0 | tee /proc/sys/net/ipv4/conf/*/rp_filter >/dev/null
-        "$program" repair "$url" --interface near -o "$output" &
+        "$program" repair "$url" --interface near --impair "$6" -o "$output" &
         until ip maddress show dev near | grep -qE '239\.1\.2\.3|ff15::1'; do kill -0 $!; sleep 0.05; done
         ffmpeg -v error -readrate 10 -i "$clip" -c copy -f mpegts "$url?$5"
         until [ -s "$output" ]; do kill -0 $!; sleep 0.05; done
@@ -29,20 +29,38 @@ public class MulticastTests
         wait $!
         """;
 
+    private static readonly TestClip Clip = new();
+
     [NamespaceFact]
     public void IPv4_group_is_joined_on_the_chosen_interface() => AssertReceived("udp://239.1.2.3:5004", "localaddr=192.0.2.1");
 
     [NamespaceFact]
     public void IPv6_group_is_joined_on_the_chosen_interface() => AssertReceived("udp://[ff15::1]:5004", "ttl=1");
 
-    private static void AssertReceived(string url, string senderOptions)
+    [NamespaceFact]
+    public void A_group_is_repaired_through_loss()
+    {
+        // The trace spares the first datagrams: without the parameter sets, pictures would start a keyframe later.
+        using TempFolder folder = new();
+        File.WriteAllText(folder["losses.trace"], "streamconceal-trace 1\npass 20\ndrop 1\nend\n");
+
+        Y4mVideo repaired = Receive("udp://239.1.2.3:5004", "localaddr=192.0.2.1", $"trace={folder["losses.trace"]}");
+
+        Assert.InRange(repaired.Frames.Count, Clip.Frames - 2, Clip.Frames);
+        Assert.NotEqual(Clip.Decoded.Frames, repaired.Frames);
+    }
+
+    private static void AssertReceived(string url, string senderOptions) =>
+        Assert.Equal(Clip.Decoded.Frames, Receive(url, senderOptions, "loss=0%").Frames);
+
+    private static Y4mVideo Receive(string url, string senderOptions, string network)
     {
         using TempFolder folder = new();
-        TestClip clip = new();
         ChildProcess.Run(
-            "unshare", "-rn", "sh", "-c", Script, "sh", Programs.CliPath, clip.Mp4, url, folder["out.y4m"], senderOptions)
+            "unshare", "-rn", "sh", "-c", Script, "sh", Programs.CliPath, Clip.Mp4, url, folder["out.y4m"], senderOptions,
+                network)
             .EnsureSuccess();
-        Assert.Equal(clip.Decoded.Frames, Y4mVideo.Read(folder["out.y4m"]).Frames);
+        return Y4mVideo.Read(folder["out.y4m"]);
     }
 
     private sealed class NamespaceFactAttribute : FactAttribute

@@ -36,6 +36,16 @@ public class RealServerTests
     }
 
     [Fact]
+    public void Tcp_is_received_through_loss_such_as_a_congested_server_causes()
+    {
+        using ChildProcess server = Serve(Clip, "--tcp-only");
+        using LiveInput input = new($"rtsp://127.0.0.1:{port}/live", "loss=5%");
+        Reception received = input.End();
+        received.AssertNothingIsSpliced(Pictures.Of(Clip));
+        Assert.NotEqual(0, received.Counters.PacketsLost);
+    }
+
+    [Fact]
     public void Lost_packets_are_sent_again_on_request()
     {
         using ChildProcess server = Serve(Clip with { Frames = 300 }, "--retransmit");
