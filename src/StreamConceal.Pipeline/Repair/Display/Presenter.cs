@@ -31,9 +31,7 @@ internal sealed class Presenter(LookAheadLine line, PictureMender mender, FrameC
     private long lossReachesUntil;
     private int mayBeLost;
     private int framesHidden;
-
-    /// <summary>Whether an entry point has been reached.</summary>
-    public bool HasJoined { get; private set; } = joinAtOnce;
+    private bool hasJoined = joinAtOnce;
 
     /// <summary>Whether a slot ahead may be empty because of a loss.</summary>
     public bool ExpectsLoss => mayBeLost > 0;
@@ -54,8 +52,8 @@ internal sealed class Presenter(LookAheadLine line, PictureMender mender, FrameC
     /// <summary>Shows the next frame in display order. False if it was left out.</summary>
     public bool Show(TrackedPicture picture)
     {
-        HasJoined = HasJoined || picture.IsEntryPoint || ++framesHidden > MaxFramesBeforeJoining;
-        if (!HasJoined)
+        hasJoined = hasJoined || picture.IsEntryPoint || ++framesHidden > MaxFramesBeforeJoining;
+        if (!hasJoined)
         {
             if (framesHidden == 1)
             {
@@ -105,14 +103,14 @@ internal sealed class Presenter(LookAheadLine line, PictureMender mender, FrameC
         // A frame that has lost its first field is half an interval late, and no slot is empty for that.
         int empty = clock.Frames(end - start - (clock.Interval / 8)) - 1;
         int count = Math.Min(empty, mayBeLost);
+        if (count > 0 && (whole.Columns != before.Damage.Columns || whole.Rows != before.Damage.Rows || !whole.Lost[0]))
+        {
+            whole = new DamageMap(before.Damage.Columns, before.Damage.Rows);
+            whole.Lost.Fill(true);
+        }
+
         for (int slot = 1; slot <= count; slot++)
         {
-            if (whole.Columns != before.Damage.Columns || whole.Rows != before.Damage.Rows || !whole.Lost[0])
-            {
-                whole = new DamageMap(before.Damage.Columns, before.Damage.Rows);
-                whole.Lost.Fill(true);
-            }
-
             long started = Stopwatch.GetTimestamp();
             madeUpUntil = start + ((end - start) * slot / (empty + 1));
             bool drawn =
