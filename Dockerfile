@@ -15,7 +15,7 @@ RUN --mount=type=cache,id=streamconceal-ffmpeg,target=/var/cache/streamconceal \
 FROM ffmpeg AS build
 COPY . .
 RUN --mount=type=cache,id=streamconceal-nuget,target=/root/.nuget/packages \
-    ln -sfn /ffmpeg artifacts/native && scripts/publish.sh
+    ln -sfn /ffmpeg artifacts/native && scripts/publish.sh --portable
 
 FROM ${RUNTIME_IMAGE}
 LABEL org.opencontainers.image.title="StreamConceal" \

@@ -5,4 +5,4 @@ set -euo pipefail
 . "$(dirname "$0")/common.sh"
 
 "$root/native/build.sh"
-"$root/scripts/publish.sh"
+"$root/scripts/publish.sh" "$@"

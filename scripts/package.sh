@@ -53,9 +53,9 @@ make_nuget_packages() {
 }
 
 # Files of an earlier build must not ship.
-rm -rf "$packages" "$stage" artifacts/streamconceal
+rm -rf "$packages" "$stage"
 mkdir -p "$packages" "$stage"
-scripts/build.sh
+scripts/build.sh --portable
 version=$(dotnet msbuild src/StreamConceal.Cli -getProperty:Version)
 
 say "Packing version $version"

@@ -5,8 +5,12 @@ public static class Programs
 {
     private static readonly object[] QuietFfmpeg = ["-nostdin", "-hide_banner", "-v", "error", "-y"];
 
-    /// <summary>Our program: the copy beside the tests if they refer to its project, else that project's own output.</summary>
-    public static string CliPath { get; } = FindCli();
+    /// <summary>
+    /// Our program: the one that <c>STREAMCONCEAL_PROGRAM</c> names, else the copy beside the tests if they refer to its
+    /// project, else that project's own output.
+    /// </summary>
+    public static string CliPath { get; } =
+        Environment.GetEnvironmentVariable("STREAMCONCEAL_PROGRAM") is { Length: > 0 } named ? named : FindCli();
 
     /// <summary>Runs <c>streamconceal</c> to its end, whatever its exit code.</summary>
     public static ProcessResult Cli(params object[] arguments) => ChildProcess.Run(CliPath, arguments);

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Cli.Serve.Configuration;
 using StreamConceal.Pipeline;
@@ -22,7 +23,8 @@ internal sealed partial class Supervisor(Shard shard, DelayHistograms delays, Ti
 
     /// <summary>Two spellings of one setting, such as 0.2s and 200ms, are no change.</summary>
     public static bool AreAlike(StreamOptions first, StreamOptions second) =>
-        JsonSerializer.Serialize(first) == JsonSerializer.Serialize(second);
+        JsonSerializer.Serialize(first, OptionsJson.Default.StreamOptions)
+            == JsonSerializer.Serialize(second, OptionsJson.Default.StreamOptions);
 
     public SupervisedStream? Find(string name) =>
         streams.FirstOrDefault(stream => stream.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
@@ -68,4 +70,7 @@ internal sealed partial class Supervisor(Shard shard, DelayHistograms delays, Ti
 
         delays.Remove(stream.Name);
     }
+
+    [JsonSerializable(typeof(StreamOptions))]
+    private sealed partial class OptionsJson : JsonSerializerContext;
 }
