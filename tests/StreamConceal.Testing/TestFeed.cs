@@ -18,9 +18,12 @@ internal static class TestFeed
     public static TimeSpan FrameInterval { get; } = TimeSpan.FromSeconds(1.0 / TestClip.FrameRate);
 
     /// <summary>The clip's pictures in decoding order, in Annex B form.</summary>
-    public static List<(byte[] Data, long Timestamp)> AccessUnits(this TestClip clip)
+    public static List<(byte[] Data, long Timestamp)> AccessUnits(this TestClip clip) => AccessUnitsOf(clip.Mp4);
+
+    /// <summary>The same for any video file.</summary>
+    public static List<(byte[] Data, long Timestamp)> AccessUnitsOf(string path)
     {
-        using H264FileReader file = H264FileReader.Open(clip.Mp4);
+        using H264FileReader file = H264FileReader.Open(path);
         List<(byte[], long)> units = [];
         while (file.Read(out FilePacket packet))
         {

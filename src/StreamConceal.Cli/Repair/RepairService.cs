@@ -42,6 +42,7 @@ internal sealed partial class RepairService(StreamOptions options, ILogger logge
 
     private int Run()
     {
+        MemoryTrimmer.Start();
         using WindowFeed? feed = options.Outputs.Contains("window") ? new WindowFeed() : null;
         StreamSession session = new(options, logger) { EndsWithoutOutputs = true, Opened = Announce, Comparison = feed?.Rival };
         using (LogSetup.IsInteractive ? new StatusLine(() => ProgressLine.Describe(session.Statistics)) : null)

@@ -19,6 +19,7 @@ internal static partial class ServiceHost
         // Without FFmpeg every stream would fail and restart for ever.
         string ffmpeg = FFmpegLibrary.Version;
         (TimeProvider time, ILogger logger) = (TimeProvider.System, LogSetup.Factory.CreateLogger("StreamConceal"));
+        MemoryTrimmer.Start();
         SystemdNotifier systemd = new();
         DelayHistograms delays = new();
         Supervisor supervisor = new(shard, delays, time, logger);

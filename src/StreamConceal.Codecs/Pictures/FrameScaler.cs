@@ -18,6 +18,7 @@ internal sealed unsafe class FrameScaler : IDisposable
         VideoFormat source = VideoFormat.Of(frame);
         if (source.HasSamplesOf(format))
         {
+            Release();
             return frame;
         }
 
@@ -38,17 +39,25 @@ internal sealed unsafe class FrameScaler : IDisposable
 
     public void Dispose()
     {
-        ffmpeg.sws_freeContext(context);
-        context = null;
+        Release();
         scaled.Dispose();
     }
 
     private static int_array4 Coefficients(AVColorSpace matrix) => *(int_array4*)ffmpeg.sws_getCoefficients((int)matrix);
 
+    private void Release()
+    {
+        if (context != null)
+        {
+            ffmpeg.sws_freeContext(context);
+            context = null;
+            scaled.Clear();
+        }
+    }
+
     private void Prepare(in VideoFormat from, in VideoFormat to)
     {
-        scaled.Clear();
-        ffmpeg.sws_freeContext(context);
+        Release();
         context = FFmpegResult.NotNull(ffmpeg.sws_alloc_context());
         (int fromRange, int toRange) = (from.IsFullRange ? 1 : 0, to.IsFullRange ? 1 : 0);
         ReadOnlySpan<(string Name, int Value)> options =

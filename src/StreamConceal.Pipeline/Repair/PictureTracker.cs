@@ -67,7 +67,7 @@ internal sealed class PictureTracker(PictureStore store, PictureMender mender, F
         TrackedPicture tracked = Begin(picture);
         TaintMap? before = ledger.Latest?.Taint;
         taint = tracked.Decoded.Is(PictureTraits.Reference)
-            ? ledger.Add(tracked.Decoded.Id, tracked.Timestamp).Taint
+            ? ledger.Add(tracked.Decoded, tracked.Timestamp).Taint
             : disposableTaint;
         if (tracked.Decoded.Is(PictureTraits.Field))
         {

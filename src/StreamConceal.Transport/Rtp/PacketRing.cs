@@ -7,15 +7,18 @@ internal sealed class PacketRing
 {
     public const int Capacity = InputLimits.ReorderPackets;
 
-    private readonly Slot[] slots = new Slot[Capacity];
+    private readonly long[] seen = new long[Capacity];
 
-    public int Count { get; private set; }
+    /// <summary>By slot. Few packets wait, and a table for all would be a large object to collect at each restart.</summary>
+    private readonly Dictionary<int, Copy> held = new(capacity: 64);
+
+    public int Count => held.Count;
 
     public int Bytes { get; private set; }
 
-    public bool HasSeen(long sequence) => SlotOf(sequence).Sequence == sequence;
+    public bool HasSeen(long sequence) => seen[SlotOf(sequence)] == sequence;
 
-    public bool Holds(long sequence) => HasSeen(sequence) && SlotOf(sequence).Payload is not null;
+    public bool Holds(long sequence) => HasSeen(sequence) && held.ContainsKey(SlotOf(sequence));
 
     /// <summary>Whether no other packet is held nearer than <paramref name="reach"/>.</summary>
     public bool IsAlone(long sequence, int reach)
@@ -33,36 +36,36 @@ internal sealed class PacketRing
     {
         byte[] payload = ArrayPool<byte>.Shared.Rent(packet.Payload.Length);
         packet.Payload.CopyTo(payload);
-        Put(sequence, new Slot(sequence, packet.Header, arrival, payload, packet.Payload.Length));
+        Remember(sequence);
+        held.Add(SlotOf(sequence), new Copy(packet.Header, arrival, payload, packet.Payload.Length));
+        Bytes += packet.Payload.Length;
     }
 
     public RtpPacket Peek(long sequence, out TimeSpan arrival)
     {
-        Slot slot = SlotOf(sequence);
-        arrival = slot.Arrival;
-        return new RtpPacket(slot.Header, slot.Payload.AsSpan(0, slot.Length));
+        Copy copy = held[SlotOf(sequence)];
+        arrival = copy.Arrival;
+        return new RtpPacket(copy.Header, copy.Payload.AsSpan(0, copy.Length));
     }
 
     /// <summary>Keeps only the number, by which a duplicate will be known.</summary>
-    public void Remember(long sequence) => Put(sequence, new Slot { Sequence = sequence });
-
-    public void Forget(long sequence) => Put(sequence, default);
-
-    private ref Slot SlotOf(long sequence) => ref slots[sequence & (Capacity - 1)];
-
-    private void Put(long sequence, Slot content)
+    public void Remember(long sequence)
     {
-        ref Slot slot = ref SlotOf(sequence);
-        if (slot.Payload is not null)
-        {
-            ArrayPool<byte>.Shared.Return(slot.Payload);
-            Count--;
-        }
-
-        Count += content.Payload is null ? 0 : 1;
-        Bytes += content.Length - slot.Length;
-        slot = content;
+        Forget(sequence);
+        seen[SlotOf(sequence)] = sequence;
     }
 
-    private readonly record struct Slot(long Sequence, RtpHeader Header, TimeSpan Arrival, byte[]? Payload, int Length);
+    public void Forget(long sequence)
+    {
+        seen[SlotOf(sequence)] = 0;
+        if (held.Remove(SlotOf(sequence), out Copy copy))
+        {
+            ArrayPool<byte>.Shared.Return(copy.Payload);
+            Bytes -= copy.Length;
+        }
+    }
+
+    private static int SlotOf(long sequence) => (int)(sequence & (Capacity - 1));
+
+    private readonly record struct Copy(RtpHeader Header, TimeSpan Arrival, byte[] Payload, int Length);
 }

@@ -83,6 +83,12 @@ internal sealed class Presenter(LookAheadLine line, PictureMender mender, FrameC
 
         mayBeLost = timestamp >= lossReachesUntil ? 0 : Math.Max(0, mayBeLost - (picture.IsPlaceholder ? 1 : 0));
         madeUpUntil = picture.IsPlaceholder ? timestamp : madeUpUntil;
+        if (previous is not null && !previous.Decoded.Frame.HasLayoutOf(picture.Decoded.Frame))
+        {
+            // The next loss, which would replace it, may never come.
+            own.Clear();
+        }
+
         previous = picture;
         Emit(SamplesOf(picture), picture.Damage, picture, picture.Facts with { Timestamp = timestamp });
         return true;

@@ -12,6 +12,7 @@ internal sealed class PictureStore : IDisposable
     private readonly Queue<TrackedPicture> retired = [];
     private readonly List<TrackedPicture> discarded = [];
     private readonly Stack<TrackedPicture> spare = [];
+    private (int Columns, int Rows) size;
 
     public List<TrackedPicture> InDecodingOrder => pictures;
 
@@ -19,6 +20,13 @@ internal sealed class PictureStore : IDisposable
 
     public TrackedPicture Add(DecodedPicture decoded)
     {
+        // Spares of another size go, or those of one huge picture would lie at the bottom of the stack for good.
+        if (size != (decoded.Columns, decoded.Rows))
+        {
+            size = (decoded.Columns, decoded.Rows);
+            DisposeSpares();
+        }
+
         TrackedPicture picture = spare.TryPop(out TrackedPicture? reused) ? reused : new TrackedPicture();
         picture.Take(decoded);
         pictures.Add(picture);
@@ -45,8 +53,7 @@ internal sealed class PictureStore : IDisposable
             {
                 discarded.RemoveAt(i);
                 pictures.Remove(done);
-                done.Decoded.Clear();
-                spare.Push(done);
+                Recycle(done);
             }
         }
     }
@@ -75,12 +82,29 @@ internal sealed class PictureStore : IDisposable
 
     public void Dispose()
     {
-        foreach (TrackedPicture picture in pictures.Concat(spare))
+        pictures.ForEach(picture => picture.Dispose());
+        pictures.Clear();
+        DisposeSpares();
+    }
+
+    private void Recycle(TrackedPicture picture)
+    {
+        if (size == (picture.Damage.Columns, picture.Damage.Rows))
+        {
+            picture.Decoded.Clear();
+            spare.Push(picture);
+        }
+        else
         {
             picture.Dispose();
         }
+    }
 
-        pictures.Clear();
-        spare.Clear();
+    private void DisposeSpares()
+    {
+        while (spare.TryPop(out TrackedPicture? picture))
+        {
+            picture.Dispose();
+        }
     }
 }

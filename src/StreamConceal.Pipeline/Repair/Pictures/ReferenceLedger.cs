@@ -1,3 +1,5 @@
+using StreamConceal.Codecs.Decoding;
+
 namespace StreamConceal.Pipeline.Repair.Pictures;
 
 /// <summary>The little that must be remembered of a reference picture for as long as the decoder may use it.</summary>
@@ -24,16 +26,24 @@ internal sealed class ReferenceLedger
         return null;
     }
 
-    public Entry Add(long id, long timestamp)
+    public Entry Add(DecodedPicture picture, long timestamp)
     {
-        Entry entry = entries[count++ % Capacity] ??= new Entry();
-        entry.Id = id;
+        // A clean picture leaves the levels of a map alone, so a map of another size would be kept for good.
+        ref Entry? entry = ref entries[count++ % Capacity];
+        if (entry?.Macroblocks != picture.Lost.Length)
+        {
+            entry = new Entry(picture.Lost.Length);
+        }
+
+        entry.Id = picture.Id;
         entry.Timestamp = timestamp;
         return entry;
     }
 
-    internal sealed class Entry
+    internal sealed class Entry(int macroblocks)
     {
+        public int Macroblocks => macroblocks;
+
         public long Id { get; set; }
 
         public long Timestamp { get; set; }
