@@ -3,18 +3,19 @@ using StreamConceal.Codecs;
 using StreamConceal.Codecs.Pictures;
 using StreamConceal.Concealment;
 using static SDL.SDL3;
+using static StreamConceal.Cli.Window.SdlCalls;
 
 namespace StreamConceal.Cli.Window;
 
 /// <summary>A texture that follows the size and colours of the frames that it is given.</summary>
-internal sealed unsafe class FrameTexture(SDL_Renderer* renderer) : IDisposable
+internal sealed class FrameTexture(nint renderer) : IDisposable
 {
     private readonly FrameScaler scaler = new();
-    private SDL_Texture* texture;
+    private nint texture;
 
     public VideoFormat Format { get; private set; }
 
-    public bool IsEmpty => texture == null;
+    public bool IsEmpty => texture == 0;
 
     public void Upload(VideoFrame frame)
     {
@@ -25,18 +26,17 @@ internal sealed unsafe class FrameTexture(SDL_Renderer* renderer) : IDisposable
         }
 
         Picture picture = scaler.Convert(frame, format).Picture;
-        fixed (byte* y = picture.Luma.Samples.Span, u = picture.Cb.Samples.Span, v = picture.Cr.Samples.Span)
-        {
-            SDL_UpdateYUVTexture(texture, null, y, picture.Luma.Stride, u, picture.Cb.Stride, v, picture.Cr.Stride);
-        }
+        (Plane luma, Plane cb, Plane cr) = (picture.Luma, picture.Cb, picture.Cr);
+        SDL_UpdateYUVTexture(
+            texture, part: 0, in luma.Row(0)[0], luma.Stride, in cb.Row(0)[0], cb.Stride, in cr.Row(0)[0], cr.Stride);
     }
 
-    public void Draw(SDL_FRect area) => SDL_RenderTexture(renderer, texture, null, &area);
+    public void Draw(SDL_FRect area) => SDL_RenderTexture(renderer, texture, part: 0, area);
 
     public void Dispose()
     {
         SDL_DestroyTexture(texture);
-        texture = null;
+        texture = 0;
         scaler.Dispose();
     }
 

@@ -1,11 +1,12 @@
 using SDL;
 using StreamConceal.Concealment;
 using static SDL.SDL3;
+using static StreamConceal.Cli.Window.SdlCalls;
 
 namespace StreamConceal.Cli.Window;
 
 /// <summary>Draws a scene: the picture, FFmpeg's version left of a divider, and marks on the concealed blocks.</summary>
-internal sealed unsafe class ScenePainter(SDL_Renderer* renderer) : IDisposable
+internal sealed class ScenePainter(nint renderer) : IDisposable
 {
     private const float Letter = SDL_DEBUG_TEXT_FONT_CHARACTER_SIZE;
     private const float Margin = 6;
@@ -32,8 +33,7 @@ internal sealed unsafe class ScenePainter(SDL_Renderer* renderer) : IDisposable
 
     public void Paint()
     {
-        int width, height;
-        SDL_GetCurrentRenderOutputSize(renderer, &width, &height);
+        SDL_GetCurrentRenderOutputSize(renderer, out int width, out int height);
         SDL_SetRenderDrawBlendMode(renderer, SDL_BlendMode.SDL_BLENDMODE_BLEND);
         SDL_SetRenderDrawColor(renderer, 0, 0, 0, 255);
         SDL_RenderClear(renderer);
@@ -86,9 +86,9 @@ internal sealed unsafe class ScenePainter(SDL_Renderer* renderer) : IDisposable
         }
 
         SDL_Rect left = new() { w = Math.Max(1, divider), h = height };
-        SDL_SetRenderClipRect(renderer, &left);
+        SDL_SetRenderClipRect(renderer, left);
         rival.Draw(area);
-        SDL_SetRenderClipRect(renderer, null);
+        SDL_SetRenderClipRect(renderer);
         SDL_SetRenderDrawColor(renderer, 255, 255, 255, 255);
         SDL_RenderLine(renderer, divider, 0, divider, height);
         Label("FFmpeg"u8, divider - Margin, Margin, anchor: 1);
@@ -106,21 +106,21 @@ internal sealed unsafe class ScenePainter(SDL_Renderer* renderer) : IDisposable
                 (int row, int column) = Math.DivRem(index, concealed.Columns);
                 SDL_FRect block = new() { x = area.x + (column * across), y = area.y + (row * down), w = across, h = down };
                 SDL_SetRenderDrawColor(renderer, 255, 0, 96, 48);
-                SDL_RenderFillRect(renderer, &block);
+                SDL_RenderFillRect(renderer, block);
                 SDL_SetRenderDrawColor(renderer, 255, 0, 96, 128);
-                SDL_RenderRect(renderer, &block);
+                SDL_RenderRect(renderer, block);
             }
         }
     }
 
-    /// <summary>The anchor is the share of the label that lies left of <paramref name="x"/>.</summary>
+    /// <summary>The text is a literal, so a zero follows it. The anchor is the share of it that lies left of x.</summary>
     private void Label(ReadOnlySpan<byte> text, float x, float y, float anchor)
     {
         SDL_FRect box = new() { y = y, w = (text.Length * Letter) + Margin, h = Letter + Margin };
         box.x = x - (anchor * box.w);
         SDL_SetRenderDrawColor(renderer, 0, 0, 0, 176);
-        SDL_RenderFillRect(renderer, &box);
+        SDL_RenderFillRect(renderer, box);
         SDL_SetRenderDrawColor(renderer, 255, 255, 255, 255);
-        SDL_RenderDebugText(renderer, box.x + (Margin / 2), y + (Margin / 2), text);
+        SDL_RenderDebugText(renderer, box.x + (Margin / 2), y + (Margin / 2), in text[0]);
     }
 }

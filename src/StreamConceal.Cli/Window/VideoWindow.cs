@@ -1,20 +1,22 @@
+using System.Text;
 using SDL;
 using StreamConceal.Codecs;
 using StreamConceal.Pipeline.Outputs;
 using static SDL.SDL3;
+using static StreamConceal.Cli.Window.SdlCalls;
 
 namespace StreamConceal.Cli.Window;
 
 /// <summary>The <c>window</c> output. One thread makes it, shows it and disposes of it.</summary>
-internal sealed unsafe class VideoWindow : IDisposable
+internal sealed class VideoWindow : IDisposable
 {
     private const int MinWidth = 640;
     private const int PollMilliseconds = 100;
     private const ulong KeysShownMilliseconds = 4000;
 
     private readonly WindowFeed feed;
-    private readonly SDL_Window* window;
-    private readonly SDL_Renderer* renderer;
+    private readonly nint window;
+    private readonly nint renderer;
     private readonly ScenePainter painter;
     private ulong hideKeysAt;
     private bool isSized;
@@ -35,9 +37,10 @@ internal sealed unsafe class VideoWindow : IDisposable
             throw Failure("there is no display; set DISPLAY or WAYLAND_DISPLAY");
         }
 
-        window = SDL_CreateWindow($"{title} - StreamConceal", MinWidth, MinWidth * 9 / 16, SDL_WindowFlags.SDL_WINDOW_RESIZABLE);
-        renderer = window == null ? null : SDL_CreateRenderer(window, (byte*)null);
-        painter = renderer == null ? throw Failure(SDL_GetError()) : new ScenePainter(renderer);
+        byte[] caption = Encoding.UTF8.GetBytes($"{title} - StreamConceal\0");
+        window = SDL_CreateWindow(in caption[0], MinWidth, MinWidth * 9 / 16, SDL_WindowFlags.SDL_WINDOW_RESIZABLE);
+        renderer = window == 0 ? 0 : SDL_CreateRenderer(window);
+        painter = renderer == 0 ? throw Failure(SDL_GetError()) : new ScenePainter(renderer);
         feed.Changed = Wake;
     }
 
@@ -49,8 +52,8 @@ internal sealed unsafe class VideoWindow : IDisposable
         hideKeysAt = SDL_GetTicks() + KeysShownMilliseconds;
         while (!isClosed && !stream.IsCompleted)
         {
-            SDL_Event happened;
-            for (bool any = SDL_WaitEventTimeout(&happened, PollMilliseconds); any; any = SDL_PollEvent(&happened))
+            bool any = SDL_WaitEventTimeout(out SDL_Event happened, PollMilliseconds);
+            for (; any; any = SDL_PollEvent(out happened))
             {
                 Handle(happened);
             }
@@ -78,7 +81,7 @@ internal sealed unsafe class VideoWindow : IDisposable
     private static void Wake()
     {
         SDL_Event wake = new() { type = (uint)SDL_EventType.SDL_EVENT_USER };
-        SDL_PushEvent(&wake);
+        SDL_PushEvent(ref wake);
     }
 
     private void Handle(in SDL_Event happened)
@@ -93,8 +96,7 @@ internal sealed unsafe class VideoWindow : IDisposable
                 break;
             case SDL_EventType.SDL_EVENT_MOUSE_MOTION:
                 hideKeysAt = SDL_GetTicks() + KeysShownMilliseconds;
-                int width;
-                if (happened.motion.state != 0 && SDL_GetWindowSize(window, &width, null))
+                if (happened.motion.state != 0 && SDL_GetWindowSize(window, out int width, out _))
                 {
                     painter.Divider = Math.Clamp(happened.motion.x / width, 0, 1);
                 }
@@ -125,8 +127,7 @@ internal sealed unsafe class VideoWindow : IDisposable
     /// <summary>Gives the window the first picture's shape, within the screen. Afterwards its size is the user's.</summary>
     private void FitOnce(in VideoFormat format)
     {
-        SDL_Rect screen;
-        if (!isSized && SDL_GetDisplayUsableBounds(SDL_GetDisplayForWindow(window), &screen))
+        if (!isSized && SDL_GetDisplayUsableBounds(SDL_GetDisplayForWindow(window), out SDL_Rect screen))
         {
             float width = Math.Max(1, format.DisplayWidth);
             float scale = Math.Min(Math.Max(1, MinWidth / width), Math.Min(screen.w / width, (float)screen.h / format.Height));

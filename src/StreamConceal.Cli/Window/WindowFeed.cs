@@ -47,7 +47,13 @@ internal sealed class WindowFeed : IFrameSink, IDisposable
                 newest.Concealed = new DamageMap(concealed.Columns, concealed.Rows);
             }
 
-            concealed.Lost.CopyTo(newest.Concealed.Lost);
+            // A lost frame comes just before the next one and is mostly skipped, so its marks pass to that one.
+            Span<bool> marks = newest.Concealed.Lost;
+            for (int block = 0; block < marks.Length; block++)
+            {
+                marks[block] = concealed.Lost[block] || (isFresh && marks[block]);
+            }
+
             isFresh = true;
         }
 
