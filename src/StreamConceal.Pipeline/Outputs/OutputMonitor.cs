@@ -43,6 +43,19 @@ internal sealed partial class OutputMonitor(string name, ILogger logger)
         }
     }
 
+    /// <summary>It counts as failed until <see cref="Resume"/>.</summary>
+    public void Postpone(OutputException obstacle)
+    {
+        (error, state) = (obstacle.Message, OutputState.Failed);
+        LogPostponed(logger, obstacle.Message);
+    }
+
+    public void Resume(string newName)
+    {
+        (name, error, state) = (newName, null, OutputState.Waiting);
+        LogResumed(logger, name);
+    }
+
     public void Fail(Exception failure)
     {
         if (state != OutputState.Failed)
@@ -58,6 +71,12 @@ internal sealed partial class OutputMonitor(string name, ILogger logger)
 
     [LoggerMessage(LogLevel.Warning, "{Reason}; dropping its frames and trying again")]
     private static partial void LogInterrupted(ILogger logger, string reason);
+
+    [LoggerMessage(LogLevel.Error, "{Reason}; going on without this output until it can be written")]
+    private static partial void LogPostponed(ILogger logger, string reason);
+
+    [LoggerMessage(LogLevel.Information, "{Output} can be written now")]
+    private static partial void LogResumed(ILogger logger, string output);
 
     [LoggerMessage(LogLevel.Error, "{Reason}; this output has stopped")]
     private static partial void LogFailed(ILogger logger, string reason);

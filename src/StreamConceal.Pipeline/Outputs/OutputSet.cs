@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Win32.SafeHandles;
@@ -16,6 +17,8 @@ internal sealed partial class OutputSet : IDisposable
     /// <summary>How long the end of a stream waits for receivers that are slow or gone.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(3);
 
+    private static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(1);
+
     private readonly OutputPlan plan;
     private readonly bool isLive;
     private readonly TimeProvider time;
@@ -27,6 +30,7 @@ internal sealed partial class OutputSet : IDisposable
     private readonly List<RawOutput> raw = [];
     private readonly List<Task> mustFinish = [];
     private readonly List<Task> mayBeAbandoned = [];
+    private readonly ConcurrentQueue<(OutputTarget Target, OutputMonitor Monitor)> latecomers = [];
     private readonly PacketFanOut coded = new();
     private readonly EncodingStage encoding;
     private bool hasSeenAudio;
@@ -40,7 +44,16 @@ internal sealed partial class OutputSet : IDisposable
         mustFinish.Add(encoding.Completion);
         foreach (OutputTarget target in plan.Targets)
         {
-            Add(target);
+            monitors.Add(new OutputMonitor(target.Name, logger));
+            if (target.Obstacle is { } obstacle)
+            {
+                monitors[^1].Postpone(obstacle);
+                _ = AwaitWritableAsync(target, monitors[^1]);
+            }
+            else
+            {
+                Add(target, monitors[^1]);
+            }
         }
     }
 
@@ -70,6 +83,13 @@ internal sealed partial class OutputSet : IDisposable
     /// <inheritdoc cref="EncodingStage.OnFrame"/>
     public void OnFrame(VideoFrame frame, in FrameFacts facts, bool isAltered)
     {
+        while (latecomers.TryDequeue(out (OutputTarget Target, OutputMonitor Monitor) late))
+        {
+            late.Monitor.Resume(late.Target.Name);
+            Add(late.Target, late.Monitor);
+            encoding.RequestKeyframe();
+        }
+
         encoding.OnFrame(frame, facts, isAltered);
         foreach (RawOutput output in raw)
         {
@@ -120,10 +140,20 @@ internal sealed partial class OutputSet : IDisposable
     [LoggerMessage(LogLevel.Information, "{Output} cannot hold audio, so it is silent")]
     private static partial void LogNoAudio(ILogger logger, string output);
 
-    private void Add(OutputTarget target)
+    /// <summary>Not on the repair thread, since a dead mount can hold a check up.</summary>
+    private async Task AwaitWritableAsync(OutputTarget target, OutputMonitor monitor)
     {
-        OutputMonitor monitor = new(target.Name, logger);
-        monitors.Add(monitor);
+        while (target.Obstacle is not null)
+        {
+            await Task.Delay(CheckInterval, time, aborted).ConfigureAwait(false);
+            target = plan.Check(target);
+        }
+
+        latecomers.Enqueue((target, monitor));
+    }
+
+    private void Add(OutputTarget target, OutputMonitor monitor)
+    {
         if (target.Kind is OutputKind.Null or OutputKind.Window)
         {
             frameCounters.Add(monitor);

@@ -9,7 +9,7 @@ internal enum OutputState
     /// <summary>Its receiver is away. It drops frames and tries again.</summary>
     Reconnecting,
 
-    /// <summary>It has stopped for good, as on a full disk.</summary>
+    /// <summary>It has stopped for good, as on a full disk, or its file cannot be opened yet.</summary>
     Failed,
 }
 

@@ -23,6 +23,9 @@ internal sealed record OutputTarget(OutputKind Kind, string Location, string Con
     /// <summary>For logs and pages: it holds no secret.</summary>
     public string Name => Kind == OutputKind.StandardOutput ? "standard output" : Locations.Redact(Location);
 
+    /// <summary>Why its file cannot be opened at present.</summary>
+    public OutputException? Obstacle { get; init; }
+
     public bool IsFile => Kind is OutputKind.Y4mFile or OutputKind.Recording or OutputKind.Hls;
 
     public bool IsNetwork => Kind is OutputKind.Rtp or OutputKind.Push;

@@ -19,8 +19,11 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
     private readonly TaskCompletionSource<OutputSet?> opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile Func<StreamStatistics>? readStatistics;
 
-    /// <summary>For a service that restarts: where a file exists and may not be replaced, write <c>name-1.ext</c>.</summary>
-    public bool NumbersFiles { get; init; }
+    /// <summary>
+    /// For a service: where a file exists and may not be replaced, write <c>name-1.ext</c>; where it cannot be opened,
+    /// let a live stream go on without it meanwhile.
+    /// </summary>
+    public bool IsUnattended { get; init; }
 
     /// <summary>For a command: end once every output has failed. Otherwise taps and subscribers are still served.</summary>
     public bool EndsWithoutOutputs { get; init; }
@@ -73,9 +76,15 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
         try
         {
             FFmpegLibrary.EnsureLoaded();
-            OutputPlan plan = OutputPlan.Prepare(options, NumbersFiles);
+            OutputPlan plan = OutputPlan.Prepare(options, IsUnattended);
             using IMediaSource source = StreamInputs.Open(options, time, logger);
             IsLive = source.IsLive;
+            if (!IsLive && plan.Targets.FirstOrDefault(target => target.Obstacle is not null) is { } obstructed)
+            {
+                // A file can wait for its outputs.
+                throw obstructed.Obstacle!;
+            }
+
             using ReportWriter? report = plan.Report is null ? null : new ReportWriter(plan.Report, options, logger);
             try
             {

@@ -164,6 +164,43 @@ public sealed class SupervisionTests : IDisposable
     }
 
     [Fact]
+    public void Output_that_cannot_be_opened_joins_later_without_a_restart_and_replaces_no_file()
+    {
+        using SteppedSender sender = new(new TestClip(), "loss=0%");
+        string[] outputs = [folder["disk/a.mkv"], folder["disk/a.y4m"], folder["b.y4m"]];
+        using RunningService service = new(new { Streams = new { a = new { sender.Input, Outputs = outputs } } });
+        service.WaitForState("a", "waiting");
+        sender.SendUpTo(10);
+        service.WaitFor("a", stream => (long)stream["outputs"][2]["frames"] == 10, "the other output's frames");
+        Assert.Contains("a.mkv: its folder does not exist", service.Get("healthz").Text);
+
+        Directory.CreateDirectory(folder["mounting"]);
+        File.WriteAllText(folder["mounting/a.mkv"], "earlier");
+        Directory.Move(folder["mounting"], folder["disk"]);
+        using ChildProcess successor = StartSender(sender.Port);
+
+        service.WaitFor("a", stream => stream["outputs"].AsArray().All(output => (long)output["frames"] >= 5), "all outputs");
+        service.WaitUntilReady();
+        Assert.Equal(0, (int)service.Stream("a")["restarts"]);
+        service.Process.Terminate().EnsureSuccess();
+        Assert.Equal("earlier", File.ReadAllText(folder["disk/a.mkv"]));
+        Assert.NotEmpty(Y4mVideo.Decode(folder["disk/a-1.mkv"]).Frames);
+    }
+
+    [Fact]
+    public void File_input_waits_for_an_output_that_cannot_be_opened()
+    {
+        using RunningService service =
+            new(new { Streams = new { a = new { Input = new TestClip().Mp4, Outputs = folder["disk/a.y4m"] } } });
+        service.WaitForState("a", "restarting");
+
+        Directory.CreateDirectory(folder["disk"]);
+
+        service.WaitForState("a", "finished");
+        Assert.Equal(new TestClip().Frames, Y4mVideo.Read(folder["disk/a.y4m"]).Frames.Count);
+    }
+
+    [Fact]
     public void Systemd_hears_of_readiness_life_and_the_stop()
     {
         using Socket systemd = new(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);

@@ -140,7 +140,7 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
         string input = Locations.Redact(Options.Input);
         StreamSession run = new(Options, logger, time)
         {
-            NumbersFiles = true,
+            IsUnattended = true,
             Opened = () => LogOpened(logger, input),
             DelayMeasured = measureDelay,
         };
