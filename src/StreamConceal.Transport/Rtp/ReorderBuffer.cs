@@ -1,12 +1,14 @@
+using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Transport.Rtp;
 
 /// <summary>
 /// Puts RTP packets in sequence order. A packet in order passes at once and without a copy; one behind a gap
-/// waits for at most <paramref name="latency"/>.
+/// waits for at most <paramref name="latency"/>. With a <paramref name="pace"/>, the wait for a picture's last packet
+/// counts from when that was due.
 /// </summary>
-internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, ReceptionCounters counters)
+internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, ReceptionCounters counters, SenderPace? pace = null)
 {
     /// <summary>A lone packet this far ahead of those that came after it has a corrupt sequence number.</summary>
     private const int StrayDistance = 4;
@@ -40,7 +42,15 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
 
     public TimeSpan Latency => latency;
 
-    public TimeSpan? NextDeadline => waiting.TryPeek(out var oldest) ? oldest.Arrival + latency : null;
+    public TimeSpan? NextDeadline =>
+        waiting.TryPeek(out var oldest) ? Deadlines.Earlier(oldest.Arrival + latency, PictureEndDeadline) : null;
+
+    /// <summary>When to give up the packet that is due, if it alone is missing and it ends a picture.</summary>
+    private TimeSpan? PictureEndDeadline =>
+        pace is not null && ring.Holds(Next + 1)
+        && pace.EndWasDue(ring.Peek(Next + 1, out TimeSpan noticed).Header) + latency is { } deadline
+            ? (deadline > noticed ? deadline : noticed)
+            : null;
 
     /// <summary>Whether a packet behind the highest one is still being waited for.</summary>
     public bool Awaits(ushort sequence) =>
@@ -100,8 +110,15 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
 
     public void AdvanceTo(TimeSpan now)
     {
-        while (waiting.TryPeek(out var oldest) && oldest.Arrival + latency <= now)
+        while (NextDeadline <= now)
         {
+            if (PictureEndDeadline <= now)
+            {
+                ReleaseUpTo(Next + 1);
+                continue;
+            }
+
+            var oldest = waiting.Peek();
             long sequence = oldest.Sequence;
             bool standsApart = sequence - Next >= StrayDistance && ring.IsAlone(sequence, StrayDistance);
             if (standsApart && oldest.Ordinal == arrivals && sequence - Next >= DoubtfulDistance)
@@ -200,6 +217,7 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         GapsGivenUp += Math.Sign(lost);
         lost = 0;
         Next++;
+        pace?.Note(packet.Header, arrival, followsLoss: lostBefore > 0);
         output.OnPacket(packet, arrival, lostBefore);
     }
 }

@@ -25,7 +25,9 @@ internal sealed class FeedFactory(
 
         RtpFeed InRtp(IDepacketizer depacketizer)
         {
-            var buffer = new ReorderBuffer(depacketizer, settings.Latency, counters);
+            // A packet can be asked for only once its loss shows, and then it needs the whole wait.
+            SenderPace? pace = described is { OffersNack: true } ? null : new();
+            var buffer = new ReorderBuffer(depacketizer, settings.Latency, counters, pace);
             (UdpAddress address, uint? ssrc) = sender.Id;
             return new RtpFeed(buffer, route is null ? null : new(address, ssrc ?? 0, described, buffer, reports, route));
         }
