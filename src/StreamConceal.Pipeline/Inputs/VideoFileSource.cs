@@ -9,6 +9,8 @@ namespace StreamConceal.Pipeline.Inputs;
 internal sealed partial class VideoFileSource(string path, ILogger logger) : IMediaSource
 {
     private readonly H264FileReader reader = H264FileReader.Open(path);
+    private readonly MediaClock clock = MediaClock.ForContainer();
+    private long? firstTimestamp;
     private double progress;
 
     public bool IsLive => false;
@@ -34,8 +36,8 @@ internal sealed partial class VideoFileSource(string path, ILogger logger) : IMe
             if (!packet.IsAudio)
             {
                 Now = packet.DecodingTime is { } decodedAt ? MediaTime.ToTimeSpan(decodedAt) : Now;
-                sink.OnVideo(
-                    new AccessUnit(packet.Data, new() { Timestamp = packet.Timestamp, ArrivedAt = Now, LossIsInvisible = true }));
+                AccessUnitInfo info = new() { Timestamp = Place(packet.Timestamp), ArrivedAt = Now, LossIsInvisible = true };
+                sink.OnVideo(new AccessUnit(packet.Data, info));
             }
             else if (hasAudio && packet.Timestamp is { } timestamp)
             {
@@ -56,6 +58,10 @@ internal sealed partial class VideoFileSource(string path, ILogger logger) : IMe
 
     [LoggerMessage(LogLevel.Warning, "Leaving the {Codec} audio out: only AAC, Opus and G.711 are carried")]
     private static partial void LogForeignAudio(ILogger logger, string codec);
+
+    /// <summary>The first picture keeps its own time, and so its place beside the audio.</summary>
+    private long? Place(long? timestamp) =>
+        timestamp is { } raw ? (firstTimestamp ??= raw) + clock.Place(raw, TimeSpan.Zero, picturesLost: 0) : null;
 
     private bool AnnounceAudio(IMediaSink sink)
     {

@@ -3,18 +3,15 @@ using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Repair;
 
-/// <summary>Learns a stream's frame interval, and gives every picture a plausible timestamp.</summary>
+/// <summary>Learns a stream's frame interval, and gives a timestamp to each picture that has none.</summary>
 internal sealed class FrameClock
 {
     public const long DefaultInterval = AccessUnit.ClockRate / 25;
     private const long ShortestInterval = AccessUnit.ClockRate / 240;
-    private const long WildJump = 5L * AccessUnit.ClockRate;
 
     private readonly long[] recentIntervals = new long[15];
     private long intervalsSeen;
-    private (long Timestamp, int OrderLsb, TimeSpan ArrivedAt)? last;
-    private long? suspect;
-    private long correction;
+    private (long Timestamp, int OrderLsb)? last;
 
     /// <summary>Ticks from one frame to the next: the median of those seen lately, else what the SPS states.</summary>
     public long Interval { get; private set; } = DefaultInterval;
@@ -38,14 +35,10 @@ internal sealed class FrameClock
         }
 
         IsGiven |= info.Timestamp is not null;
-        long timestamp = last is null ? info.Timestamp ?? 0 : Believe(info) ?? Derive(header, reorders);
-        last = (timestamp, header.OrderLsb, info.ArrivedAt);
+        long timestamp = info.Timestamp ?? (last is null ? 0 : Derive(header, reorders));
+        last = (timestamp, header.OrderLsb);
         return timestamp;
     }
-
-    /// <summary>The timestamp of a unit that brought no picture, if it can be believed.</summary>
-    public long? StampLost(in AccessUnitInfo info) =>
-        info.Timestamp + correction is long given && IsNear(given, info) ? given : null;
 
     public void NoteDecoded(long timestamp) => Newest = Math.Max(Newest, timestamp);
 
@@ -62,40 +55,6 @@ internal sealed class FrameClock
         recentIntervals.AsSpan(0, sorted.Length).CopyTo(sorted);
         sorted.Sort();
         Interval = sorted[(sorted.Length - 1) / 2];
-    }
-
-    /// <summary>A jump counts once the next picture confirms it; a lone one is a sender's slip.</summary>
-    private long? Believe(in AccessUnitInfo info)
-    {
-        if (info.Timestamp + correction is not long given)
-        {
-            return null;
-        }
-
-        bool isNear = IsNear(given, info);
-        bool confirmsJump = !isNear && suspect is long earlier && Math.Abs(given - earlier) < WildJump;
-        suspect = isNear || confirmsJump ? null : given;
-        if (confirmsJump && given < Newest)
-        {
-            correction += Newest + Interval - given;
-            return Newest + Interval;
-        }
-
-        return suspect is null ? given : null;
-    }
-
-    private bool IsNear(long timestamp, in AccessUnitInfo info)
-    {
-        if (last is not { } before)
-        {
-            return false;
-        }
-
-        // A pause or an outage explains a jump forward.
-        long waited = (long)((info.ArrivedAt - before.ArrivedAt).TotalSeconds * AccessUnit.ClockRate);
-        long explained = Math.Max(waited, info.MaxPicturesLostBefore * Interval);
-        long jump = timestamp - before.Timestamp;
-        return jump > -WildJump && (jump < WildJump + explained || info.FollowsRestart);
     }
 
     private long Derive(in SliceHeader header, bool reorders) =>

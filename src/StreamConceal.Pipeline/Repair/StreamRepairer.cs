@@ -9,8 +9,10 @@ using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Repair;
 
-/// <summary>Access units in, one repaired frame out for each frame sent, in display order. It serves one thread.</summary>
-internal sealed class StreamRepairer : IDisposable
+/// <summary>
+/// Access units in, one repaired frame out for each frame sent, in display order. It serves one thread, and ignores audio.
+/// </summary>
+internal sealed class StreamRepairer : IMediaSink, IDisposable
 {
     /// <summary>Bounds the wait for a preview in a stream where none ever comes.</summary>
     private const int MaxHeldForPreview = 8;
@@ -134,6 +136,18 @@ internal sealed class StreamRepairer : IDisposable
         store.Dispose();
     }
 
+    void IMediaSink.OnVideo(in AccessUnit unit) => Push(unit);
+
+    void IMediaSink.OnCaughtUp() => CatchUp();
+
+    void IMediaSink.OnAudioFormat(AudioFormat format)
+    {
+    }
+
+    void IMediaSink.OnAudio(ReadOnlySpan<byte> frame, long timestamp)
+    {
+    }
+
     private bool Refuses(in SequenceParameterSet sequence)
     {
         bool wasTooLarge = isTooLarge;
@@ -164,7 +178,7 @@ internal sealed class StreamRepairer : IDisposable
     /// <summary>The unit brought no picture. If it held any sign of a slice, one was sent.</summary>
     private void NoteUnusable(in AccessUnitInfo info, NalHeader slice)
     {
-        long? timestamp = clock.StampLost(info);
+        long? timestamp = clock.IsGiven ? info.Timestamp : null;
         bool wasSent = slice.IsSlice && !isTooLarge;
         presenter.NoteLoss(
             info.MaxPicturesLostBefore + (wasSent ? 1 : 0), (timestamp ?? clock.Newest) + clock.Interval, Reorders);

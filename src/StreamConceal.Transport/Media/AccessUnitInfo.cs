@@ -5,7 +5,8 @@ internal readonly record struct AccessUnitInfo
 {
     /// <summary>
     /// Presentation time, unwrapped, on a line that the stream's audio shares. It starts near zero and keeps rising
-    /// across restarts of the sender. Null where the input has no time, as in bare Annex B.
+    /// across restarts of the sender; <see cref="MediaClock"/> has taken wild values out. Null where the input has no time,
+    /// as in bare Annex B.
     /// </summary>
     public long? Timestamp { get; init; }
 
@@ -24,7 +25,7 @@ internal readonly record struct AccessUnitInfo
     /// <summary>The header byte of a slice whose start was lost, as its later fragments repeat it; else zero.</summary>
     public byte HeadlessSliceHeader { get; init; }
 
-    /// <summary>The input has no counters, so only the decoder can find damage.</summary>
+    /// <summary>The input has no counters, or ones that miss some gaps, so the pictures' own numbers must show those.</summary>
     public bool LossIsInvisible { get; init; }
 
     /// <summary>The sender restarted or its counters jumped: nothing is known about what lies before this unit.</summary>

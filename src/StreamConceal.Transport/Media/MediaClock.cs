@@ -8,12 +8,21 @@ internal sealed class MediaClock
     private const long LongestStep = 10 * AccessUnit.ClockRate;
     private const int DeepestReordering = 17;
 
+    private readonly long leastUsualStep = AccessUnit.ClockRate;
+    private readonly long longestPause = LongestStep;
     private int bits = 32;
     private Anchor? anchor;
     private Anchor? suspect;
     private long? highest;
     private TimeSpan lastArrival;
     private int stepAge = int.MaxValue;
+
+    public MediaClock()
+    {
+    }
+
+    private MediaClock(long leastUsualStep, long longestPause, int bits) =>
+        (this.leastUsualStep, this.longestPause, this.bits) = (leastUsualStep, longestPause, bits);
 
     /// <summary>The shortest recent interval between pictures.</summary>
     public long Step { get; private set; } = AccessUnit.ClockRate / 30;
@@ -22,7 +31,10 @@ internal sealed class MediaClock
     public int Epoch { get; private set; }
 
     /// <summary>A step up to this, either way, needs no confirming.</summary>
-    private long UsualStep => Math.Max(AccessUnit.ClockRate, DeepestReordering * Step);
+    private long UsualStep => Math.Max(leastUsualStep, DeepestReordering * Step);
+
+    /// <summary>For a container's times. They never wrap, no arrival explains a pause, and a pause may have any length.</summary>
+    public static MediaClock ForContainer() => new(5 * AccessUnit.ClockRate, long.MaxValue / 4, bits: 64);
 
     /// <summary>The next timestamp comes from a new counter, which is <paramref name="counterBits"/> wide.</summary>
     public void Restart(int counterBits) => (bits, anchor, suspect) = (counterBits, null, null);
@@ -42,10 +54,10 @@ internal sealed class MediaClock
     /// Places a picture. A jump is believed once the next picture confirms it. A short one forward is a pause; any other
     /// leaves no hole on the line.
     /// </summary>
-    public long Place(long raw, TimeSpan arrival, int packetsLost)
+    public long Place(long raw, TimeSpan arrival, int picturesLost)
     {
         Start(raw, arrival);
-        long slack = Ticks(arrival - lastArrival) + (2 * packetsLost * Step);
+        long slack = Ticks(arrival - lastArrival) + (2L * picturesLost * Step);
         long? time = Follow(anchor, raw, UsualStep + slack);
         if (time is null && Follow(suspect, raw, LongestStep + slack) is { } confirmed)
         {
@@ -61,7 +73,7 @@ internal sealed class MediaClock
         else
         {
             time = Guess(arrival);
-            suspect = new Anchor(raw, Follow(anchor, raw, LongestStep + slack) ?? time.Value);
+            suspect = new Anchor(raw, Follow(anchor, raw, longestPause + slack) ?? time.Value);
         }
 
         highest = Math.Max(highest ?? 0, time.Value);

@@ -25,6 +25,18 @@ public class MediaClockTests
         Assert.Equal((19 * Step) + (5 * AccessUnit.ClockRate), times[19]);
     }
 
+    [Theory]
+    [InlineData(3600, 3600)]
+    [InlineData(-3600, 0)]
+    public void In_a_container_a_pause_of_any_length_stays_and_a_step_back_is_taken_out(long seconds, long kept)
+    {
+        MediaClock clock = MediaClock.ForContainer();
+        long[] times = [.. Enumerable.Range(0, 20).Select(index =>
+            clock.Place((index * Step) + (index >= 10 ? seconds * AccessUnit.ClockRate : 0), TimeSpan.Zero, 0))];
+
+        Assert.Equal((19 * Step) + (kept * AccessUnit.ClockRate), times[19]);
+    }
+
     private static long[] Place(Func<int, long> timestamp)
     {
         MediaClock clock = new();
