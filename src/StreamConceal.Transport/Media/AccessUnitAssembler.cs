@@ -12,6 +12,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     private readonly NalBuffer buffer = new();
     private readonly PictureBoundaries boundaries = new();
     private EndMarks marks;
+    private PendingLoss loss;
     private VideoCarrier carrier;
     private bool restarted;
     private bool hasWarnedOfSize;
@@ -26,11 +27,6 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     private AccessUnitInfo? picture;
     private int? pictureEnd;
 
-    // Losses that no picture has taken yet.
-    private int packetsLost;
-    private int picturesHidden;
-    private bool headWasLostSinceStamp;
-
     public MediaClock Clock { get; } = new();
 
     public long PicturesDelivered { get; private set; }
@@ -43,7 +39,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         Finish(isCut: false);
         restarted = PicturesDelivered > 0;
         counters.SenderRestarts += restarted ? 1 : 0;
-        (carrier, marks, stamp, packetsLost, picturesHidden) = (newCarrier, default, null, 0, 0);
+        (carrier, marks, stamp, loss) = (newCarrier, default, null, default);
         marks.Interrupt();
         Clock.Restart(carrier == VideoCarrier.MpegTs ? 33 : 32);
     }
@@ -66,7 +62,8 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
             boundaries.Reset();
         }
 
-        (stamp, stampIsTaken, headWasLostSinceStamp) = (timestamp, false, false);
+        (stamp, stampIsTaken) = (timestamp, false);
+        loss.NoteStamp();
         Clock.Start(timestamp, arrival);
     }
 
@@ -158,11 +155,9 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     {
         FindUnits(isFinal: true);
         bool isCut = buffer.IsInUnit && !(marks.IsMarked && carrier == VideoCarrier.MpegTs);
-        bool tookTail = picture is not null && pictureEnd is null && packetsLost == 0 && (isCut || marks.AreTrusted);
+        bool tookTail = picture is not null && pictureEnd is null && loss.IsEmpty && (isCut || marks.AreTrusted);
         buffer.EndUnit(isCut);
-        packetsLost = (int)Math.Min((long)packetsLost + packets, int.MaxValue / 4);
-        picturesHidden = Math.Min(picturesHidden + Math.Max(0, picturesAtMost - (tookTail ? 1 : 0)), int.MaxValue / 4);
-        headWasLostSinceStamp |= picturesAtMost == 0;
+        loss.Add(packets, picturesAtMost, tookTail);
         marks.Interrupt();
     }
 
@@ -219,7 +214,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
 
         // RTP's timestamps show a change of picture even across a gap; elsewhere only the slice headers do.
         opens |= carrier != VideoCarrier.Rtp && boundaries.IsNumberedAnew(buffer.UpToUnitHead(picture is null ? 0 : pictureEnd));
-        opens |= hasNewStamp && (picture is null || packetsLost > 0);
+        opens |= hasNewStamp && (picture is null || !loss.IsEmpty);
         if (hasNewStamp || !opens || marks.IsMarked)
         {
             // The first field of a frame need not be marked.
@@ -246,8 +241,10 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         {
             // The two fields of a frame may share an RTP timestamp, while a PTS is for one picture only.
             Timestamp = stampIsTaken && carrier != VideoCarrier.Rtp ? null : stamp,
-            MaxPicturesLostBefore = Math.Max(0, picturesHidden - (headIsLost && !headWasLostSinceStamp ? 1 : 0)),
-            LossIsInvisible = carrier == VideoCarrier.AnnexB,
+            MaxPicturesLostBefore = loss.PicturesBefore(headIsLost),
+
+            // MPEG-TS counts to 16 only, so a gap of a multiple of that leaves no trace.
+            LossIsInvisible = carrier != VideoCarrier.Rtp,
             FollowsRestart = restarted,
         };
         (stampIsTaken, restarted) = (true, false);
@@ -261,9 +258,8 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         picture = info with
         {
             ArrivedAt = now > info.ArrivedAt ? now : info.ArrivedAt,
-            PacketsLost = Math.Min(info.PacketsLost + packetsLost, int.MaxValue / 4),
+            PacketsLost = loss.AddTo(info.PacketsLost),
         };
-        (packetsLost, picturesHidden) = (0, 0);
     }
 
     private void Deliver(int length)

@@ -62,7 +62,7 @@ internal sealed class GapPlanner(FrameClock clock)
             && lastReference is { } last && !(header.IsField && header.FrameNumber == last.FrameNumber))
         {
             int skipped = (header.FrameNumber - last.FrameNumber - 1) & ((1 << header.Sequence.FrameNumberBits) - 1);
-            int limit = trustsNumbers ? Math.Min(skipped, MaxPlaceholders) : mayBeLost;
+            int limit = Math.Max(mayBeLost, trustsNumbers ? Math.Min(skipped, MaxPlaceholders) : 0);
             if (limit > 0)
             {
                 Gap gap = new(header, timestamp, clock.Frames(timestamp - clock.Newest), skipped, limit);
