@@ -8,6 +8,8 @@ namespace StreamConceal.Transport.Sources;
 internal sealed class Candidate(SenderId id)
 {
     private FeedProbe probe;
+    private ushort? nextSequence;
+    private (TimeSpan From, TimeSpan Until)? active;
 
     public SenderId Id { get; } = id;
 
@@ -23,6 +25,12 @@ internal sealed class Candidate(SenderId id)
 
     public TimeSpan LastHeard { get; private set; }
 
+    /// <summary>
+    /// From the first to the last packet that followed its predecessor (RFC 3550 §A.1). A bit error in another sender's
+    /// SSRC can name this one at any time, but does not continue its numbers.
+    /// </summary>
+    public (TimeSpan From, TimeSpan Until) Active => active ?? (FirstHeard, LastHeard);
+
     /// <summary>It has been sending at the same time as the sender being followed.</summary>
     public bool IsRival { get; set; }
 
@@ -33,8 +41,12 @@ internal sealed class Candidate(SenderId id)
         if (Id.Ssrc is null || !RtpPacket.TryParse(datagram.Payload, out RtpPacket packet))
         {
             probe.Add(datagram.Payload);
+            return;
         }
-        else if (packet.Header.PayloadType == described?.PayloadType)
+
+        active = packet.Header.Sequence == nextSequence ? (active?.From ?? datagram.Time, datagram.Time) : active;
+        nextSequence = (ushort)(packet.Header.Sequence + 1);
+        if (packet.Header.PayloadType == described?.PayloadType)
         {
             probe.Assume(described.IsMpegTs ? FeedKind.RtpMpegTs : FeedKind.RtpH264, described.PayloadType);
         }

@@ -74,7 +74,7 @@ internal sealed class CaptureSurvey
         foreach (var found in usable.Where(found => found.Sender.Packets > 2 || !hasRealSender))
         {
             var stream = streams.Find(known =>
-                known[^1].Destination == found.Destination && known[^1].Sender.LastHeard <= found.Sender.FirstHeard);
+                known[^1].Destination == found.Destination && known[^1].Sender.Active.Until <= found.Sender.Active.From);
             if (stream is null)
             {
                 streams.Add([found]);

@@ -109,6 +109,16 @@ public sealed class CaptureFormTests : IDisposable
         .AssertWhole([.. Sent, .. Sent]);
 
     [Fact]
+    public void Bit_error_that_names_the_sender_before_a_restart_does_not_make_two_streams()
+    {
+        List<WirePacket> again = [.. Clean.Select(packet => packet with { Ssrc = packet.Ssrc ^ 1 }).Later(2)];
+        WirePacket[] strays = [again[50] with { Ssrc = Clean[0].Ssrc, Sequence = 7 }, Clean[20] with { Ssrc = again[0].Ssrc }];
+        string path = Clean.Concat(again).Concat(strays).ToFeed().SaveAs(folder["strays.pcap"]);
+
+        Assert.Equal([.. Sent, .. Sent], Reception.OfFile(path).Units.Select(unit => unit.Nals));
+    }
+
+    [Fact]
     public void Sdp_gives_a_capture_its_parameter_sets_and_audio()
     {
         File.WriteAllText(folder["a.sdp"],
