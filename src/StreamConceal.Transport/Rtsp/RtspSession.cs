@@ -18,7 +18,7 @@ internal sealed class RtspSession(
     private const int DefaultTimeoutSeconds = 60;
 
     private readonly ServerFilter fromServer = new(connection.Server.Host, sink);
-    private TimeSpan keepAliveInterval;
+    private int timeout = DefaultTimeoutSeconds;
     private TimeSpan keepAliveAt;
     private bool mayRepeatKeepAlive;
 
@@ -29,6 +29,9 @@ internal sealed class RtspSession(
 
     /// <summary>Some servers keep a session only for GET_PARAMETER, and some know only OPTIONS.</summary>
     public string KeepAliveMethod { get; init; } = "OPTIONS";
+
+    /// <summary>Short enough that one keep-alive may be lost.</summary>
+    public TimeSpan KeepAliveInterval => TimeSpan.FromSeconds(timeout / 2.5);
 
     public int? RemotePort { get; private set; }
 
@@ -63,7 +66,7 @@ internal sealed class RtspSession(
                 new Datagram(packet, listener.Now, connection.Server, new UdpAddress(default, (ushort)(channel + 1))));
         RtspMessage reply = connection.Request("PLAY", presentation.SessionUrl, "Range: npt=0.000-", cancellation);
         RtspStatus.EnsureSuccess(reply, "PLAY", connection.Url);
-        keepAliveAt = listener.Now + keepAliveInterval;
+        keepAliveAt = listener.Now + KeepAliveInterval;
     }
 
     /// <summary>Waits briefly, hands on what arrives, and keeps the session alive.</summary>
@@ -90,7 +93,7 @@ internal sealed class RtspSession(
 
         if (listener.Now >= keepAliveAt)
         {
-            (keepAliveAt, mayRepeatKeepAlive) = (listener.Now + keepAliveInterval, true);
+            (keepAliveAt, mayRepeatKeepAlive) = (listener.Now + KeepAliveInterval, true);
             connection.Send(KeepAliveMethod, presentation.SessionUrl);
         }
     }
@@ -135,11 +138,9 @@ internal sealed class RtspSession(
         if (reply.IsSuccess)
         {
             connection.Session = reply.Header("Session")?.Split(';')[0].Trim() ?? connection.Session;
-            int timeout = reply.Parameter("Session", "timeout") is > 0 and var declared ? declared : DefaultTimeoutSeconds;
 
             // The timeout is the session's (RFC 2326 §12.37), and a later SETUP need not repeat it.
-            TimeSpan interval = TimeSpan.FromSeconds(Math.Min(timeout, DefaultTimeoutSeconds) / 2.5);
-            keepAliveInterval = keepAliveInterval == TimeSpan.Zero || interval < keepAliveInterval ? interval : keepAliveInterval;
+            timeout = reply.Parameter("Session", "timeout") is > 0 and var declared ? Math.Min(timeout, declared) : timeout;
             for (int index = 0; index < 2 && !IsInterleaved && ServerPort(reply, index) is { } serverPort; index++)
             {
                 // An empty receiver report opens the way back through a NAT or a firewall.

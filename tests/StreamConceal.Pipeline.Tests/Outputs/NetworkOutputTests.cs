@@ -1,6 +1,11 @@
 using System.Net;
+using System.Net.NetworkInformation;
 using System.Net.Sockets;
+using Microsoft.Extensions.Logging.Abstractions;
+using StreamConceal.Codecs;
+using StreamConceal.Codecs.Muxing;
 using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Tests.Session;
 using StreamConceal.Testing;
 
@@ -76,6 +81,29 @@ public sealed class NetworkOutputTests : IDisposable
         Assert.Equal(stream.Statistics.Frames.Count, Y4mVideo.Decode(folder["record.mkv"]).Frames.Count);
         Assert.True(stream.Log.Count("Connection refused") > 0);
         Assert.Equal(0, stream.Log.Count("secret"));
+    }
+
+    [Fact]
+    public void An_abandoned_RTSP_output_closes_its_connection()
+    {
+        int port = FreePort.Tcp();
+        string url = $"rtsp://127.0.0.1:{port}/gate";
+        using ChildProcess receiver = Programs.StartFfmpeg("-rtsp_flags", "listen", "-i", url, "-c", "copy", "-f", "null", "-");
+        receiver.WaitForTcpPort(port);
+        using MediaPacket keyframe = new();
+        keyframe.SetVideo(Clip.AccessUnits()[0].Data, isKeyframe: true);
+        keyframe.Retime(0, 3000);
+        PushDestination destination = new(OutputTarget.Parse(url), NullLogger.Instance, CancellationToken.None);
+        destination.Write(keyframe, new StreamTracks(new VideoTrack(new(Clip.Width, Clip.Height), new FrameRate(30)), null));
+        Assert.True(IsConnected());
+
+        destination.Abandon();
+
+        Assert.False(IsConnected());
+
+        bool IsConnected() => Array.Exists(
+            IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpConnections(),
+            each => each.RemoteEndPoint.Port == port && each.State is TcpState.Established or TcpState.CloseWait);
     }
 
     [Fact]

@@ -14,9 +14,7 @@ public sealed class FieldPictureTests : IDisposable
 
     public FieldPictureTests()
     {
-        // Main profile, order type 2, two references, 6×3 pairs of macroblocks, fields allowed; then a CAVLC PPS.
-        byte[] sets = [.. Unit(0x67, "01001101 00000000 00011110 1 1 011 011 0 00110 011 0 0 1 0 0"), .. Unit(
-            0x68, "1 1 0 0 1 1 1 0 00 1 1 1 0 0 0")];
+        byte[] sets = ParameterSets(width: "00110");
         fields = [.. Enumerable.Range(
             0, 2 * Frames).Select(index => ((byte[]?)[.. index == 0 ? sets : [], .. Field(index)], 1500L * index))];
         clean = DecodeWithFFmpeg(fields);
@@ -56,6 +54,28 @@ public sealed class FieldPictureTests : IDisposable
         Assert.InRange(run.Psnr(clean, 3..4), 20, 99);
         Assert.Equal(clean.Frames.Skip(4), run.Frames.Skip(4));
     }
+
+    [Theory]
+    [InlineData("010")]
+    [InlineData("0001100")]
+    public void A_second_field_of_another_size_is_a_frame_of_its_own(string width)
+    {
+        IEnumerable<(byte[]?, long)> again = fields.Select(field => (field.Data, field.Timestamp + (1500 * 8)));
+
+        RepairRun run = new([.. fields[..7], ([.. ParameterSets(width), .. fields[7].Data!], fields[7].Timestamp), .. again]);
+
+        Assert.Equal(clean.Frames.Take(3), run.Frames.Take(3));
+        Assert.Single(run.Frames, frame => frame.Length != clean.Frames[0].Length);
+        Assert.Equal(clean.Frames.TakeLast(4), run.Frames.TakeLast(4));
+    }
+
+    /// <summary>Main profile, order type 2, two references, 3 pairs of macroblocks high, fields allowed; a CAVLC PPS.</summary>
+    /// <param name="width">The code for the macroblocks in a row.</param>
+    private static byte[] ParameterSets(string width) =>
+    [
+        .. Unit(0x67, $"01001101 00000000 00011110 1 1 011 011 0 {width} 011 0 0 1 0 0"),
+        .. Unit(0x68, "1 1 0 0 1 1 1 0 00 1 1 1 0 0 0"),
+    ];
 
     /// <summary>One I slice of a texture that moves a sample with each field.</summary>
     private static byte[] Field(int index)

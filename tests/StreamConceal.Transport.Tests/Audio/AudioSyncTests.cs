@@ -64,6 +64,20 @@ public sealed class AudioSyncTests(AudioSyncTests.Minute minute) : IClassFixture
     }
 
     [Fact]
+    public void Reports_of_a_sender_without_a_clock_do_not_move_the_audio()
+    {
+        List<RecordedDatagram> feed = Wire.Pack(Pictures.Make(90)).Concat(G711(150).Later(0.01)).ToFeed().Datagrams;
+        RecordedDatagram report = feed[0] with { Payload = Wire.SenderReport(0x1111_1111, 0, 90_000) };
+        RecordedDatagram audioReport =
+            feed[0] with { Payload = Wire.SenderReport(7, 0, 555), Destination = Wire.Address("192.0.2.9:5007") };
+
+        Assert.Equal(TimesOf(feed), TimesOf([report, audioReport, .. feed]));
+
+        static IEnumerable<long> TimesOf(List<RecordedDatagram> feed) =>
+            Reception.Of(feed.ToFeed(), description: Describe("0")).Audio.Select(frame => frame.Timestamp);
+    }
+
+    [Fact]
     public void Audio_of_another_host_is_ignored() => Assert.Empty(Reception.Of(
         Wire.Pack(Pictures.Make(30)).Concat(G711(50).Select(packet => packet with { Source = Wire.Address("192.0.2.66:1") }))
             .ToFeed(),

@@ -1,6 +1,8 @@
 using System.Text;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Rtsp;
+using StreamConceal.Transport.Sending;
+using StreamConceal.Transport.Sockets;
 using StreamConceal.Transport.Sources;
 using StreamConceal.Transport.Tests.Support;
 
@@ -19,6 +21,24 @@ public class RtspClientTests
         Wait.Until(() => server.Requests.Any(Is("TEARDOWN")), "TEARDOWN");
         Assert.StartsWith($"SETUP {server.Url}/track1 ", server.Requests.First(Is("SETUP")));
         Assert.Contains("Session: abc\r\n", server.Requests.First(Is("GET_PARAMETER")));
+    }
+
+    [Fact]
+    public void Timeout_of_the_first_setup_holds_although_the_second_names_none()
+    {
+        using ScriptedServer server = new((request, _) =>
+            Is("DESCRIBE")(request) ? ScriptedServer.Body($"{ScriptedServer.Sdp}m=audio 0 RTP/AVP 0\r\na=control:sound\r\n")
+            : request.Contains("/sound ") ? "200 OK\r\nSession: abc\r\n\r\n"
+            : null);
+        (RtspUrl url, NetworkClock clock) = (RtspUrl.Parse(server.Url), new(TimeProvider.System));
+        using RtspConnection connection = RtspConnection.Open(url, clock, Wait.Patience, CancellationToken.None);
+        using UdpListener listener = new(clock, new Reception());
+        RtspMessage description = connection.Request("DESCRIBE", url.Target, header: null, CancellationToken.None);
+        using RtspSession session = new(connection, RtspPresentation.Read(description, url), listener, new DatagramRecording());
+
+        Assert.True(session.TrySetUp(interleaved: true, CancellationToken.None));
+
+        Assert.Equal((2, 0.4), (server.Requests.Count(Is("SETUP")), session.KeepAliveInterval.TotalSeconds));
     }
 
     [Theory]

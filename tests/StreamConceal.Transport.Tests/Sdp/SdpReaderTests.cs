@@ -66,6 +66,14 @@ public class SdpReaderTests
     [InlineData("a=rtcp:6000 IN IP4 192.0.2.7", 6000)]
     public void Rtcp_port_can_be_declared(string line, int port) => Assert.Equal(port, Read(Video + line).Video.RtcpPort);
 
+    [Theory]
+    [InlineData("a=range:npt=0-12.5\n", "", true)]
+    [InlineData("", "a=range:npt=0-12.5\n", true)]
+    [InlineData("", "a=range:npt=now-\n", false)]
+    [InlineData("a=range:npt=0-0.000\n", "", false)]
+    public void Range_with_an_end_marks_a_recording_at_either_level(string ofSession, string ofVideo, bool isRecording) =>
+        Assert.Equal(isRecording, Read(Session + ofSession + Video + ofVideo).IsRecording);
+
     [Fact]
     public void Audio_that_cannot_be_carried_is_named() =>
         Assert.StartsWith("it is G726-32", Read($"{Video}m=audio 5006 RTP/AVP 97\na=rtpmap:97 G726-32/8000").AudioProblem);
