@@ -26,6 +26,10 @@ internal static class ExitCode
         return Usage;
     }
 
+    /// <summary>Whether the cause lies outside the program: in an input, a file, the network or the installation.</summary>
+    public static bool CanBeMended(Exception? failure) =>
+        failure is InputException or CodecException or IOException or UnauthorizedAccessException or SocketException;
+
     /// <summary>A failure that the user can mend gets one line. Any other is our fault, and gets its stack trace.</summary>
     public static int Report(Exception failure)
     {
@@ -43,7 +47,7 @@ internal static class ExitCode
             case OperationCanceledException:
                 Log.Error("interrupted");
                 return Failed;
-            case InputException or CodecException or IOException or UnauthorizedAccessException or SocketException:
+            case var _ when CanBeMended(failure):
                 Log.Error("{Reason}", failure.Message);
                 return Failed;
             default:

@@ -16,7 +16,7 @@ namespace StreamConceal.Fuzz;
 /// Runs mutated feeds from the capture to the repaired frame. Coverage cannot be traced through the native decoder,
 /// so the mutations are blind; AddressSanitizer finds what they break.
 /// </summary>
-internal sealed class PipelineFuzzer : IMediaSink, IFrameSink, IDisposable
+internal sealed class PipelineFuzzer : IFrameSink, IDisposable
 {
     private static readonly TestClip Small = new() { Width = 96, Height = 80, Frames = 20, KeyInterval = 8 };
     private static readonly TestClip[] Clips =
@@ -67,7 +67,7 @@ internal sealed class PipelineFuzzer : IMediaSink, IFrameSink, IDisposable
         {
             using IMediaSource source =
                 MediaSources.Open(capture, new InputSettings { Stream = 1 }, NullLogger.Instance, TimeProvider.System);
-            source.Run(sink, CancellationToken.None);
+            source.Run(sink.repairer, CancellationToken.None);
         }
         catch (InputException)
         {
@@ -76,18 +76,6 @@ internal sealed class PipelineFuzzer : IMediaSink, IFrameSink, IDisposable
 
         sink.repairer.Finish();
         return sink.frames;
-    }
-
-    public void OnVideo(in AccessUnit unit) => repairer.Push(unit);
-
-    public void OnCaughtUp() => repairer.CatchUp();
-
-    public void OnAudioFormat(AudioFormat format)
-    {
-    }
-
-    public void OnAudio(ReadOnlySpan<byte> frame, long timestamp)
-    {
     }
 
     public void OnFrame(VideoFrame frame, DamageMap concealed, in FrameFacts facts) => frames++;

@@ -9,7 +9,7 @@ using StreamConceal.Transport.Sources;
 namespace StreamConceal.Evaluation.Feeds;
 
 /// <summary>Runs a recorded feed through the receiver and the repairer, and lines the result up with the frames sent.</summary>
-internal sealed class FeedPlayer : IMediaSink, IFrameSink, IDisposable
+internal sealed class FeedPlayer : IFrameSink, IDisposable
 {
     private readonly StreamRepairer repairer;
     private readonly VideoFrame shown = new();
@@ -39,7 +39,7 @@ internal sealed class FeedPlayer : IMediaSink, IFrameSink, IDisposable
         Action<int, VideoFrame, DamageMap> onFrame)
     {
         using FeedPlayer player = new(settings, rate, frameCount, onFrame);
-        feed.Replay(new FeedReceiver(player, new InputSettings(), new ReceptionCounters(), NullLogger.Instance));
+        feed.Replay(new FeedReceiver(player.repairer, new InputSettings(), new ReceptionCounters(), NullLogger.Instance));
         player.repairer.Finish();
         player.HoldUntil(frameCount);
     }
@@ -48,18 +48,6 @@ internal sealed class FeedPlayer : IMediaSink, IFrameSink, IDisposable
     {
         repairer.Dispose();
         shown.Dispose();
-    }
-
-    void IMediaSink.OnVideo(in AccessUnit unit) => repairer.Push(unit);
-
-    void IMediaSink.OnCaughtUp() => repairer.CatchUp();
-
-    void IMediaSink.OnAudioFormat(AudioFormat format)
-    {
-    }
-
-    void IMediaSink.OnAudio(ReadOnlySpan<byte> frame, long timestamp)
-    {
     }
 
     void IFrameSink.OnFrame(VideoFrame frame, DamageMap concealed, in FrameFacts facts)

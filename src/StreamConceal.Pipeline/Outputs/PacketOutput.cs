@@ -1,5 +1,6 @@
 using StreamConceal.Codecs;
 using StreamConceal.Pipeline.Outputs.Destinations;
+using StreamConceal.Transport;
 
 namespace StreamConceal.Pipeline.Outputs;
 
@@ -12,15 +13,13 @@ internal sealed class PacketOutput(Destination destination, OutputMonitor monito
 {
     /// <summary>A viewer is better served by a gap than by pictures older than this.</summary>
     private static readonly TimeSpan MaxNetworkDelay = TimeSpan.FromSeconds(3);
-    private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(0.5);
-    private static readonly TimeSpan LongestRetry = TimeSpan.FromSeconds(8);
     private static readonly long MaxKeyframeWait = MediaTime.ToTicks(TimeSpan.FromSeconds(10));
 
+    private readonly BackOff retry = new(first: TimeSpan.FromSeconds(0.5), longest: TimeSpan.FromSeconds(8));
     private long? latestKeyframe;
     private bool overflowed;
     private bool awaitsKeyframe = true;
     private long failedAt;
-    private TimeSpan retryDelay;
 
     public OutputMonitor Monitor => monitor;
 
@@ -51,7 +50,7 @@ internal sealed class PacketOutput(Destination destination, OutputMonitor monito
     {
         MediaPacket packet = slot.Packet;
         bool isStale = destination.IsRemote && time.GetElapsedTime(slot.PostedAt) > MaxNetworkDelay;
-        bool isResting = !destination.IsOpen && retryDelay > TimeSpan.Zero && time.GetElapsedTime(failedAt) < retryDelay;
+        bool isResting = !destination.IsOpen && retry.Pause > TimeSpan.Zero && time.GetElapsedTime(failedAt) < retry.Pause;
         bool isStart = packet.IsKeyframe && !packet.IsAudio;
         awaitsKeyframe = isStale || isResting || ((awaitsKeyframe || slot.FollowsGap) && !isStart);
         latestKeyframe = isStart ? packet.Timestamp : latestKeyframe ?? packet.Timestamp;
@@ -73,7 +72,10 @@ internal sealed class PacketOutput(Destination destination, OutputMonitor monito
             if (!packet.IsAudio)
             {
                 monitor.CountFrame();
-                retryDelay = isStart ? retryDelay : TimeSpan.Zero;
+                if (!isStart)
+                {
+                    retry.Reset();
+                }
             }
         }
         catch (CodecException failure) when (destination.Reconnects)
@@ -83,7 +85,7 @@ internal sealed class PacketOutput(Destination destination, OutputMonitor monito
             Drop(packet);
             awaitsKeyframe = true;
             failedAt = time.GetTimestamp();
-            retryDelay = TimeSpan.FromTicks(Math.Clamp(retryDelay.Ticks * 2, FirstRetry.Ticks, LongestRetry.Ticks));
+            retry.Fail();
         }
     }
 

@@ -6,7 +6,10 @@ namespace StreamConceal.Transport.Audio;
 /// <summary>Reads and makes AAC's AudioSpecificConfig (ISO 14496-3 §1.6.2.1).</summary>
 internal static class AacConfiguration
 {
-    private static ReadOnlySpan<int> SampleRates =>
+    public const int SamplesPerFrame = 1024;
+
+    /// <summary>Table 1.18.</summary>
+    public static ReadOnlySpan<int> SampleRates =>
         [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
 
     /// <summary>Null if it is too short, or has a sample rate outside the table.</summary>
@@ -26,5 +29,6 @@ internal static class AacConfiguration
     }
 
     /// <summary>The length of one frame on the 90 kHz line.</summary>
-    public static long Ticks(AudioFormat format, long frames) => frames * 1024 * AccessUnit.ClockRate / format.SampleRate;
+    public static long Ticks(AudioFormat format, long frames) =>
+        frames * SamplesPerFrame * AccessUnit.ClockRate / format.SampleRate;
 }

@@ -40,7 +40,8 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
         var receiver = new FeedReceiver(sink, settings with { Stream = null }, Counters, logger);
         IDatagramSink head = settings.Intercept?.Invoke(receiver) ?? receiver;
         var watch = new SilenceWatch(url.ToString(), receiver, settings.IdleTimeout, Now, logger);
-        for (TimeSpan backOff = FirstBackOff; !cancellation.IsCancellationRequested && !watch.HasTimedOut;)
+        BackOff backOff = new(FirstBackOff, LongestBackOff);
+        while (!cancellation.IsCancellationRequested && !watch.HasTimedOut)
         {
             (TimeSpan start, long pictures) = (Now, receiver.PicturesDelivered);
             try
@@ -57,11 +58,14 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
             catch (InputException error) when (hasPlayed && !watch.HasTimedOut)
             {
                 // A server that plays for a moment and hangs up must not be called twice a second for ever.
-                backOff = receiver.PicturesDelivered > pictures && Now - start > Patience ? FirstBackOff : backOff;
+                if (receiver.PicturesDelivered > pictures && Now - start > Patience)
+                {
+                    backOff.Reset();
+                }
+
                 receiver.Complete();
-                logger.Reconnecting(error.Message, backOff.TotalSeconds);
-                Rest(backOff, watch, cancellation);
-                backOff = 2 * backOff < LongestBackOff ? 2 * backOff : LongestBackOff;
+                logger.Reconnecting(error.Message, backOff.Fail().TotalSeconds);
+                Rest(backOff.Pause, watch, cancellation);
             }
         }
 

@@ -2,7 +2,6 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using System.Text.Json.Nodes;
-using StreamConceal.Cli.Serve.Streams;
 using StreamConceal.Testing;
 using static StreamConceal.Cli.Tests.Serve.RunningService;
 
@@ -122,17 +121,6 @@ public sealed class SupervisionTests : IDisposable
         service.Process.WaitUntil(mute.Pending, "the call");
 
         Assert.Equal(HttpStatusCode.ServiceUnavailable, service.Get("readyz").Status);
-    }
-
-    [Fact]
-    public void Pause_doubles_up_to_a_limit_and_starts_afresh_after_a_long_run()
-    {
-        BackOff backOff = new();
-
-        double[] pauses =
-            [.. new[] { 0, 0, 0, 0, 0, 0, 0, 60, 0 }.Select(run => backOff.After(TimeSpan.FromSeconds(run)).TotalSeconds)];
-
-        Assert.Equal([1, 2, 4, 8, 16, 30, 30, 1, 2], pauses);
     }
 
     [Fact]

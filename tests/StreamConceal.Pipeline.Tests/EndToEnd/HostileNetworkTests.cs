@@ -1,4 +1,5 @@
 using System.Globalization;
+using StreamConceal.Pipeline.Tests.Repair;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Sending;
 
@@ -36,7 +37,7 @@ public class HostileNetworkTests
 
         ForEach(["delay=24ms,jitter=24ms", "delay=45ms,reorder=30%", "delay=5ms,jitter=5ms,duplicate=30%"], network =>
         {
-            RepairedFeed repaired = new(sent.Through(network));
+            RepairRun repaired = new(sent.Through(network));
 
             Assert.Equal((0, Frames), (repaired.Counters.PacketsLost, repaired.Frames.Count));
             AssertSameFrames(clean, repaired.Frames);
@@ -52,7 +53,7 @@ public class HostileNetworkTests
         // Nothing can tell of frames before the first that arrives, or after the last.
         ForEach(Losses, network =>
         {
-            List<long> times = new RepairedFeed(Damage(sent, 1, Frames - 4, network)).Timestamps;
+            List<long> times = new RepairRun(Damage(sent, 1, Frames - 4, network)).Timestamps;
 
             double[] places = [.. times.Select(time => (time - times[0]) / 3000.0)];
             Assert.True(
@@ -74,7 +75,7 @@ public class HostileNetworkTests
 
         ForEach([.. Losses, .. BitErrors], network =>
         {
-            RepairedFeed repaired =
+            RepairRun repaired =
                 new(Damage(sent, 0, Frames - KeyInterval, network), new() { Method = method, LookAhead = lookAhead });
 
             AssertSameFrames(clean, [.. repaired.Frames.TakeLast(KeyInterval)]);
@@ -90,7 +91,7 @@ public class HostileNetworkTests
 
         ForEach([.. Losses, .. BitErrors], network =>
             AssertSameFrames(
-                clean, [.. new RepairedFeed(Damage(sent, 1, 2 * KeyInterval, network)).Frames.TakeLast(KeyInterval)]));
+                clean, [.. new RepairRun(Damage(sent, 1, 2 * KeyInterval, network)).Frames.TakeLast(KeyInterval)]));
     }
 
     [Theory]
@@ -111,7 +112,7 @@ public class HostileNetworkTests
         TimeSpan resumed = TimeSpan.FromSeconds((double)framesPassed / TestClip.FrameRate);
         before.Datagrams.AddRange(after.Datagrams.Select(datagram => datagram with { Time = datagram.Time + resumed }));
 
-        RepairedFeed repaired = new(before);
+        RepairRun repaired = new(before);
 
         AssertSameFrames(clip.Decoded.Frames, [.. repaired.Frames.TakeLast(Frames)]);
         Assert.InRange(((repaired.Timestamps[^Frames] - repaired.Timestamps[0]) / 90_000.0) - resumed.TotalSeconds, -0.1, 0.1);

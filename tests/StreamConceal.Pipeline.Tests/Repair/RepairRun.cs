@@ -5,12 +5,23 @@ using StreamConceal.Pipeline.Repair;
 using StreamConceal.Testing;
 using StreamConceal.Transport.H264;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.Sending;
+using StreamConceal.Transport.Sources;
 
 namespace StreamConceal.Pipeline.Tests.Repair;
 
-/// <summary>What the repairer makes of access units, each shown as soon as it can be. A null unit was lost whole.</summary>
+/// <summary>What the repairer makes of a feed.</summary>
 internal sealed class RepairRun : IFrameSink
 {
+    /// <summary>Takes datagrams, through the receiver.</summary>
+    public RepairRun(DatagramRecording feed, RepairSettings? settings = null)
+    {
+        using StreamRepairer repairer = new(settings ?? new(), this, NullLogger.Instance);
+        feed.Replay(new FeedReceiver(repairer, new InputSettings(), Counters, NullLogger.Instance));
+        repairer.Finish();
+    }
+
+    /// <summary>Takes access units, each shown as soon as it can be. A null unit was lost whole.</summary>
     public RepairRun(IEnumerable<(byte[]? Data, long Timestamp)> units, RepairSettings? settings = null)
     {
         using StreamRepairer repairer = new(settings ?? new(), this, NullLogger.Instance);
@@ -33,11 +44,15 @@ internal sealed class RepairRun : IFrameSink
         repairer.Finish();
     }
 
+    public ReceptionCounters Counters { get; } = new();
+
     public List<byte[]> Frames { get; } = [];
 
     public List<bool[]> Maps { get; } = [];
 
     public List<FrameFacts> Facts { get; } = [];
+
+    public List<long> Timestamps => Facts.ConvertAll(facts => facts.Timestamp);
 
     public List<int> ShownAfterEachUnit { get; } = [];
 
@@ -67,7 +82,7 @@ internal sealed class RepairRun : IFrameSink
 
     public void OnFrame(VideoFrame frame, DamageMap concealed, in FrameFacts facts)
     {
-        Frames.Add(Y4mVideo.SamplesOf(frame.Picture));
+        Frames.Add(frame.IsYuv420 ? Y4mVideo.SamplesOf(frame.Picture) : []);
         Maps.Add(concealed.Lost.ToArray());
         Facts.Add(facts);
     }

@@ -1,7 +1,5 @@
-using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Cli.Logging;
-using StreamConceal.Codecs;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Session;
@@ -13,6 +11,8 @@ namespace StreamConceal.Cli.Serve.Streams;
 internal sealed partial class SupervisedStream : IAsyncDisposable
 {
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(30);
 
     private readonly Lock gate = new();
     private readonly CancellationTokenSource stop = new();
@@ -98,10 +98,7 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
     private static partial void LogEnded(ILogger logger, double frames, double packetsLost, double concealed);
 
     /// <summary>Only a fault of ours earns a stack trace.</summary>
-    private static Exception? AsBug(Exception? failure) =>
-        failure is InputException or CodecException or IOException or UnauthorizedAccessException or SocketException
-            ? null
-            : failure;
+    private static Exception? AsBug(Exception? failure) => ExitCode.CanBeMended(failure) ? null : failure;
 
     /// <summary>A camera is called only after the session has opened, and one that is down can take long to fail.</summary>
     private bool IsConnecting(StreamStatistics now) =>
@@ -111,7 +108,7 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
     {
         using IDisposable? scope =
             logger.BeginScope(new Dictionary<string, object> { [ReadableFormatter.StreamProperty] = Name });
-        for (BackOff backOff = new(); !stop.IsCancellationRequested;)
+        for (BackOff backOff = new(FirstPause, LongestPause); !stop.IsCancellationRequested;)
         {
             long began = time.GetTimestamp();
             Exception? failure = await RunOnceAsync();
@@ -125,7 +122,12 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
                 break;
             }
 
-            TimeSpan pause = backOff.After(time.GetElapsedTime(began));
+            if (time.GetElapsedTime(began) > LongestPause)
+            {
+                backOff.Reset();
+            }
+
+            TimeSpan pause = backOff.Fail();
             LogRestart(logger, AsBug(failure), error!, pause.TotalSeconds);
             await Task.Delay(pause, time, stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }

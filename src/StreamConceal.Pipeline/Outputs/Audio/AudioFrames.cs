@@ -1,3 +1,4 @@
+using StreamConceal.Transport.Audio;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Outputs.Audio;
@@ -7,16 +8,10 @@ namespace StreamConceal.Pipeline.Outputs.Audio;
 /// </summary>
 internal static class AudioFrames
 {
-    private const int AacSamples = 1024;
-
-    /// <summary>ISO/IEC 14496-3 table 1.18.</summary>
-    private static ReadOnlySpan<int> AacRates =>
-        [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
-
     /// <summary>The length of a frame, which is not empty, in seconds.</summary>
     public static double SecondsOf(AudioFormat format, ReadOnlySpan<byte> frame) => format.Codec switch
     {
-        AudioCodec.Aac => (double)AacSamples / AacCore(format).Rate,
+        AudioCodec.Aac => (double)AacConfiguration.SamplesPerFrame / AacCore(format).Rate,
         AudioCodec.Opus => OpusMilliseconds(frame) / 1000,
         _ => (double)frame.Length / format.Channels / format.SampleRate,
     };
@@ -41,8 +36,8 @@ internal static class AudioFrames
     /// <summary>With SBR or parametric stereo, frames follow the core coder, which the AudioSpecificConfig names first.</summary>
     private static (int Rate, int Channels) AacCore(AudioFormat format) =>
         format.Configuration.Span is [var first, var second, ..] && (((first & 7) << 1) | (second >> 7)) is var index
-        && index < AacRates.Length
-            ? (AacRates[index], (second >> 3) & 0xF)
+        && index < AacConfiguration.SampleRates.Length
+            ? (AacConfiguration.SampleRates[index], (second >> 3) & 0xF)
             : (format.SampleRate, format.Channels);
 
     /// <summary>RFC 6716 §3.1: the first byte gives the length of a frame and how many the packet holds.</summary>
