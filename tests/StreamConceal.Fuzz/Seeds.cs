@@ -54,7 +54,10 @@ internal static class Seeds
         Save("depacketizer", PacketScript.Write(packets));
         Save("h264", File.ReadAllBytes(clip.AnnexB),
             File.ReadAllBytes((clip with { X264 = "interlaced=1:cqm=jvt:nal-hrd=vbr:crf=40" }).AnnexB));
-        Save("sdp", Encoding.UTF8.GetBytes(Sdp), Encoding.Unicode.GetBytes(Sdp.Replace("98 99", "99")));
+        byte[] twoSessions = Encoding.UTF8.GetBytes(
+            "a=group:FID 1 2\nm=video 5004 RTP/AVPF 96 98\na=rtpmap:* H264/90000\na=mid:1\n"
+            + "m=video 5006 RTP/AVPF 97\na=rtpmap:97 rtx/90000\na=fmtp:97 apt=96\na=mid:2");
+        Save("sdp", Encoding.UTF8.GetBytes(Sdp), Encoding.Unicode.GetBytes(Sdp.Replace("98 99", "99")), twoSessions);
         Save("rtsp", Encoding.UTF8.GetBytes(
             "RTSP/1.0 401 No\r\nCSeq: 1\r\nWWW-Authenticate: Digest realm=\"a\", nonce=\"b\", qop=\"auth\",\r\n"
             + " algorithm=MD5, opaque=c\r\n"

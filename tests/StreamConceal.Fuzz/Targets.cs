@@ -67,6 +67,7 @@ internal static class Targets
             {
                 0 => null,
                 1 => description with { Audio = description.Audio! with { Packing = default } },
+                2 => description with { Retransmissions = new RtxTrack { PayloadType = 97, Port = 5007 } },
                 _ => description,
             },
             sink);

@@ -9,8 +9,7 @@ namespace StreamConceal.Transport.Rtcp;
 /// Talks back to the sender of one video stream: receiver reports and, where its SDP offers them, requests for
 /// lost packets and for keyframes (RFC 4585). Nothing goes to any host but the one that the video comes from.
 /// </summary>
-internal sealed class RtcpFeedback(
-    UdpAddress sender, uint ssrc, VideoTrack? track, ReorderBuffer buffer, SenderReports reports, IRtcpRoute route)
+internal sealed class RtcpFeedback(uint ssrc, VideoTrack? track, ReorderBuffer buffer, RtcpPeer peer)
 {
     private const int GenericNack = 1;
     private const int PictureLoss = 1;
@@ -28,6 +27,9 @@ internal sealed class RtcpFeedback(
 
     // RFC 7022: a random name, which tells nothing of this machine.
     private readonly byte[] name = Encoding.ASCII.GetBytes($"{Random.Shared.NextInt64():x16}");
+    private UdpAddress sender;
+    private (ushort Sequence, TimeSpan At)? timedRequest;
+    private TimeSpan? roundTrip;
     private TimeSpan? reportAt;
     private TimeSpan? retryAt;
     private TimeSpan? keyframeRequestAt;
@@ -41,24 +43,41 @@ internal sealed class RtcpFeedback(
 
     /// <summary>A sender that has shown no interest in RTCP gets none.</summary>
     private UdpAddress? Destination =>
-        route.RemotePort is { } port ? sender with { Port = (ushort)port }
-        : reports.OfVideo is { } report ? report.From
+        peer.Route.RemotePort is { } port ? sender with { Port = (ushort)port }
+        : peer.Reports.OfVideo is { } report ? report.From
         : track is { OffersNack: false, OffersPli: false } or null ? null
         : sender with { Port = (ushort)(track.RtcpPort == track.Port ? sender.Port : sender.Port + 1) };
 
+    /// <summary>RFC 4588 §6.3: not before the answer to the last request is overdue.</summary>
+    private TimeSpan RetryInterval =>
+        new(Math.Max(Math.Max(ShortestRetry.Ticks, buffer.Latency.Ticks / 3), (roundTrip?.Ticks ?? 0) * 5 / 4));
+
     /// <summary>A packet has gone into the buffer.</summary>
-    public void OnPacket(in RtpHeader header, TimeSpan now)
+    public void OnPacket(in RtpHeader header, UdpAddress source, TimeSpan now)
     {
+        sender = source;
         statistics.Add(header, now);
         reportAt ??= now + (Randomized(ReportInterval) / 2);
         isHeard = true;
         if (track is { OffersNack: true } && buffer.NextDeadline is not null && buffer.Highest > requestedUpTo + 1)
         {
-            RequestPackets(Math.Max(buffer.Next, requestedUpTo + 1), now);
+            long first = Math.Max(buffer.Next, requestedUpTo + 1);
+            timedRequest = timedRequest is { } timed && now - timed.At < buffer.Latency ? timed : ((ushort)first, now);
+            RequestPackets(first, now);
         }
 
         requestedUpTo = buffer.Highest;
         AdvanceTo(now);
+    }
+
+    /// <summary>Times the round trip. The answer may be to a repeated request, so a rise is believed slowly.</summary>
+    public void OnRetransmission(ushort sequence, TimeSpan now)
+    {
+        if (timedRequest is { } timed && timed.Sequence == sequence)
+        {
+            TimeSpan taken = now - timed.At;
+            (roundTrip, timedRequest) = (taken > roundTrip ? roundTrip + ((taken - roundTrip) / 8) : taken, null);
+        }
     }
 
     public void RequestKeyframe(TimeSpan now) =>
@@ -72,6 +91,8 @@ internal sealed class RtcpFeedback(
             RequestKeyframe(now);
         }
 
+        // The timer of a gap that has closed must not repeat the request for the next one early.
+        retryAt = buffer.NextDeadline is null ? null : retryAt;
         if (retryAt <= now)
         {
             retryAt = null;
@@ -125,21 +146,23 @@ internal sealed class RtcpFeedback(
 
         if (count > 1)
         {
-            retryAt ??= now + (buffer.Latency / 3 > ShortestRetry ? buffer.Latency / 3 : ShortestRetry);
+            retryAt ??= now + RetryInterval;
             Send(now, (RtcpType.TransportFeedback, GenericNack), words[..count]);
         }
     }
 
     private void Send(TimeSpan now, (RtcpType Type, int Count)? extra, ReadOnlySpan<uint> words)
     {
-        if (Destination is not { } destination)
+        // RFC 4588 §5.3: a sender that has said goodbye is asked for nothing more.
+        bool isRequest = extra?.Type is RtcpType.TransportFeedback or RtcpType.PayloadFeedback;
+        if (Destination is not { } destination || (isRequest && peer.HasLeft()))
         {
             return;
         }
 
         var writer = new RtcpWriter(stackalloc byte[128 + (sizeof(uint) * MostNackItems)], ownSsrc);
         writer.Begin(RtcpType.ReceiverReport, count: 1);
-        statistics.WriteBlock(ref writer, ssrc, reports.OfVideo, now);
+        statistics.WriteBlock(ref writer, ssrc, peer.Reports.OfVideo, now);
         writer.AddName(name);
         if (extra is var (type, count))
         {
@@ -151,6 +174,6 @@ internal sealed class RtcpFeedback(
         }
 
         hasSpoken = true;
-        route.Send(writer.Written, destination);
+        peer.Route.Send(writer.Written, destination);
     }
 }

@@ -56,6 +56,13 @@ internal sealed class RtspSession(
                 : Description with { Audio = null, AudioProblem = $"the server answered its SETUP with {reply.Status}" };
         }
 
+        // RFC 4588 §9.2. If it is refused, the video plays without.
+        if (Description.Retransmissions is { } described)
+        {
+            (RtxTrack retransmissions, reply) = SetUp(described, channel: 4, cancellation);
+            Description = Description with { Retransmissions = reply.IsSuccess ? retransmissions : null };
+        }
+
         return true;
     }
 

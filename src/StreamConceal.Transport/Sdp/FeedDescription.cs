@@ -8,6 +8,9 @@ internal sealed record FeedDescription(VideoTrack Video, AudioTrack? Audio = nul
     /// <summary>Why there is no <see cref="Audio"/> although the description has some.</summary>
     public string? AudioProblem { get; init; }
 
+    /// <summary>Where the video's retransmissions come, if they have an RTP session of their own (RFC 4588 §8.7).</summary>
+    public RtxTrack? Retransmissions { get; init; }
+
     /// <summary>The URL for RTSP requests about the whole session (RFC 2326 §C.1.1).</summary>
     public string? Control { get; init; }
 
@@ -20,7 +23,15 @@ internal sealed record FeedDescription(VideoTrack Video, AudioTrack? Audio = nul
     /// <summary>Where the tracks share a port, or an RTSP server has left the audio's open, the payload type decides.</summary>
     public bool IsAudio(int port, int payloadType) =>
         payloadType == Audio?.PayloadType
-        && (port == Video.Port ? payloadType != Video.PayloadType : port == Audio.Port || Audio.Port == 0);
+        && (port == Video.Port ? Video.Find(payloadType) is null : port == Audio.Port || Audio.Port == 0);
+
+    /// <summary>The payload type of which such a packet is a retransmission; null if it is none.</summary>
+    public int? RetransmittedType(int port, int payloadType)
+    {
+        int expected = Retransmissions?.Port ?? Video.Port;
+        bool isOriginal = (port == Video.Port || expected == 0) && Video.Find(payloadType) is not null;
+        return (port == expected || expected == 0) && !isOriginal ? Video.FindByRtx(payloadType)?.PayloadType : null;
+    }
 
     public bool IsAudioRtcp(int port) => Audio is not null && port != Video.Port && port != Video.RtcpPort;
 }
@@ -57,7 +68,31 @@ internal sealed record VideoTrack : Track
 
     /// <summary>The payload type of its retransmissions (RFC 4588).</summary>
     public int? RtxPayloadType { get; init; }
+
+    /// <summary>The other payload types of its m= line, any of which the sender may choose (RFC 6184 §8.1).</summary>
+    public VideoTrack[] Alternatives { get; init; } = [];
+
+    /// <summary>What is said of a payload type; null if it is neither this nor an alternative.</summary>
+    public VideoTrack? Find(int payloadType) => Find(payloadType, static track => track.PayloadType);
+
+    public VideoTrack? FindByRtx(int rtxPayloadType) => Find(rtxPayloadType, static track => track.RtxPayloadType);
+
+    /// <summary>The track as it is if the sender has chosen this payload type.</summary>
+    public VideoTrack As(int payloadType) => (Find(payloadType) ?? this) with { Port = Port, RtcpPort = RtcpPort };
+
+    private VideoTrack? Find(int wanted, Func<VideoTrack, int?> typeOf)
+    {
+        VideoTrack? found = typeOf(this) == wanted ? this : null;
+        foreach (VideoTrack other in Alternatives)
+        {
+            found ??= typeOf(other) == wanted ? other : null;
+        }
+
+        return found;
+    }
 }
+
+internal sealed record RtxTrack : Track;
 
 internal sealed record AudioTrack(AudioFormat Format, int ClockRate) : Track
 {

@@ -5,6 +5,9 @@ namespace StreamConceal.Transport.Sdp;
 /// <summary>Picks the video and the audio of a session description, or says why there is no video that we can take.</summary>
 internal static class SdpReader
 {
+    /// <summary>As many as there are dynamic payload types (RFC 3551 §3).</summary>
+    private const int MostFormats = 32;
+
     /// <exception cref="InputException">The file cannot be read or used.</exception>
     public static FeedDescription ReadFile(string path)
     {
@@ -27,23 +30,13 @@ internal static class SdpReader
         string? refusal = null;
         foreach (SdpSection section in sections.Where(section => section.Media == "video"))
         {
-            foreach (int payloadType in section.PayloadTypes)
+            int[] usable = [.. section.PayloadTypes.Where(type => Refusal(section, type) is null).Take(MostFormats)];
+            if (usable.Length > 0)
             {
-                if (Refusal(section, payloadType) is { } reason)
-                {
-                    refusal ??= $", line {section.Line}: {reason}";
-                    continue;
-                }
-
-                AudioTrack? audio = SdpAudio.Choose(sections, out string? audioProblem);
-                return new FeedDescription(ReadVideo(section, payloadType), audio)
-                {
-                    AudioProblem = audioProblem,
-                    Control = sections[0].Attribute("control"),
-                    IsRecording = (sections[0].Attribute("range") ?? section.Attribute("range"))?.Split('-') is [_, var end]
-                        && end.Any(digit => digit is >= '1' and <= '9'),
-                };
+                return Describe(sections, section, usable);
             }
+
+            refusal ??= section.PayloadTypes.Select(type => $", line {section.Line}: {Refusal(section, type)}").FirstOrDefault();
         }
 
         throw new InputException(name + (refusal ?? ": the session description has no m=video line with a payload type"));
@@ -78,14 +71,49 @@ internal static class SdpReader
         string other => $"the video is {PeerText.Printable(other)}, which is not supported; set the sender to H.264",
     };
 
-    private static VideoTrack ReadVideo(SdpSection section, int payloadType)
+    private static FeedDescription Describe(List<SdpSection> sections, SdpSection video, int[] payloadTypes)
+    {
+        // RFC 4588 §8.7: a session of retransmissions is grouped with its original, unless that is obvious.
+        string[][] flows = [.. sections[0].Attributes("group").Select(SdpSection.Words).Where(words => words is ["FID", ..])];
+        string? name = video.Attribute("mid");
+        HashSet<string?> partners = [.. flows.Where(flow => flow.Contains(name)).SelectMany(flow => flow)];
+        SdpSection rtx = sections
+            .Where(other => other.Media == "video" && (flows.Length == 0 || partners.Contains(other.Attribute("mid")))
+                && other.PayloadTypes.All(type => other.Encoding(type).Name == "RTX"))
+            .Prepend(video)
+            .FirstOrDefault(section => RtxTypes(section).ContainsKey(payloadTypes[0]), video);
+        Dictionary<int, int?> rtxTypes = RtxTypes(rtx);
+        VideoTrack[] formats = [.. payloadTypes.Select(type => ReadVideo(video, type, rtxTypes.GetValueOrDefault(type)))];
+        AudioTrack? audio = SdpAudio.Choose(sections, out string? problem);
+        return new FeedDescription(formats[0] with { Alternatives = formats[1..] }, audio)
+        {
+            AudioProblem = problem,
+            Retransmissions = rtx == video ? null : Locate(new RtxTrack(), rtx, formats[0].RtxPayloadType!.Value),
+            Control = sections[0].Attribute("control"),
+            IsRecording = (sections[0].Attribute("range") ?? video.Attribute("range"))?.Split('-') is [_, var end]
+                && end.Any(digit => digit is >= '1' and <= '9'),
+        };
+    }
+
+    /// <summary>The payload types of retransmissions, by those of their originals.</summary>
+    private static Dictionary<int, int?> RtxTypes(SdpSection section)
+    {
+        Dictionary<int, int?> types = [];
+        foreach (int type in section.PayloadTypes.Where(type => section.Encoding(type).Name == "RTX"))
+        {
+            if (SdpSection.Number(section.Parameter(type, "apt"), 127) is { } original)
+            {
+                types.TryAdd(original, type);
+            }
+        }
+
+        return types;
+    }
+
+    private static VideoTrack ReadVideo(SdpSection section, int payloadType, int? rtx)
     {
         string[] feedback =
             [.. section.Attributes("rtcp-fb", payloadType).Select(value => string.Join(' ', SdpSection.Words(value)))];
-        int? rtx = section.PayloadTypes
-            .Where(type => section.Encoding(type).Name == "RTX" && section.Parameter(type, "apt") == $"{payloadType}")
-            .Cast<int?>()
-            .FirstOrDefault();
         var track = new VideoTrack
         {
             IsMpegTs = section.Encoding(payloadType).Name == "MP2T",

@@ -67,10 +67,12 @@ internal sealed class SdpSection
 
     public string? Attribute(string name) => attributes.Find(attribute => attribute.Name == name).Value;
 
+    public IEnumerable<string> Attributes(string name) =>
+        attributes.Where(attribute => attribute.Name == name).Select(attribute => attribute.Value);
+
     /// <summary>The values of attributes such as <c>a=rtpmap:96 …</c> that apply to a payload type.</summary>
-    public IEnumerable<string> Attributes(string name, int payloadType) => attributes
-        .Where(attribute => attribute.Name == name)
-        .Select(attribute => attribute.Value.Split((char[]?)null, 2, Tidy))
+    public IEnumerable<string> Attributes(string name, int payloadType) => Attributes(name)
+        .Select(value => value.Split((char[]?)null, 2, Tidy))
         .Where(parts => parts.Length == 2 && (parts[0] == "*" || Number(parts[0], 127) == payloadType))
         .Select(parts => parts[1]);
 

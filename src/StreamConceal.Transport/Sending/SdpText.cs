@@ -1,5 +1,6 @@
 using System.Net;
 using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Sockets;
 
 namespace StreamConceal.Transport.Sending;
 
@@ -28,12 +29,15 @@ internal static class SdpText
 
         IPAddress host = stream.Destination.ToEndPoint().Address;
         string address = stream.Destination.IsIPv4 ? $"IN IP4 {host}" : $"IN IP6 {host}";
+
+        // RFC 8866 §5.7: an IPv4 group needs its TTL, and the system's default is what we send with.
+        string ttl = stream.Destination.IsIPv4 && UdpPort.IsMulticast(host) ? "/1" : string.Empty;
         string announced = sets.Count > 0 ? $";sprop-parameter-sets={string.Join(',', sets.Distinct())}" : string.Empty;
         return $"""
             v=0
             o=- 0 0 {address}
             s=StreamConceal
-            c={address}
+            c={address}{ttl}
             t=0 0
             m=video {stream.Destination.Port} RTP/AVP {stream.PayloadType}
             a=rtpmap:{stream.PayloadType} H264/90000

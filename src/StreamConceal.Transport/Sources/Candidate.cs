@@ -46,9 +46,9 @@ internal sealed class Candidate(SenderId id)
 
         active = packet.Header.Sequence == nextSequence ? (active?.From ?? datagram.Time, datagram.Time) : active;
         nextSequence = (ushort)(packet.Header.Sequence + 1);
-        if (packet.Header.PayloadType == described?.PayloadType)
+        if (described?.Find(packet.Header.PayloadType) is { } format)
         {
-            probe.Assume(described.IsMpegTs ? FeedKind.RtpMpegTs : FeedKind.RtpH264, described.PayloadType);
+            probe.Assume(format.IsMpegTs ? FeedKind.RtpMpegTs : FeedKind.RtpH264, format.PayloadType);
         }
         else
         {

@@ -24,7 +24,7 @@ internal sealed class CaptureSource : IMediaSource
         description = settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile);
         using (var first = new CaptureReader(open(), name, logger))
         {
-            choice = CaptureSurvey.Choose(first, name, settings, description?.Video);
+            choice = CaptureSurvey.Choose(first, name, settings, description);
         }
 
         description = description?.WithVideoAt(choice.Destination.Port, choice.Destination.Port + 1);
@@ -52,13 +52,19 @@ internal sealed class CaptureSource : IMediaSource
 
     public void Dispose() => reader.Dispose();
 
-    /// <summary>Passes the chosen video and, if an SDP describes them, the audio and RTCP that go to the same host.</summary>
+    /// <summary>Passes the chosen video and, if an SDP describes them, what else goes to the same host with it.</summary>
     private sealed class Filter(CaptureChoice choice, FeedDescription? description, IDatagramSink next) : DatagramFilter(next)
     {
         protected override bool Passes(in Datagram datagram) =>
-            choice.Includes(datagram) || (description?.Audio is not null && datagram.Destination.Host == choice.Destination.Host
-                && (RtpPacket.TryParse(datagram.Payload, out RtpPacket packet)
-                    ? description.IsAudio(datagram.Destination.Port, packet.Header.PayloadType)
-                    : RtpPacket.IsRtcp(datagram.Payload)));
+            choice.Includes(datagram)
+            || (description is { } feed && datagram.Destination.Host == choice.Destination.Host && GoesWith(feed, datagram));
+
+        private static bool GoesWith(FeedDescription feed, in Datagram datagram)
+        {
+            int port = datagram.Destination.Port;
+            return RtpPacket.TryParse(datagram.Payload, out RtpPacket packet)
+                ? feed.IsAudio(port, packet.Header.PayloadType) || feed.RetransmittedType(port, packet.Header.PayloadType) >= 0
+                : feed.Audio is not null && RtpPacket.IsRtcp(datagram.Payload);
+        }
     }
 }

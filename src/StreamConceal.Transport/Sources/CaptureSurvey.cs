@@ -18,13 +18,17 @@ internal sealed class CaptureSurvey
     private FeedKind refused;
 
     /// <exception cref="InputException">There is no stream, or there are several and none is chosen.</exception>
-    public static CaptureChoice Choose(CaptureReader capture, string name, InputSettings settings, VideoTrack? described)
+    public static CaptureChoice Choose(CaptureReader capture, string name, InputSettings settings, FeedDescription? feed)
     {
+        VideoTrack? described = feed?.Video;
         var survey = new CaptureSurvey();
         while ((capture.Offset < SurveyBytes || survey.usable.Count < (settings.Stream ?? 1))
             && capture.TryRead(out Datagram datagram))
         {
-            if (!RtpPacket.IsRtcp(datagram.Payload) && settings.Allows(datagram.Source))
+            // The numbers at the start of retransmissions can pass for the headers of another stream.
+            bool isRetransmission = RtpPacket.TryParse(datagram.Payload, out RtpPacket packet)
+                && feed?.RetransmittedType(datagram.Destination.Port, packet.Header.PayloadType) is not null;
+            if (!isRetransmission && !RtpPacket.IsRtcp(datagram.Payload) && settings.Allows(datagram.Source))
             {
                 survey.Add(datagram, datagram.Destination.Port == described?.Port || described?.Port == 0 ? described : null);
             }

@@ -1,6 +1,5 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Transport.Audio;
-using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.MpegTs;
 using StreamConceal.Transport.Rtcp;
@@ -13,7 +12,7 @@ namespace StreamConceal.Transport.Sources;
 internal sealed class FeedFactory(
     AccessUnitAssembler assembler, AudioOutlet outlet, InputSettings settings, ReceptionCounters counters, ILogger logger)
 {
-    public IFeed Create(Candidate sender, VideoTrack? described, SenderReports reports, IRtcpRoute? route)
+    public IFeed Create(Candidate sender, VideoTrack? described, RtcpPeer? peer)
     {
         return sender.Kind switch
         {
@@ -28,8 +27,7 @@ internal sealed class FeedFactory(
             // A packet can be asked for only once its loss shows, and then it needs the whole wait.
             SenderPace? pace = described is { OffersNack: true } ? null : new();
             var buffer = new ReorderBuffer(depacketizer, settings.Latency, counters, pace);
-            (UdpAddress address, uint? ssrc) = sender.Id;
-            return new RtpFeed(buffer, route is null ? null : new(address, ssrc ?? 0, described, buffer, reports, route));
+            return new RtpFeed(buffer, peer is null ? null : new RtcpFeedback(sender.Id.Ssrc ?? 0, described, buffer, peer));
         }
     }
 

@@ -109,10 +109,13 @@ internal sealed class FeedReceiver : IDatagramSink
     {
         bool isRtp = RtpPacket.TryParse(datagram.Payload, out RtpPacket packet);
         var sender = new SenderId(datagram.Source, isRtp ? packet.Header.Ssrc : null);
-        bool isFromVideoHost = gate.Followed?.Address.Host == datagram.Source.Host;
-        if (isRtp && description?.IsAudio(datagram.Destination.Port, packet.Header.PayloadType) == true)
+        if (isRtp && description?.RetransmittedType(datagram.Destination.Port, packet.Header.PayloadType) is { } original)
         {
-            if (isFromVideoHost)
+            Recover(sender, packet, original, datagram.Time);
+        }
+        else if (isRtp && description?.IsAudio(datagram.Destination.Port, packet.Header.PayloadType) == true)
+        {
+            if (gate.Followed?.Address.Host == datagram.Source.Host)
             {
                 audio?.OnDatagram(datagram);
             }
@@ -121,12 +124,6 @@ internal sealed class FeedReceiver : IDatagramSink
         {
             Count(datagram);
             Pass(datagram);
-        }
-        else if (isRtp && packet.Header.PayloadType == description?.Video.RtxPayloadType)
-        {
-            bool isInTime = isFromVideoHost && video is RtpFeed feed
-                && feed.TryRecover(packet, description.Video.PayloadType, datagram.Time);
-            Counters.PacketsRecovered += isInTime ? 1 : 0;
         }
         else if (RtpPacket.IsRtcp(datagram.Payload))
         {
@@ -147,6 +144,22 @@ internal sealed class FeedReceiver : IDatagramSink
             }
 
             FollowSuccessor(datagram.Time, isAtEnd: false);
+        }
+    }
+
+    /// <summary>RFC 4588 §5.3: in a session of its own it has the video's SSRC; else it shares the video's socket.</summary>
+    private void Recover(SenderId sender, in RtpPacket retransmission, int originalType, TimeSpan arrival)
+    {
+        bool isOfVideo = gate.Followed is { } followed && (description!.Retransmissions is null
+            ? sender.Address == followed.Address
+            : (sender.Address.Host, sender.Ssrc) == (followed.Address.Host, followed.Ssrc));
+        if (!isOfVideo)
+        {
+            Counters.PacketsForeign++;
+        }
+        else if (video is RtpFeed feed && feed.TryRecover(retransmission, originalType, arrival))
+        {
+            Counters.PacketsRecovered++;
         }
     }
 
@@ -186,7 +199,8 @@ internal sealed class FeedReceiver : IDatagramSink
         if (successor.Id.Ssrc is null || successor.Id.Ssrc != previous?.Ssrc || !video!.Fits(successor.Held.First))
         {
             video?.Complete();
-            video = feeds.Create(successor, description?.Video, reports, route);
+            RtcpPeer? peer = route is null ? null : new RtcpPeer(route, reports, () => SenderHasLeft);
+            video = feeds.Create(successor, description?.Video.As(successor.PayloadType), peer);
         }
 
         reports.Video = (successor.Id.Address.Host, successor.Id.Ssrc ?? 0);

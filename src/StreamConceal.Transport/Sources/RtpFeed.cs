@@ -60,7 +60,7 @@ internal sealed class RtpFeed(ReorderBuffer buffer, RtcpFeedback? feedback = nul
 
         (latest, latestArrival) = (packet.Header, datagram.Time);
         buffer.Add(packet, datagram.Time);
-        feedback?.OnPacket(packet.Header, datagram.Time);
+        feedback?.OnPacket(packet.Header, datagram.Source, datagram.Time);
     }
 
     /// <summary>
@@ -75,6 +75,7 @@ internal sealed class RtpFeed(ReorderBuffer buffer, RtcpFeedback? feedback = nul
 
         RtpHeader header = retransmission.Header with { PayloadType = (byte)originalType, Sequence = sequence };
         buffer.Add(new RtpPacket(header, retransmission.Payload[sizeof(ushort)..]), arrival);
+        feedback?.OnRetransmission(sequence, arrival);
         return true;
     }
 

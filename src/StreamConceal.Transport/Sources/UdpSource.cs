@@ -42,9 +42,10 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
 
         // RFC 3550 §11: RTCP is on the odd port above an even one.
         int rtcpPort = port % 2 == 0 && url.StartsWith("rtp", StringComparison.OrdinalIgnoreCase) ? port + 1 : port;
-        FeedDescription? description =
-            settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile).WithVideoAt(port, rtcpPort);
-        return new UdpSource(url, description, settings, logger, time).Listen(address, port, rtcpPort, address);
+        FeedDescription? description = settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile);
+        rtcpPort = description?.Video is { } video && video.RtcpPort == video.Port ? port : rtcpPort;
+        return new UdpSource(url, description?.WithVideoAt(port, rtcpPort), settings, logger, time)
+            .Listen(address, port, rtcpPort, _ => address);
     }
 
     public static UdpSource FromSdp(string path, InputSettings settings, ILogger logger, TimeProvider time)
@@ -58,7 +59,7 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
         }
 
         return new UdpSource($"port {video.Port} of {path}", description, settings, logger, time)
-            .Listen(LocalAddress(video), video.Port, video.RtcpPort, LocalAddress(description.Audio ?? (Track)video));
+            .Listen(LocalAddress(video), video.Port, video.RtcpPort, LocalAddress);
     }
 
     public void Run(IMediaSink sink, CancellationToken cancellation)
@@ -99,14 +100,19 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
             : track.Address?.Contains(':') == true ? IPAddress.IPv6Any : IPAddress.Any;
     }
 
-    private UdpSource Listen(IPAddress address, int port, int rtcpPort, IPAddress audioAddress)
+    private UdpSource Listen(IPAddress address, int port, int rtcpPort, Func<Track, IPAddress> addressOf)
     {
         localRtcpPort = rtcpPort;
         Bind(address, port, isNeeded: true);
         if (description?.Audio is { Port: > 0 } audio)
         {
-            Bind(audioAddress, audio.Port, isNeeded: true);
-            Bind(audioAddress, audio.RtcpPort, isNeeded: false);
+            Bind(addressOf(audio), audio.Port, isNeeded: true);
+            Bind(addressOf(audio), audio.RtcpPort, isNeeded: false);
+        }
+
+        if (description?.Retransmissions is { Port: > 0 } retransmissions)
+        {
+            Bind(addressOf(retransmissions), retransmissions.Port, isNeeded: true);
         }
 
         Bind(address, rtcpPort, isNeeded: false);

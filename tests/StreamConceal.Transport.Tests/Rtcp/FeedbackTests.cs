@@ -53,19 +53,42 @@ public sealed class FeedbackTests : IRtcpRoute
     [Fact]
     public void Retransmission_in_time_mends_the_gap_and_a_late_one_does_not()
     {
-        WirePacket Again(WirePacket packet) =>
-            packet with
-            {
-                PayloadType = 97,
-                Ssrc = 9,
-                Sequence = 1,
-                Payload = [.. Wire.Bytes(packet.Sequence, 2), .. packet.Payload],
-            };
-        Clean.Except([Clean[30], Clean[90]]).Concat(new[] { Again(Clean[30]) }.Later(0.04))
-            .Concat(new[] { Again(Clean[90]) }.Later(0.2))
+        Clean.Except([Clean[30], Clean[90]]).Concat([Clean[30].Again(0.04), Clean[90].Again(0.2)])
             .ToFeed().Replay(Receiver(Offers));
         Assert.Equal((1, 1), (reception.Counters.PacketsRecovered, reception.Counters.PacketsLost));
         Assert.Equal(Sent[..10], reception.Units[..10].Select(unit => unit.Nals));
+    }
+
+    [Fact]
+    public void Request_is_not_repeated_before_a_round_trip_has_passed()
+    {
+        WirePacket[] lost = [.. Clean.Where((_, i) => i % 62 == 31)];
+
+        Clean.Except(lost).Concat(lost.Select(packet => packet.Again(0.04))).ToFeed().Replay(Receiver(Offers));
+
+        // Only the first gap, before the round trip is known, is asked for again.
+        Assert.Equal(lost.Length, reception.Counters.PacketsRecovered);
+        Assert.InRange(Count(RtcpType.TransportFeedback), lost.Length, lost.Length + 2);
+    }
+
+    [Fact]
+    public void Sender_that_has_said_goodbye_is_asked_for_nothing()
+    {
+        FeedReceiver receiver = Receiver(Offers);
+        receiver.Take(Clean[..30]);
+        receiver.Take(Clean[29].ToDatagram() with { Payload = [0x81, 203, 0, 1, .. Wire.Bytes(Clean[0].Ssrc, 4)] });
+        receiver.Take(Clean[31..60]);
+
+        Assert.Equal((1, 0), (reception.Counters.PacketsLost, sent.Datagrams.Count));
+    }
+
+    [Fact]
+    public void Requests_follow_a_sender_whose_address_a_router_changes()
+    {
+        Receiver(Offers).Take(Clean.Except([Clean[600]])
+            .Select(packet => packet.Picture < 20 ? packet : packet with { Source = Wire.Address("192.0.2.2:6000") }));
+
+        Assert.Equal(Wire.Address("192.0.2.2:6001"), sent.Datagrams[^1].Destination);
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using System.Text;
 using StreamConceal.Transport.Sdp;
+using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Tests.Support;
 
 namespace StreamConceal.Transport.Tests.Sdp;
@@ -73,6 +74,22 @@ public class SdpReaderTests
     [InlineData("a=range:npt=0-0.000\n", "", false)]
     public void Range_with_an_end_marks_a_recording_at_either_level(string ofSession, string ofVideo, bool isRecording) =>
         Assert.Equal(isRecording, Read(Session + ofSession + Video + ofVideo).IsRecording);
+
+    [Fact]
+    public void Parameter_sets_are_those_of_the_payload_type_that_the_sender_chooses()
+    {
+        FeedDescription description =
+            Read(Video.Replace("AVP 96", "AVP 98 96") + "a=rtpmap:98 H264/90000\na=fmtp:98 sprop-parameter-sets=aO48gA==");
+        List<List<byte[]>> pictures = [.. Pictures.Make(3).Select(nals => nals[^2..])];
+
+        Reception received = Reception.Of(Wire.Pack(pictures).ToFeed(), description: description);
+
+        Assert.Equal([Pictures.Sps, Pictures.Pps, .. pictures[0]], received.Units[0].Nals);
+    }
+
+    [Fact]
+    public void Our_own_sdp_gives_a_group_its_ttl() => Assert.Contains(
+        "c=IN IP4 239.1.2.3/1\r\n", SdpText.Describe(new() { Destination = Wire.Address("239.1.2.3:5004") }, []));
 
     [Fact]
     public void Audio_that_cannot_be_carried_is_named() =>

@@ -26,6 +26,16 @@ internal sealed record WirePacket(byte[] Payload, int Picture)
 
     public UdpAddress Destination { get; init; } = Wire.Address("192.0.2.9:5004");
 
+    /// <summary>Its retransmission in an SSRC of its own (RFC 4588 §4), some seconds later.</summary>
+    public WirePacket Again(double seconds) => this with
+    {
+        PayloadType = 97,
+        Ssrc = 9,
+        Sequence = 1,
+        Time = Time + TimeSpan.FromSeconds(seconds),
+        Payload = [.. Wire.Bytes(Sequence, 2), .. Payload],
+    };
+
     public RecordedDatagram ToDatagram() => new(
         [(byte)(0x80 | Flags), (byte)((Marker ? 0x80 : 0) | PayloadType), .. Wire.Bytes(Sequence, 2), .. Wire.Bytes(Timestamp, 4),
             .. Wire.Bytes(Ssrc, 4), .. Payload],

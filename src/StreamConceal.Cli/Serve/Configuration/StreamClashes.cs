@@ -81,7 +81,7 @@ internal static class StreamClashes
         if (input.EndsWith(".sdp", StringComparison.OrdinalIgnoreCase) && File.Exists(input))
         {
             FeedDescription feed = SdpReader.ReadFile(input);
-            Track?[] tracks = [feed.Video, feed.Audio];
+            Track?[] tracks = [feed.Video, feed.Audio, feed.Retransmissions];
             return [.. tracks.OfType<Track>().Where(track => track.Port > 0).SelectMany(PortsOf)];
         }
 
