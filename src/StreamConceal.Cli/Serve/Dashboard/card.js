@@ -137,7 +137,7 @@ export class Card {
       ["Macroblocks concealed", totals.macroblocksConcealed],
       ["Restarts", restarts],
       ["Method", method === "adaptive" ? `${method}, ${preset}` : method],
-      ...outputs.map(output => [output.error ? "Output, failed" : "Output", output.target]),
+      ...outputs.map(output => [output.error ? "Output, failed" : "Output", output.name]),
     ];
     fill(this.#find(".totals"), rows.flatMap(([label, value]) => [["dt", label], ["dd", value.toLocaleString()]]));
   }

@@ -32,7 +32,7 @@ internal sealed record StreamDocument(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] HistorySample[]? History);
 
 internal sealed record OutputDocument(
-    string Target, string State, string? Error, long Frames, long FramesDropped, long Reconnects);
+    string Name, string State, string? Error, long Frames, long FramesDropped, long Reconnects);
 
 internal sealed record HealthDocument(string Status, IReadOnlyList<string> Problems);
 

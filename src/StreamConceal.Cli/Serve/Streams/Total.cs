@@ -34,7 +34,7 @@ internal sealed record Total(string Key, string Metric, string Help, Func<Stream
             s => s.Reception.PacketsLate),
         new(
             "packetsDroppedByKernel",
-            "packets_kernel_dropped",
+            "packets_dropped_by_kernel",
             "Packets that overflowed the socket.",
             s => s.Reception.PacketsDroppedByKernel),
         new("packetsRecovered", "packets_recovered", "Packets that were sent again in time.", s => s.Reception.PacketsRecovered),
@@ -46,6 +46,7 @@ internal sealed record Total(string Key, string Metric, string Help, Func<Stream
         new("framesDamaged", "frames_damaged", "Frames with a concealed macroblock.", s => s.Frames.Damaged),
         new("framesLost", "frames_lost", "Frames of which nothing arrived.", s => s.Frames.Lost),
         new("framesHeld", "frames_held", "Frames in whose place the last good one was shown.", s => s.Frames.Held),
+        new("framesForwarded", "frames_forwarded", "Frames passed through without encoding.", s => s.Frames.Forwarded),
         new("framesDropped", "frames_dropped", "Frames that were not decoded, because of overload.", s => s.FramesDropped),
         Macroblocks,
         MacroblocksConcealed,
