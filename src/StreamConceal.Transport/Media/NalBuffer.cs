@@ -9,13 +9,21 @@ internal sealed class NalBuffer
     private const int Lookahead = 24;
     private const int StartCodeLength = 3;
 
-    private byte[] bytes = new byte[64 << 10];
+    private const int FirstCapacity = 64 << 10;
+
+    /// <summary>More than lie between two keyframes, so that only a freak's room is given up.</summary>
+    private const int SmallPicturesToShrink = 2000;
+
+    private byte[] bytes = new byte[FirstCapacity];
+    private int smallPictures;
     private int scanned;
 
     /// <summary>Where the bytes begin whose unit lost its start.</summary>
     private int? orphansFrom = 0;
 
     public int Length { get; private set; }
+
+    public int Capacity => bytes.Length;
 
     /// <summary>Where the start code of the latest unit is.</summary>
     public int UnitStart { get; private set; }
@@ -87,6 +95,13 @@ internal sealed class NalBuffer
     /// <summary>Drops the first bytes, up to the start or the end of a unit.</summary>
     public void Consume(int count)
     {
+        smallPictures = Length < Capacity / 16 && Capacity > 16 * FirstCapacity ? smallPictures + 1 : 0;
+        if (smallPictures == SmallPicturesToShrink)
+        {
+            Array.Resize(ref bytes, Capacity / 16);
+            smallPictures = 0;
+        }
+
         Remove(0, count);
         scanned = Math.Max(0, scanned - count);
         UnitStart -= count;

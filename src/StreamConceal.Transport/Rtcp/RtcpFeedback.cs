@@ -15,12 +15,12 @@ internal sealed class RtcpFeedback(uint ssrc, VideoTrack? track, ReorderBuffer b
     private const int PictureLoss = 1;
     private const int MostNackItems = 64;
 
-    /// <summary>RFC 3550 §6.2.</summary>
-    private static readonly TimeSpan ReportInterval = TimeSpan.FromSeconds(5);
-
     /// <summary>A keyframe is a burst, and a burst on a lossy link brings the next loss.</summary>
     private static readonly TimeSpan KeyframeInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan ShortestRetry = TimeSpan.FromMilliseconds(10);
+
+    /// <summary>RFC 3550 §6.2, unless the sender wants fewer.</summary>
+    private readonly TimeSpan reportInterval = TimeSpan.FromSeconds(Math.Max(5, track?.LeastReportInterval.TotalSeconds ?? 0));
 
     private readonly ReceptionStatistics statistics = new();
     private readonly uint ownSsrc = (uint)Random.Shared.NextInt64();
@@ -57,7 +57,7 @@ internal sealed class RtcpFeedback(uint ssrc, VideoTrack? track, ReorderBuffer b
     {
         sender = source;
         statistics.Add(header, now);
-        reportAt ??= now + (Randomized(ReportInterval) / 2);
+        reportAt ??= now + (Randomized(reportInterval) / 2);
         isHeard = true;
         if (track is { OffersNack: true } && buffer.NextDeadline is not null && buffer.Highest > requestedUpTo + 1)
         {
@@ -108,7 +108,7 @@ internal sealed class RtcpFeedback(uint ssrc, VideoTrack? track, ReorderBuffer b
         if (reportAt <= now)
         {
             // §6.3.5: reports to a sender that has gone silent end.
-            (reportAt, isHeard) = (isHeard ? now + Randomized(ReportInterval) : null, false);
+            (reportAt, isHeard) = (isHeard ? now + Randomized(reportInterval) : null, false);
             Send(now, extra: null, []);
         }
     }

@@ -66,6 +66,9 @@ internal sealed record VideoTrack : Track
     /// <summary>The sender makes a keyframe on request (RFC 4585 §6.3.1).</summary>
     public bool OffersPli { get; init; }
 
+    /// <summary>The least time that the sender wants between regular reports (RFC 4585 §4.2, trr-int).</summary>
+    public TimeSpan LeastReportInterval { get; init; }
+
     /// <summary>The payload type of its retransmissions (RFC 4588).</summary>
     public int? RtxPayloadType { get; init; }
 

@@ -122,6 +122,8 @@ internal static class SdpReader
             // gst-rtsp-server declares its retransmissions without the a=rtcp-fb line that should go with them.
             OffersNack = rtx is not null || feedback.Contains("nack", StringComparer.OrdinalIgnoreCase),
             OffersPli = feedback.Contains("nack pli", StringComparer.OrdinalIgnoreCase),
+            LeastReportInterval = TimeSpan.FromMilliseconds(
+                feedback.Max(line => line.Split(' ') is ["trr-int", var time] ? SdpSection.Number(time, int.MaxValue) : 0) ?? 0),
             RtxPayloadType = rtx,
         };
         return Locate(track, section, payloadType);

@@ -119,6 +119,15 @@ public sealed class FeedbackTests : IRtcpRoute
     }
 
     [Fact]
+    public void Sender_that_wants_fewer_reports_gets_fewer()
+    {
+        Receiver("a=rtcp-fb:96 nack\na=rtcp-fb:* trr-int 60000")
+            .Take(Wire.Pack(Pictures.Make(2700, slices: 1, sliceLength: 20)));
+
+        Assert.InRange(sent.Datagrams.Count, 1, 3);
+    }
+
+    [Fact]
     public void Nothing_is_sent_unasked_or_to_another_host()
     {
         FeedReceiver receiver = Receiver("");
