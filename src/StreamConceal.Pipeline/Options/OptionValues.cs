@@ -13,8 +13,11 @@ internal static class OptionValues
 
     public static bool Switch(string text) => bool.TryParse(text, out bool value) ? value : throw Expected(text, "true or false");
 
+    /// <summary>Programs that write JSON often turn 2 into 2.0.</summary>
     public static int Integer(string text) =>
-        int.TryParse(text, CultureInfo.InvariantCulture, out int value) ? value : throw Expected(text, "a whole number");
+        int.TryParse(text is [.. var whole, '.', '0'] ? whole : text, CultureInfo.InvariantCulture, out int value)
+            ? value
+            : throw Expected(text, "a whole number");
 
     public static double Number(string text) => Scaled(text, [(string.Empty, 1)]) ?? throw Expected(text, "a number");
 

@@ -62,7 +62,7 @@ public sealed class FeedbackTests : IRtcpRoute
     [Fact]
     public void Request_is_not_repeated_before_a_round_trip_has_passed()
     {
-        WirePacket[] lost = [.. Clean.Where((_, i) => i % 62 == 31)];
+        WirePacket[] lost = [.. Clean.Where((_, i) => i % 62 == 28)];
 
         Clean.Except(lost).Concat(lost.Select(packet => packet.Again(0.04))).ToFeed().Replay(Receiver(Offers));
 

@@ -31,6 +31,7 @@ public sealed class RetransmissionTests : IDisposable
     [InlineData(OneSession, 97)]
     [InlineData($"{OneSession}m=audio 5008 RTP/AVP 97\na=rtpmap:97 opus/48000/2", 97)]
     [InlineData($"m=video 5004 RTP/AVPF 98 96 99 97\na=rtpmap:98 H264/90000\n{Video}{Rtx}", 97)]
+    [InlineData($"m=video 0 RTP/AVPF 96 97\n{Video}{Rtx}", 97)]
     [InlineData(TwoSessions, 97)]
     [InlineData($"m=video 5004 RTP/AVPF 96\n{Video}m=video 5006 RTP/AVPF 96\na=rtpmap:96 rtx/90000\na=fmtp:96 apt=96", 96)]
     public void Capture_is_mended_by_the_retransmissions_that_its_sdp_describes(string sdp, int payloadType)
