@@ -139,7 +139,7 @@ internal sealed unsafe class Muxer : IDisposable
     {
         if (result < 0 && io.TimedOut)
         {
-            throw new CodecException($"{failure}: the receiver does not answer", result);
+            throw new CodecException($"{failure}: the receiver does not answer");
         }
 
         result.OrThrow(failure);

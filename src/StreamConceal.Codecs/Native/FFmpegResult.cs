@@ -8,7 +8,7 @@ internal static unsafe class FFmpegResult
 {
     /// <summary>Passes a result on, or throws "<paramref name="failure"/>: FFmpeg's reason".</summary>
     public static int OrThrow(this int result, string failure) =>
-        result >= 0 ? result : throw new CodecException($"{failure}: {Describe(result)}", result);
+        result >= 0 ? result : throw new CodecException($"{failure}: {Describe(result)}");
 
     public static T* NotNull<T>(T* allocated)
         where T : unmanaged =>

@@ -1,4 +1,4 @@
-using StreamConceal.Transport.Sources;
+using StreamConceal.Transport;
 
 namespace StreamConceal.Pipeline.Options;
 
@@ -27,7 +27,7 @@ internal static class Locations
             return $"{scheme}{Separator}***";
         }
 
-        string shown = MediaSources.Redact(location.Split('?')[0]);
+        string shown = UrlSecrets.Redact(location.Split('?')[0]);
         bool hasStreamKey = scheme.StartsWith("rtmp", StringComparison.Ordinal) && shown.Count('/') > 3;
         return hasStreamKey ? $"{shown[..shown.LastIndexOf('/')]}/***" : shown;
     }

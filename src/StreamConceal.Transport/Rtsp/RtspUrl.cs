@@ -6,10 +6,6 @@ internal sealed class RtspUrl
     private const string Scheme = "rtsp://";
     private const int DefaultPort = 554;
 
-    /// <summary>Many cameras take the password in the path or the query.</summary>
-    private static readonly string[] SecretKeys =
-        ["password=", "passwd=", "passphrase=", "pass=", "pwd=", "pas=", "token=", "auth="];
-
     private RtspUrl(string host, int port, string target) => (Host, Port, Target) = (host, port, target);
 
     public string Host { get; }
@@ -45,28 +41,6 @@ internal sealed class RtspUrl
         };
     }
 
-    /// <summary>Hides the credentials of any URL. In doubt it hides too much.</summary>
-    public static string Redact(string input)
-    {
-        int start = input.IndexOf("://", StringComparison.Ordinal) + 3;
-        if (start < 3)
-        {
-            return input;
-        }
-
-        input = input.LastIndexOf('@') is var at && at > start ? $"{input[..start]}***{input[at..]}" : input;
-        foreach (string key in SecretKeys)
-        {
-            for (int from = start; input.IndexOf(key, from, StringComparison.OrdinalIgnoreCase) is var found and >= 0;)
-            {
-                from = found + key.Length;
-                input = $"{input[..from]}***{(input.IndexOf('&', from) is var end and >= 0 ? input[end..] : "")}";
-            }
-        }
-
-        return input;
-    }
-
     /// <summary>
     /// Resolves an <c>a=control</c> value (RFC 2326 §C.1.1). A relative one is appended, even after a query:
     /// that is what cameras expect, rather than the rules of RFC 1808.
@@ -81,7 +55,7 @@ internal sealed class RtspUrl
             ? new RtspUrl(Host, port, Escape(location)) { User = User, Password = Password }
             : null;
 
-    public override string ToString() => Redact(Target);
+    public override string ToString() => UrlSecrets.Redact(Target);
 
     private static (string Host, int Port)? SplitAuthority(string authority)
     {

@@ -30,16 +30,14 @@ internal static class MediaSources
 
         if (input.Contains("://", StringComparison.Ordinal))
         {
-            throw new InputException($"Cannot receive {Redact(input)}: the input protocols are rtp://, udp:// and rtsp://");
+            throw new InputException(
+                $"Cannot receive {UrlSecrets.Redact(input)}: the input protocols are rtp://, udp:// and rtsp://");
         }
 
         return input.EndsWith(".sdp", StringComparison.OrdinalIgnoreCase)
             ? UdpSource.FromSdp(input, settings, logger, time)
             : OpenFile(input, settings, logger, time);
     }
-
-    /// <summary>An input's name without any password, fit for a log, a report or a page.</summary>
-    public static string Redact(string input) => RtspUrl.Redact(input);
 
     private static IMediaSource OpenFile(string path, InputSettings settings, ILogger logger, TimeProvider time)
     {

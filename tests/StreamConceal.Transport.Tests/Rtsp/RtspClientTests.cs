@@ -160,7 +160,7 @@ public class RtspClientTests
     {
         RtspUrl url = RtspUrl.Parse(text);
         Assert.Equal((host, port, user, password, shown), (url.Host, url.Port, url.User, url.Password, url.ToString()));
-        Assert.DoesNotMatch("me:|secret", MediaSources.Redact(text));
+        Assert.DoesNotMatch("me:|secret", UrlSecrets.Redact(text));
     }
 
     private static Func<string, bool> Is(string method) => request => request.StartsWith(method, StringComparison.Ordinal);
