@@ -8,7 +8,7 @@ namespace StreamConceal.Concealment;
 
 /// <summary>
 /// Conceals lost macroblocks with the adaptive method. An instance serves one caller at a time, keeps nothing from
-/// one picture to the next, and allocates only when the picture size grows.
+/// one picture to the next, and allocates only when the picture size changes.
 /// </summary>
 public sealed class Concealer : IDisposable
 {

@@ -6,6 +6,9 @@ namespace StreamConceal.Concealment.Adaptive;
 internal sealed class Grid<T>
     where T : struct
 {
+    /// <summary>Fields and chroma use half a table in turn with the whole. Far less means that the picture has shrunk.</summary>
+    private const int MostSlack = 3;
+
     private T[] cells = [];
 
     public int Columns { get; private set; }
@@ -26,6 +29,7 @@ internal sealed class Grid<T>
     public void Resize(int columns, int rows)
     {
         (Columns, Rows) = (columns, rows);
-        cells = cells.Length >= columns * rows ? cells : new T[columns * rows];
+        int count = columns * rows;
+        cells = cells.Length >= count && cells.Length <= MostSlack * count ? cells : new T[count];
     }
 }

@@ -27,10 +27,20 @@ internal sealed class Background
     private readonly Grid<int> votes = new();
     private Picture? samples;
 
+    /// <summary>Lets go of a background that was learnt from pictures of another size.</summary>
+    public void ForgetUnlessOfSize(Picture picture)
+    {
+        if (samples is { } known && (known.Width != picture.Width || known.Height != picture.Height))
+        {
+            samples = null;
+            votes.Resize(0, 0);
+        }
+    }
+
     /// <summary>Looks at a picture. Each undamaged block votes for or against what is remembered in its place.</summary>
     public void Learn(Picture picture, DriftMap drift)
     {
-        if (samples is not { } known || known.Width != picture.Width || known.Height != picture.Height)
+        if (samples is not { } known)
         {
             samples = known = Picture.Allocate(picture.Width, picture.Height);
             votes.Resize(2 * DamageMap.BlocksIn(picture.Width), 2 * DamageMap.BlocksIn(picture.Height));
@@ -60,7 +70,7 @@ internal sealed class Background
     /// <summary>Pulls drifted blocks that probably show the background towards it, and lowers their estimated error.</summary>
     public void Heal(Picture picture, DamageMap damage, MotionField motion, DriftMap drift)
     {
-        if (samples is not { } known || known.Width != picture.Width || known.Height != picture.Height)
+        if (samples is not { } known)
         {
             return;
         }

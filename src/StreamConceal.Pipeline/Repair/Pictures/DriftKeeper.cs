@@ -33,6 +33,7 @@ internal sealed class DriftKeeper(bool isAlwaysNeeded)
     public void Follow(TrackedPicture picture, TrackedPicture previous, in ConcealmentContext context)
     {
         DecodedPicture decoded = picture.Decoded;
+        background.ForgetUnlessOfSize(decoded.Frame.Picture);
         bool isTainted = picture.Facts.TaintedShare > 0;
         alertLeft = isTainted ? AlertFor : Math.Max(0, alertLeft - 1);
         if (!picture.Motion.IsKnown)
