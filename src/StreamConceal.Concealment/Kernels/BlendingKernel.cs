@@ -141,6 +141,12 @@ internal static unsafe class BlendingKernel
             where T : struct, IShortLanes<T>
         {
             T sum = T.Load(sums + (row * sumsStride) + column, sumsStride) + T.Broadcast(WholeWeight / 2);
+            Processor.PrefetchRightOf(samples + (row * stride));
+            if (T.Count > Patch.Size)
+            {
+                Processor.PrefetchRightOf(samples + ((row + 1) * stride));
+            }
+
             T.Narrow(samples + (row * stride) + column, stride, T.DivideUnsignedBy256(sum));
         }
     }

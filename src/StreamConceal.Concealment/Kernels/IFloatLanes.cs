@@ -1,6 +1,6 @@
 namespace StreamConceal.Concealment.Kernels;
 
-/// <summary>A vector of floats. A kernel is written once over this, and the JIT compiles it for each width.</summary>
+/// <summary>A vector of floats. A kernel is written once over this, and is compiled for each width.</summary>
 internal unsafe interface IFloatLanes<TSelf>
     where TSelf : struct, IFloatLanes<TSelf>
 {

@@ -1,11 +1,10 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
 namespace StreamConceal.Concealment.Kernels;
 
 /// <summary>Reads a patch at a fractional position, with a six-tap filter across and then down.</summary>
-internal static unsafe class InterpolationKernel
+internal static unsafe partial class InterpolationKernel
 {
     /// <summary>Samples that are read beyond the patch, in each direction; one row more fills a vector of two rows.</summary>
     public const int Margin = FilterTaps.Count;
@@ -19,6 +18,7 @@ internal static unsafe class InterpolationKernel
     /// <param name="down">The vertical filter.</param>
     /// <param name="rows">An even number.</param>
     /// <param name="patch">Receives samples from 0 to 255.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Run(
         VectorWidth width, ReadOnlySpan<byte> source, int stride, in FilterTaps across, in FilterTaps down, int rows,
         ref Patch patch)
@@ -30,6 +30,9 @@ internal static unsafe class InterpolationKernel
         {
             switch (width)
             {
+                case VectorWidth.Bits512 when Avx512BW.IsSupported:
+                    RunInRegisters(from, stride, across, down, rows, to);
+                    break;
                 case VectorWidth.Bits512:
                     Run<Shorts512>(from, stride, across, down, rows, to);
                     break;
@@ -90,7 +93,9 @@ internal static unsafe class InterpolationKernel
             return;
         }
 
-        short* filtered = stackalloc short[(Row + Margin) * Row];
+        // On a cache line, so that no vector straddles two.
+        byte* room = stackalloc byte[((Row + Margin) * Row * sizeof(short)) + 63];
+        short* filtered = (short*)((nint)(room + 63) & -64);
         FilterAcross<T>(source, stride, across, rows + FilterTaps.Count - 1, filtered);
         T t0 = T.Broadcast(down[0]), t1 = T.Broadcast(down[1]), t2 = T.Broadcast(down[2]);
         T t3 = T.Broadcast(down[3]), t4 = T.Broadcast(down[4]), t5 = T.Broadcast(down[5]);
@@ -104,7 +109,7 @@ internal static unsafe class InterpolationKernel
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void FilterAcross<T>(byte* source, nint stride, in FilterTaps taps, int rows, short* target)
         where T : struct, IShortLanes<T>
     {
@@ -134,29 +139,5 @@ internal static unsafe class InterpolationKernel
                 + ((T.Widen(at + 3, stride) * t3) + (T.Widen(at + 4, stride) * t4) + (T.Widen(at + 5, stride) * t5));
             T.Store(target + i, T.DivideBy64(sum));
         }
-    }
-
-    /// <summary>x86 multiplies and adds pairs of bytes in one instruction, which halves the work of the busiest loop.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void FilterAcrossInPairs(byte* source, nint stride, in FilterTaps taps, int rows, short* target)
-    {
-        // The upper half is loaded from sample 5, not 8, so that it ends with the last sample that is needed.
-        const int UpperStart = 5;
-        Vector256<byte> pairs01 = Vector256.Create(
-            (byte)0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 8, 9, 9, 10, 10, 11);
-        Vector256<byte> pairs23 = pairs01 + Vector256.Create((byte)2), pairs45 = pairs01 + Vector256.Create((byte)4);
-        Vector256<sbyte> taps01 = Pair(taps[0], taps[1]), taps23 = Pair(taps[2], taps[3]), taps45 = Pair(taps[4], taps[5]);
-        for (int row = 0; row < rows; row++, source += stride, target += Patch.Size)
-        {
-            Vector256<byte> line = Vector256.Create(Vector128.Load(source), Vector128.Load(source + UpperStart));
-            Vector256<short> sum =
-                Vector256.Create((short)Rounding) + Avx2.MultiplyAddAdjacent(Avx2.Shuffle(line, pairs01), taps01)
-                + Avx2.MultiplyAddAdjacent(Avx2.Shuffle(line, pairs23), taps23)
-                + Avx2.MultiplyAddAdjacent(Avx2.Shuffle(line, pairs45), taps45);
-            (sum >> 6).Store(target);
-        }
-
-        static Vector256<sbyte> Pair(short first, short second) =>
-            Vector256.Create((short)((second << 8) | (first & 0xFF))).AsSByte();
     }
 }

@@ -1,12 +1,14 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 
 namespace StreamConceal.Concealment.Kernels;
 
 /// <summary>What the processor that we run on offers the kernels.</summary>
 internal static class Processor
 {
-    /// <summary>The widest accelerated path. The JIT folds it to a constant.</summary>
+    /// <summary>The widest accelerated path. The compiler folds it to a constant.</summary>
     public static VectorWidth Widest =>
         Vector512.IsHardwareAccelerated ? VectorWidth.Bits512
         : Vector256.IsHardwareAccelerated ? VectorWidth.Bits256
@@ -21,4 +23,17 @@ internal static class Processor
         VectorWidth.Bits128 => AdvSimd.IsSupported ? "128-bit vectors (NEON)" : "128-bit vectors (SSE)",
         _ => "plain code, without vectors",
     };
+
+    /// <summary>
+    /// Patches are taken from left to right, in more rows at once than the processor follows by itself. The address may lie
+    /// beyond the plane, since a prefetch never faults.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void PrefetchRightOf(byte* sample)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(sample + 96);
+        }
+    }
 }

@@ -9,7 +9,8 @@ internal sealed class TaintMap
     private const int Full = byte.MaxValue;
 
     /// <summary>Quarter samples in a macroblock.</summary>
-    private const int Span = 64;
+    private const int Span = 1 << SpanBits;
+    private const int SpanBits = 6;
 
     private readonly TaintMap?[] sources = new TaintMap?[64];
     private byte[] levels = [];
@@ -32,12 +33,18 @@ internal sealed class TaintMap
         MotionTables first = picture.Motion(0);
         MotionTables second = picture.Motion(1);
         ReadOnlySpan<bool> lost = picture.Lost;
+        bool hasSecond = !picture.References(1).IsEmpty;
         long sum = 0;
         for (int y = 0, block = 0; y < rows; y++)
         {
             for (int x = 0; x < columns; x++, block++)
             {
-                int level = lost[block] ? Full : Math.Max(Inherited(first, 0, x, y), Inherited(second, 1, x, y));
+                int level = lost[block] ? Full : Inherited(first, 0, x, y);
+                if (hasSecond && level < Full)
+                {
+                    level = Math.Max(level, Inherited(second, 1, x, y));
+                }
+
                 sum += levels[block] = (byte)(level >= 0 ? level : FromNeighbours(x, y, lost));
             }
         }
@@ -104,16 +111,19 @@ internal sealed class TaintMap
     }
 
     /// <summary>The mean level under a macroblock placed here, rounded down so that a refreshed area becomes clean.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Sample(int x, int y)
     {
-        (int left, int across) = Math.DivRem(Math.Clamp(x, 0, (columns - 1) * Span), Span);
-        (int top, int down) = Math.DivRem(Math.Clamp(y, 0, (rows - 1) * Span), Span);
-        int at = (top * columns) + left;
-        int right = Math.Sign(across);
-        int below = Math.Sign(down) * columns;
+        (x, y) = (Math.Min(Math.Max(x, 0), (columns - 1) * Span), Math.Min(Math.Max(y, 0), (rows - 1) * Span));
+        (int across, int down) = (x & (Span - 1), y & (Span - 1));
+        int at = ((y >> SpanBits) * columns) + (x >> SpanBits);
+
+        // Rounding up finds the neighbours without a branch, which vectors around zero would make unpredictable.
+        int right = (across + Span - 1) >> SpanBits;
+        int below = ((down + Span - 1) >> SpanBits) * columns;
         int upper = (levels[at] * (Span - across)) + (levels[at + right] * across);
         int lower = (levels[at + below] * (Span - across)) + (levels[at + below + right] * across);
-        return ((upper * (Span - down)) + (lower * down)) / (Span * Span);
+        return ((upper * (Span - down)) + (lower * down)) >> (2 * SpanBits);
     }
 
     /// <summary>An intra macroblock is predicted from its left and upper neighbours; a lost one is in another slice.</summary>
