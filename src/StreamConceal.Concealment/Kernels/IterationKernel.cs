@@ -7,7 +7,7 @@ namespace StreamConceal.Concealment.Kernels;
 /// One iteration of the selective extrapolation, in a single sweep over half the spectrum: takes a term out of the
 /// residual, R[k] -= c·W[k - u] + conj(c)·W[k + u], and finds the bin that then holds the most energy.
 /// </summary>
-internal static unsafe class IterationKernel
+internal static unsafe partial class IterationKernel
 {
     /// <param name="width">The code path.</param>
     /// <param name="spectra">Its residual is updated.</param>
@@ -42,10 +42,10 @@ internal static unsafe class IterationKernel
         for (int row = 0; row <= half; row++)
         {
             Span<float> real = spectra.Residual.Real[row], imaginary = spectra.Residual.Imaginary[row];
-            ReadOnlySpan<float> aReal = spectra.Weights.Real[half + row - term.Row][(half - shift)..];
-            ReadOnlySpan<float> aImaginary = spectra.Weights.Imaginary[half + row - term.Row][(half - shift)..];
-            ReadOnlySpan<float> bReal = spectra.Weights.Real[half + row + term.Row][(half + shift)..];
-            ReadOnlySpan<float> bImaginary = spectra.Weights.Imaginary[half + row + term.Row][(half + shift)..];
+            ReadOnlySpan<float> aReal = spectra.Weights.Real[half + row - term.Row][(spectra.Margin - shift)..];
+            ReadOnlySpan<float> aImaginary = spectra.Weights.Imaginary[half + row - term.Row][(spectra.Margin - shift)..];
+            ReadOnlySpan<float> bReal = spectra.Weights.Real[half + row + term.Row][(spectra.Margin + shift)..];
+            ReadOnlySpan<float> bImaginary = spectra.Weights.Imaginary[half + row + term.Row][(spectra.Margin + shift)..];
             ReadOnlySpan<float> factors = preference is null ? [] : preference[row];
             for (int i = 0; i < size; i++)
             {
@@ -62,16 +62,30 @@ internal static unsafe class IterationKernel
         }
     }
 
-    /// <summary>Inlining the sweep twice lets the JIT drop the test for a preference from its inner loop.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Run<T>(Spectra spectra, in BasisTerm term, FloatGrid? preference, out BasisTerm strongest)
+        where T : struct, IFloatLanes<T>
+    {
+        if (spectra.Size == PaperSize && preference is null)
+        {
+            RunInThrees<T>(spectra, term, out strongest);
+        }
+        else
+        {
+            RunInStrips<T>(spectra, term, preference, out strongest);
+        }
+    }
+
+    /// <summary>Inlining the sweep twice lets the compiler drop the test for a preference from its inner loop.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void RunInStrips<T>(Spectra spectra, in BasisTerm term, FloatGrid? preference, out BasisTerm strongest)
         where T : struct, IFloatLanes<T>
     {
         float* factors = preference is null ? null : preference.Origin;
         float peak = factors is null
             ? Sweep<T>(spectra, term, null, isWeighted: false)
             : Sweep<T>(spectra, term, factors, isWeighted: true);
-        Locate<T>(spectra, peak, factors, out strongest);
+        Locate<T>(spectra, spectra.Size, peak, factors, out strongest);
     }
 
     /// <summary>Runs down one strip of columns after another, and returns the largest energy.</summary>
@@ -81,10 +95,11 @@ internal static unsafe class IterationKernel
     {
         nint size = spectra.Size, stride = spectra.Weights.Real.Stride, bins = ((size / 2) + 1) * size;
         nint shift = (term.Row * stride) + Signed(term.Column, spectra.Size);
-        float* zero = spectra.Weights.Real.Origin + (size / 2 * (stride + 1));
+        float* zero = spectra.Weights.Real.Origin + (size / 2 * stride) + spectra.Margin;
         nint toImaginary = (nint)spectra.Weights.Imaginary.Origin - (nint)spectra.Weights.Real.Origin;
         float* real = spectra.Residual.Real.Origin, imaginary = spectra.Residual.Imaginary.Origin;
-        T minusReal = T.Broadcast(-term.Real), termImaginary = T.Broadcast(term.Imaginary), peak = default;
+        Coefficient<T> c = new(term);
+        T peak = default;
         for (nint column = 0; column < size; column += T.Count)
         {
             float* a = zero + column - shift, b = zero + column + shift;
@@ -92,13 +107,8 @@ internal static unsafe class IterationKernel
             T columnPeak = default;
             do
             {
-                T ar = T.Load(a), ai = T.Load((float*)((byte*)a + toImaginary));
-                T br = T.Load(b), bi = T.Load((float*)((byte*)b + toImaginary));
-                T x = T.MultiplyAdd(ai - bi, termImaginary, T.MultiplyAdd(ar + br, minusReal, T.Load(real + i)));
-                T y = T.MultiplyAdd(br - ar, termImaginary, T.MultiplyAdd(ai + bi, minusReal, T.Load(imaginary + i)));
-                T.Store(real + i, x);
-                T.Store(imaginary + i, y);
-                T energy = T.MultiplyAdd(x, x, y * y);
+                float* ai = (float*)((byte*)a + toImaginary), bi = (float*)((byte*)b + toImaginary);
+                T energy = c.Subtract(a, ai, b, bi, real + i, imaginary + i, 0);
                 columnPeak = T.Max(isWeighted ? energy * T.Load(factors + i) : energy, columnPeak);
                 a += stride;
                 b += stride;
@@ -115,10 +125,9 @@ internal static unsafe class IterationKernel
 
     /// <summary>Looking for the peak afterwards, in one column, is cheaper than carrying an index through the sweep.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Locate<T>(Spectra spectra, float peak, float* factors, out BasisTerm strongest)
+    private static void Locate<T>(Spectra spectra, int size, float peak, float* factors, out BasisTerm strongest)
         where T : struct, IFloatLanes<T>
     {
-        int size = spectra.Size;
         ulong columns = 1UL << (size - 1);
         for (int i = 0; i < size; i += T.Count)
         {

@@ -1,10 +1,12 @@
+using System.Runtime.CompilerServices;
+
 namespace StreamConceal.Concealment.Kernels;
 
 /// <summary>
 /// The state of a selective extrapolation in the frequency domain. A row is a horizontal frequency and a column
 /// a vertical one, since that saves the transform its second transposition.
 /// </summary>
-internal sealed class Spectra(FourierBasis basis)
+internal sealed class Spectra(FourierBasis basis, bool hasMargins = true)
 {
     public FourierBasis Basis { get; } = basis;
 
@@ -14,13 +16,16 @@ internal sealed class Spectra(FourierBasis basis)
     public ComplexGrid Residual { get; } = new((basis.Size / 2) + 1, basis.Size);
 
     /// <summary>
-    /// The transform of w, from row -size/2 to size and from column -size/2 to 3·size/2, so that a shifted copy is
-    /// read without wrapping. The extra cache line keeps the rows out of each other's cache sets.
+    /// The transform of w, from row -size/2 to size and with a <see cref="Margin"/> of repeated columns on each side, so
+    /// that a shifted copy is read without wrapping.
     /// </summary>
-    public ComplexGrid Weights { get; } = new((3 * basis.Size / 2) + 1, (2 * basis.Size) + FloatGrid.Line);
+    public ComplexGrid Weights { get; } = new((3 * basis.Size / 2) + 1, hasMargins ? StrideOf(basis.Size) : basis.Size);
+
+    /// <summary>Where column 0 of the weights lies: half a period in, or more to reach a cache line.</summary>
+    public int Margin { get; } = hasMargins ? MarginOf(basis.Size) : 0;
 
     /// <summary>Σw, which is the weighted energy of every basis function.</summary>
-    public float TotalWeight => Weights.Real[Size / 2][Size / 2];
+    public float TotalWeight => Weights.Real[Size / 2][Margin];
 
     /// <summary>Scratch: the transform before its transposition.</summary>
     public ComplexGrid FirstPass { get; } = new(basis.Size, basis.Size);
@@ -30,4 +35,11 @@ internal sealed class Spectra(FourierBasis basis)
 
     /// <summary>Scratch: the largest energy in each column.</summary>
     public FloatGrid ColumnPeaks { get; } = new(1, basis.Size);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int MarginOf(int size) => ((size / 2) + FloatGrid.Line - 1) & -FloatGrid.Line;
+
+    /// <summary>An odd number of cache lines keeps the rows of the weights out of each other's cache sets.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int StrideOf(int size) => (size + (2 * MarginOf(size))) | FloatGrid.Line;
 }

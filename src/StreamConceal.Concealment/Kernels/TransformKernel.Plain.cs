@@ -98,10 +98,13 @@ internal static partial class TransformKernel
             for (int column = 0; column < size; column++)
             {
                 int mirror = column == 0 ? 0 : size - column;
-                int place = column + (size / 2), repeat = column < size / 2 ? place + size : place - size;
                 float a = real[column], b = imaginary[column], c = mirroredReal[mirror], d = mirroredImaginary[mirror];
-                weightReal[place] = weightReal[repeat] = (b + d) * (0.5f / WeightScale);
-                weightImaginary[place] = weightImaginary[repeat] = (c - a) * (0.5f / WeightScale);
+                for (int place = (column + spectra.Margin) % size; place < size + (2 * spectra.Margin); place += size)
+                {
+                    weightReal[place] = (b + d) * (0.5f / WeightScale);
+                    weightImaginary[place] = (c - a) * (0.5f / WeightScale);
+                }
+
                 if (row <= size / 2)
                 {
                     spectra.Residual.Real[row][column] = (a + c) * 0.5f;

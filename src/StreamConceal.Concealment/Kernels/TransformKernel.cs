@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace StreamConceal.Concealment.Kernels;
 
@@ -21,8 +20,12 @@ internal static unsafe partial class TransformKernel
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)areaSize, (uint)spectra.Size, nameof(areaSize));
         signal = signal[..(areaSize * areaSize)];
         weights = weights[..(areaSize * areaSize)];
-        spectra.FirstPass.Real.All.Clear();
-        spectra.FirstPass.Imaginary.All.Clear();
+        if (areaSize < spectra.Size)
+        {
+            spectra.FirstPass.Real.All.Clear();
+            spectra.FirstPass.Imaginary.All.Clear();
+        }
+
         switch (width)
         {
             case VectorWidth.Bits512:
@@ -94,7 +97,7 @@ internal static unsafe partial class TransformKernel
     private static void Separate<T>(Spectra spectra)
         where T : struct, IFloatLanes<T>
     {
-        int size = spectra.Size;
+        int size = spectra.Size, margin = spectra.Margin;
         ComplexGrid joint = spectra.SecondPass;
         for (int row = 0; row < size; row++)
         {
@@ -109,34 +112,37 @@ internal static unsafe partial class TransformKernel
             float* real = joint.Real.Row(row), imaginary = joint.Imaginary.Row(row);
             float* mirroredReal = joint.Real.Row(mirror) + size - (T.Count - 1);
             float* mirroredImaginary = joint.Imaginary.Row(mirror) + size - (T.Count - 1);
-            float* weightReal = spectra.Weights.Real.Row(row + (size / 2));
-            float* weightImaginary = spectra.Weights.Imaginary.Row(row + (size / 2));
+            float* weightReal = spectra.Weights.Real.Row(row + (size / 2)) + margin;
+            float* weightImaginary = spectra.Weights.Imaginary.Row(row + (size / 2)) + margin;
             for (nint column = 0; column < size; column += T.Count)
             {
                 T a = T.Load(real + column), b = T.Load(imaginary + column);
                 T c = T.Reverse(T.Load(mirroredReal - column)), d = T.Reverse(T.Load(mirroredImaginary - column));
-                T.Store(weightReal + column + (size / 2), (b + d) * unscale);
-                T.Store(weightImaginary + column + (size / 2), (c - a) * unscale);
+                StoreRepeated(weightReal, column, size, margin, (b + d) * unscale);
+                StoreRepeated(weightImaginary, column, size, margin, (c - a) * unscale);
                 if (row <= size / 2)
                 {
                     T.Store(spectra.Residual.Real.Row(row) + column, (a + c) * half);
                     T.Store(spectra.Residual.Imaginary.Row(row) + column, (b - d) * half);
                 }
             }
-
-            RepeatPeriod(weightReal, size);
-            RepeatPeriod(weightImaginary, size);
         }
     }
 
-    /// <summary>Fills half a period on each side of the one in the middle of a row.</summary>
+    /// <summary>Stores a vector of the weights in its place, and a period to either side where that is in the margin.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void RepeatPeriod(float* row, nint size)
+    private static void StoreRepeated<T>(float* row, nint column, nint size, nint margin, T value)
+        where T : struct, IFloatLanes<T>
     {
-        for (float* left = row, end = row + (size / 2); left < end; left += Vector128<float>.Count)
+        T.Store(row + column, value);
+        if (column < margin)
         {
-            Vector128.Load(left + size).Store(left);
-            Vector128.Load(left + (size / 2)).Store(left + size + (size / 2));
+            T.Store(row + column + size, value);
+        }
+
+        if (column >= size - margin)
+        {
+            T.Store(row + column - size, value);
         }
     }
 }

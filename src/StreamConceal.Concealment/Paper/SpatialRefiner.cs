@@ -66,11 +66,8 @@ internal sealed class SpatialRefiner
     private void Load(Plane plane, int column, int row, int start, Weighting weighting)
     {
         ReadOnlySpan<byte> block = Block(plane, column, row, out int columns, out int rows);
-        for (int y = 0; y < rows; y++, start += 3 * size)
-        {
-            ReadOnlySpan<byte> samples = block.Slice(y * plane.Stride, columns);
-            WeighingKernel.Run(width, samples, rho.AsSpan(start), weighting, signal.AsSpan(start), weights.AsSpan(start));
-        }
+        BlockShape shape = new(columns, rows, plane.Stride, 3 * size);
+        WeighingKernel.Run(width, block, shape, rho.AsSpan(start), weighting, signal.AsSpan(start), weights.AsSpan(start));
     }
 
     /// <summary>The samples from a block's corner on, and how much of the block lies inside the plane.</summary>

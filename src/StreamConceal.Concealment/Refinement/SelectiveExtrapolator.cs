@@ -16,6 +16,7 @@ internal sealed class SelectiveExtrapolator
     private readonly ComplexGrid profiles;
     private readonly FloatGrid model;
     private readonly FloatGrid preference;
+    private readonly DealtIterationKernel? dealtKernel;
     private float preferenceBias;
 
     public SelectiveExtrapolator(int areaSize, int blockSize)
@@ -38,6 +39,7 @@ internal sealed class SelectiveExtrapolator
         profiles = new ComplexGrid(spectra.Residual.Real.Rows, SynthesisKernel.BlockSize);
         model = new FloatGrid(blockSize, SynthesisKernel.BlockSize);
         preference = new FloatGrid(spectra.Residual.Real.Rows, spectra.Size);
+        dealtKernel = DealtIterationKernel.Serves(width, spectra.Size) ? new() : null;
     }
 
     public int AreaSize { get; }
@@ -53,18 +55,29 @@ internal sealed class SelectiveExtrapolator
     public int Extrapolate(
         ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, in ExtrapolationSettings settings, Span<float> block)
     {
-        TransformKernel.Run(width, signal, weights, AreaSize, spectra);
+        FloatGrid? bias = Preference(settings.LowFrequencyBias);
+        DealtIterationKernel? dealt = bias is null ? dealtKernel : null;
+        Spectra transform = dealt?.Spectra ?? spectra;
+        TransformKernel.Run(width, signal, weights, AreaSize, transform);
+        dealt?.Begin();
         profiles.Real.All.Clear();
         profiles.Imaginary.All.Clear();
-        FloatGrid? bias = Preference(settings.LowFrequencyBias);
-        float totalWeight = spectra.TotalWeight, normaliser = 1 / totalWeight;
+        float totalWeight = transform.TotalWeight, normaliser = 1 / totalWeight;
         BasisTerm term = default;
         ulong usedRows = 0;
         int iteration = 0;
         for (; iteration < settings.Iterations && totalWeight > 0; iteration++)
         {
             // r -= ĉ·φ for the previous term; then u, the basis function that takes the most energy out of r.
-            IterationKernel.Run(width, spectra, term, bias, out BasisTerm bin);
+            BasisTerm bin;
+            if (dealt is null)
+            {
+                IterationKernel.Run(width, spectra, term, bias, out bin);
+            }
+            else
+            {
+                dealt.Run(term, out bin);
+            }
 
             // p, the weighted projection of r on it.
             float real = bin.Real * normaliser, imaginary = bin.Imaginary * normaliser;

@@ -35,13 +35,53 @@ public class FloatKernelTests
         Assert.Equal(expected, Kernels[kernel]((VectorWidth)bits).ToArray());
     }
 
+    /// <summary>The residual is noise, so that the peak lands anywhere; left alone, it holds many equal ones.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void The_kernel_for_the_papers_size_finds_the_same_bins_as_the_plain_one(bool withTies)
+    {
+        const int Size = IterationKernel.PaperSize;
+        VectorWidth width = Processor.Widest;
+        DealtIterationKernel dealt = DealtIterationKernel.Serves(width, Size) ? new() : null;
+        Spectra plain = new(FourierBasis.Covering(Size)), other = dealt?.Spectra ?? new(plain.Basis);
+        ExtrapolationProblem problem = new(Size, 8, 0.1f);
+        Random random = new(5);
+        for (int column = 0; column < Size; column++)
+        {
+            TransformKernel.Run(VectorWidth.Plain, problem.Signal, problem.Weights, Size, plain);
+            TransformKernel.Run(width, problem.Signal, problem.Weights, Size, other);
+            Noise(plain.Residual.Real, random).All.CopyTo(other.Residual.Real.All);
+            plain.Residual.Imaginary.All.Clear();
+            other.Residual.Imaginary.All.Clear();
+            dealt?.Begin();
+            for (int row = 0; row <= Size / 2; row++)
+            {
+                BasisTerm term = withTies ? default : new(row, column, random.NextSingle() - 0.5f, random.NextSingle() - 0.5f);
+                IterationKernel.Run(VectorWidth.Plain, plain, term, null, out BasisTerm expected);
+                BasisTerm found;
+                if (dealt is null)
+                {
+                    IterationKernel.Run(width, other, term, null, out found);
+                }
+                else
+                {
+                    dealt.Run(term, out found);
+                }
+
+                Assert.Equal(expected, found);
+            }
+        }
+    }
+
     private static float[] Weigh(VectorWidth width, int length)
     {
         Random random = new(4);
-        byte[] samples = new byte[length];
+        byte[] samples = new byte[3 * (length + 2)];
         random.NextBytes(samples);
-        FloatGrid rows = Noise(new FloatGrid(3, length + 1), random);
-        WeighingKernel.Run(width, samples, rows[0], new Weighting(0.1f, 0.2f), rows[1], rows[2]);
+        FloatGrid rows = Noise(new FloatGrid(3, 3 * (length + 1)), random);
+        BlockShape shape = new(length, Rows: 3, PlaneStride: length + 2, AreaStride: length + 1);
+        WeighingKernel.Run(width, samples, shape, rows[0], new Weighting(0.1f, 0.2f), rows[1], rows[2]);
         return rows.All.ToArray();
     }
 
@@ -123,7 +163,8 @@ public class FloatKernelTests
     private static float[] Values(Spectra spectra) =>
     [
         .. spectra.Residual.Real.All, .. spectra.Residual.Imaginary.All,
-        .. Columns(spectra.Weights.Real, 2 * spectra.Size), .. Columns(spectra.Weights.Imaginary, 2 * spectra.Size),
+        .. Columns(spectra.Weights.Real, spectra.Size + (2 * spectra.Margin)),
+        .. Columns(spectra.Weights.Imaginary, spectra.Size + (2 * spectra.Margin)),
     ];
 
     private static float[] Columns(FloatGrid grid, int count) =>

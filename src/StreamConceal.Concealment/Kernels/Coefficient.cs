@@ -1,0 +1,28 @@
+using System.Runtime.CompilerServices;
+
+namespace StreamConceal.Concealment.Kernels;
+
+/// <summary>The coefficient c of a term, in every lane.</summary>
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+internal readonly unsafe struct Coefficient<T>(in BasisTerm term)
+    where T : struct, IFloatLanes<T>
+{
+    private readonly T minusReal = T.Broadcast(-term.Real);
+    private readonly T plusImaginary = T.Broadcast(term.Imaginary);
+
+    /// <summary>Takes c·a + conj(c)·b from a vector of bins, and returns their energy.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Subtract(T ar, T ai, T br, T bi, float* real, float* imaginary)
+    {
+        T x = T.MultiplyAdd(ai - bi, plusImaginary, T.MultiplyAdd(ar + br, minusReal, T.Load(real)));
+        T y = T.MultiplyAdd(br - ar, plusImaginary, T.MultiplyAdd(ai + bi, minusReal, T.Load(imaginary)));
+        T.Store(real, x);
+        T.Store(imaginary, y);
+        return T.MultiplyAdd(x, x, y * y);
+    }
+
+    /// <summary>The same with a and b in memory, at one index into each row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Subtract(float* ar, float* ai, float* br, float* bi, float* real, float* imaginary, nint i) =>
+        Subtract(T.Load(ar + i), T.Load(ai + i), T.Load(br + i), T.Load(bi + i), real + i, imaginary + i);
+}
