@@ -25,12 +25,12 @@ internal static partial class Latency
         Feed feed = new Feed(720) { Frames = LeadIn + Timed + LeadOut }.Lossy;
         Delays ours = Run(bench, feed, port => new(
             bench.Repair($"rtp://127.0.0.1:{port}", "-o", "-"), output => WatchedProcess.Y4mFrames(output, feed)));
-        Delays ffmpeg = Run(bench, feed, port => StartFfmpeg(port, folder["feed.sdp"]));
-        Delays gstreamer = Run(bench, feed, StartGStreamer);
-
         double budget = Math.Round((Feed.Interval + InputSettings.DefaultLatency).TotalMilliseconds, 1);
         yield return Figure.AtMost(
             "720p30 live, 2% loss: last packet to frame out, 99th percentile", ours.Percentile99, budget, " ms", ours.Detail);
+
+        Delays ffmpeg = Run(bench, feed, port => StartFfmpeg(port, folder["feed.sdp"]));
+        Delays gstreamer = Run(bench, feed, StartGStreamer);
         foreach ((string name, Delays peer) in new[] { ("FFmpeg", ffmpeg), ("GStreamer", gstreamer) })
         {
             Figure figure = Figure.Plain($"the same for {name}", peer.Percentile99, " ms", peer.Detail);
