@@ -9,19 +9,10 @@ using StreamConceal.Cli.Logging;
 using StreamConceal.Cli.Repair;
 using StreamConceal.Cli.Serve;
 
-// The time to repair's first frame counts, so it builds no other command and loads FFmpeg meanwhile.
-bool isRepair = args is ["repair", ..];
-if (isRepair)
+RootCommand root = new("Conceals packet loss in live H.264 feeds.")
 {
-    WarmUp.Begin();
-}
-
-RootCommand root = new("Conceals packet loss in live H.264 feeds.") { RepairCommand.Create() };
-foreach (Command command in isRepair ? [] : OtherCommands())
-{
-    root.Add(command);
-}
-
+    RepairCommand.Create(), ImpairCommand.Create(), EvaluateCommand.Create(), ServeCommand.Create(), DemoCommand.Create(),
+};
 LogSetup logging = new();
 logging.AddTo(root);
 ParseResult arguments = root.Parse(args);
@@ -47,6 +38,3 @@ finally
 {
     Log.CloseAndFlush();
 }
-
-static Command[] OtherCommands() =>
-    [ImpairCommand.Create(), EvaluateCommand.Create(), ServeCommand.Create(), DemoCommand.Create()];

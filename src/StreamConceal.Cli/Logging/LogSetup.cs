@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using Serilog;
 using Serilog.Events;
+using Serilog.Extensions.Logging;
 using Serilog.Formatting.Compact;
 using StreamConceal.Codecs.Native;
 
@@ -49,10 +50,11 @@ internal sealed class LogSetup
         IsInteractive = isTerminal && minimum <= LogEventLevel.Information;
         Log.Logger = new LoggerConfiguration()
             .MinimumLevel.Is(minimum)
+            .MinimumLevel.Override("Microsoft", minimum > LogEventLevel.Warning ? minimum : LogEventLevel.Warning)
             .Enrich.FromLogContext()
             .WriteTo.Sink(new StandardError(isJson ? new RenderedCompactJsonFormatter() : new ReadableFormatter(hasColour)))
             .CreateLogger();
-        Factory = new QuietFramework(Log.Logger);
+        Factory = new SerilogLoggerFactory(Log.Logger);
         FFmpegLog.Logger = Factory.CreateLogger("FFmpeg");
         if (problems.Count > 0)
         {
