@@ -34,6 +34,7 @@ internal sealed class Hindsight : IDisposable
     private const float Softness = 0.375f;
 
     private readonly Scene scene = new();
+    private readonly TextureMap texture = new();
     private readonly CompletedField own = new();
     private readonly CompletedField following = new();
     private readonly Grid<Vector2> vectors = new();
@@ -191,8 +192,9 @@ internal sealed class Hindsight : IDisposable
     /// <summary>The later picture's vectors lead from it to this one. Where it has none, this picture's motion goes on.</summary>
     private void ChooseVectors(in Sight sight, in Sight later)
     {
-        bool hasLater = following.Complete(later.Motion);
-        bool hasOwn = own.Complete(sight.Motion);
+        texture.Measure(sight.Picture.Luma, vectors.Columns, vectors.Rows);
+        bool hasLater = following.Complete(later.Motion, texture, distance: 1);
+        bool hasOwn = own.Complete(sight.Motion, texture, distance: 0);
         for (int y = 0; y < vectors.Rows; y++)
         {
             for (int x = 0; x < vectors.Columns; x++)

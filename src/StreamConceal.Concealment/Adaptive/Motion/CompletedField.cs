@@ -1,14 +1,21 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
 /// <summary>
-/// A motion field whose unknown vectors, those of intra and lost blocks, are filled in from their surroundings.
+/// A motion field in which the vectors that are unknown, those of intra and lost blocks, and those that say little,
+/// in flat blocks, are filled in from their surroundings.
 /// </summary>
 internal sealed class CompletedField
 {
+    /// <summary>A block with this weight in the <see cref="TextureMap"/> keeps half of its own vector.</summary>
+    private const float HalfKept = 0.1f;
+
+    /// <summary>A macroblock needs this much weight to do without its surroundings.</summary>
+    private const float SelfReliant = 4;
+
     private readonly Grid<Vector4> macroblocks = new();
+    private readonly Grid<float> kept = new();
     private readonly SmoothFill fill = new();
 
     public Grid<Vector2> Vectors { get; } = new();
@@ -17,44 +24,61 @@ internal sealed class CompletedField
     public Grid<float> Known { get; } = new();
 
     /// <summary>False if the field holds no motion at all.</summary>
-    public bool Complete(MotionField field)
+    /// <param name="field">The motion of some picture.</param>
+    /// <param name="texture">Of a picture that lies <paramref name="distance"/> frames before that one.</param>
+    /// <param name="distance">May be zero or negative.</param>
+    public bool Complete(MotionField field, TextureMap texture, int distance)
     {
         Vectors.Resize(field.Columns, field.Rows);
+        kept.Resize(field.Columns, field.Rows);
         macroblocks.Resize(field.Columns / 2, field.Rows / 2);
         Known.Resize(macroblocks.Columns, macroblocks.Rows);
-        field.Vectors.CopyTo(Vectors.Cells);
-        int whole = 0, empty = 0;
-        for (int row = 0; row < macroblocks.Rows; row++)
+        macroblocks.Cells.Clear();
+        Known.Cells.Clear();
+        for (int y = 0; y < Vectors.Rows; y++)
         {
-            ReadOnlySpan<Vector2> upper = Vectors.Row(2 * row), lower = Vectors.Row((2 * row) + 1);
-            for (int column = 0, x = 0; column < macroblocks.Columns; column++, x += 2)
+            Weigh(field.Vectors.Slice(y * field.Columns, field.Columns), y, texture, distance);
+        }
+
+        foreach (ref Vector4 cell in macroblocks.Cells)
+        {
+            cell /= float.MaxNative(SelfReliant, cell.W);
+        }
+
+        fill.Fill(macroblocks);
+        for (int y = 0; y < Vectors.Rows; y++)
+        {
+            Span<Vector2> vectors = Vectors.Row(y);
+            ReadOnlySpan<float> shares = kept.Row(y);
+            ReadOnlySpan<Vector4> around = macroblocks.Row(y / 2);
+            for (int x = 0; x < vectors.Length; x++)
             {
-                Vector4 mean = (Weighted(upper[x]) + Weighted(upper[x + 1]) + Weighted(lower[x]) + Weighted(lower[x + 1])) / 4;
-                (macroblocks[column, row], Known[column, row]) = (mean, mean.W);
-                whole += mean.W == 1 ? 1 : 0;
-                empty += mean.W == 0 ? 1 : 0;
+                vectors[x] = Vector2.Lerp(around[x / 2].AsVector2(), vectors[x], shares[x]);
             }
         }
 
-        if (whole < Known.Cells.Length)
-        {
-            fill.Fill(macroblocks);
-            for (int y = 0; y < Vectors.Rows; y++)
-            {
-                Span<Vector2> vectors = Vectors.Row(y);
-                for (int x = 0; x < vectors.Length; x++)
-                {
-                    if (!vectors[x].IsKnown())
-                    {
-                        vectors[x] = macroblocks[x / 2, y / 2].AsVector2();
-                    }
-                }
-            }
-        }
-
-        return empty < Known.Cells.Length;
+        return Known.Cells.ContainsAnyExcept(0);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector4 Weighted(Vector2 vector) => vector.IsKnown() ? new Vector4(vector, 0, 1) : default;
+    /// <summary>Takes in a row of blocks, and adds each to its macroblock.</summary>
+    private void Weigh(ReadOnlySpan<Vector2> given, int y, TextureMap texture, int distance)
+    {
+        Span<Vector2> vectors = Vectors.Row(y);
+        Span<Vector4> sums = macroblocks.Row(y / 2);
+        Span<float> shares = kept.Row(y), known = Known.Row(y / 2);
+        for (int x = 0; x < given.Length; x++)
+        {
+            if (!given[x].IsKnown())
+            {
+                (vectors[x], shares[x]) = (default, 0);
+                continue;
+            }
+
+            Vector2 both = texture.At(x, y, given[x] * distance);
+            float weight = both.X + both.Y;
+            (vectors[x], shares[x]) = (given[x], weight / (weight + HalfKept));
+            sums[x / 2] += new Vector4(given[x], 0, 1) * weight;
+            known[x / 2] += 0.25f;
+        }
+    }
 }

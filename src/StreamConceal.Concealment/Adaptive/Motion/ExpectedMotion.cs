@@ -3,21 +3,25 @@ using System.Numerics;
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
 /// <summary>The motion that the pictures before and after lead us to expect, before anything received is looked at.</summary>
-internal sealed class ExpectedMotion
+internal sealed class ExpectedMotion(Scene scene, TextureMap texture)
 {
     /// <summary>
-    /// Motion known from one side only shrinks by this for each frame, so a long outage ends in a held picture.
+    /// Motion known from one side only loses this share for each frame, so a long outage ends in a held picture.
     /// </summary>
-    private const float Fade = 0.92f;
+    private const float Fade = 0.08f;
 
-    /// <summary>Filled-in earlier motion still outweighs later motion that is missing altogether.</summary>
-    private const float LeastTrust = 0.15f;
+    /// <summary>Filled-in earlier motion still counts this much beside later motion that is known.</summary>
+    private const float LeastTrust = 0.3f;
 
     /// <summary>A B-frame's vectors span the very time in question, but are coarse; the earlier ones steady them.</summary>
-    private const float MostLaterShare = 0.9f;
+    private const float LeastEarlierShare = 0.1f;
+
+    /// <summary>Where the later motion is missing, it is taken to have changed by this share of what the rest has.</summary>
+    private const float Trend = 0.7f;
 
     private readonly CompletedField earlier = new();
     private readonly CompletedField later = new();
+    private readonly ChangeFit trend = new();
 
     public Grid<Vector2> Vectors { get; } = new();
 
@@ -26,17 +30,20 @@ internal sealed class ExpectedMotion
 
     public bool IsKnown { get; private set; }
 
-    public void Derive(Scene scene, MotionHint? before, MotionHint? after)
+    public void Derive(MotionHint? before, MotionHint? after)
     {
         Vectors.Resize(2 * scene.Columns, 2 * scene.Rows);
         Swing.Resize(Vectors.Columns, Vectors.Rows);
         float now = ((scene.Next?.Distance ?? 0) - (scene.Previous?.Distance ?? 0)) / 2f;
-        float? since = before is { } first && earlier.Complete(first.Field) ? now - first.MeasuredAt : null;
-        float? until = after is { } second && later.Complete(second.Field) ? second.MeasuredAt - now : null;
+        float? since = before is { } first && Complete(earlier, first) ? now - first.MeasuredAt : null;
+        float? until = after is { } second && Complete(later, second) ? second.MeasuredAt - now : null;
         IsKnown = since is not null || until is not null;
         if (since is float past && until is float future)
         {
-            Interpolate(Math.Clamp(past / Math.Max(0.5f, past + future), 0, MostLaterShare), Faded(past));
+            trend.Fit(earlier.Vectors, after!.Value.Field.Vectors, texture, after.Value.Time + scene.Distance);
+            float laterShare = Math.Clamp(past / Math.Max(0.5f, past + future), 0, 1 - LeastEarlierShare);
+            bool areAdjacent = scene.Distance == 1 && after.Value.Time == 1;
+            Interpolate(laterShare, Faded(past), areAdjacent ? (before!.Value.Time, 1) : default);
             return;
         }
 
@@ -54,22 +61,29 @@ internal sealed class ExpectedMotion
         }
     }
 
-    private static float Faded(float frames) => MathF.Pow(Fade, MathF.Sqrt(Math.Abs(frames)));
+    private static float Faded(float frames) => MathF.Pow(1 - Fade, MathF.Sqrt(Math.Abs(frames)));
 
-    private void Interpolate(float laterShare, float fade)
+    private bool Complete(CompletedField field, MotionHint hint) => field.Complete(hint.Field, texture, hint.Time + scene.Distance);
+
+    /// <summary>Each block takes the vectors from where it lies at <paramref name="times"/>, not from its own place.</summary>
+    private void Interpolate(float laterShare, float fade, (int Earlier, int Later) times)
     {
         for (int y = 0; y < Vectors.Rows; y++)
         {
-            ReadOnlySpan<Vector2> before = earlier.Vectors.Row(y), after = later.Vectors.Row(y);
+            ReadOnlySpan<Vector2> earlierHere = earlier.Vectors.Row(y), laterHere = later.Vectors.Row(y);
             ReadOnlySpan<float> knownBefore = earlier.Known.Row(y / 2), knownAfter = later.Known.Row(y / 2);
             Span<Vector2> vectors = Vectors.Row(y), swings = Swing.Row(y);
             for (int x = 0; x < vectors.Length; x++)
             {
                 float known = knownAfter[x / 2];
-                float weight = laterShare * known;
-                float share = weight / (weight + ((1 - laterShare) * float.MaxNative(LeastTrust, knownBefore[x / 2])));
-                vectors[x] = Vector2.Lerp(before[x], after[x], share) * float.Lerp(fade, 1, known);
-                swings[x] = Vector2.Abs(after[x] - before[x]) * known;
+                float share = laterShare / (laterShare + ((1 - laterShare) * float.MaxNative(LeastTrust, knownBefore[x / 2])));
+                Vector2 velocity = -Vector2.Lerp(earlierHere[x], laterHere[x], known / 2);
+                Vector2 before = earlier.Vectors.Moved(x, y, velocity * times.Earlier);
+                Vector2 after = later.Vectors.Moved(x, y, velocity * times.Later);
+                Vector2 between = Vector2.Lerp(before, after, share);
+                vectors[x] =
+                    known == 1 ? between : Vector2.Lerp((before * fade) + (trend[x, y] * (Trend * laterShare)), between, known);
+                swings[x] = Vector2.Abs(after - before) * known;
             }
         }
     }

@@ -3,38 +3,53 @@ using System.Numerics;
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
 /// <summary>
-/// Corrects the expected motion in a hole by how wrong it proved in the received part: by the blocks just above and
-/// below near the hole's edge, and by the whole picture further in.
+/// Corrects the expected motion in a hole by how wrong it proved in the received part: by the whole picture, and near
+/// the hole's edge also by the blocks just above and below.
 /// </summary>
-internal sealed class MotionCorrection
+internal sealed class MotionCorrection(Scene scene, TextureMap texture, Grid<Vector2> expected, Grid<Vector2> received)
 {
     /// <summary>A local change counts a quarter this many blocks from the edge.</summary>
-    private const float Reach = 2;
+    private const float Reach = 4;
 
-    /// <summary>The weight of the whole picture's change, against 1 for a local one at the edge.</summary>
-    private const float WholePictureWeight = 0.6f;
+    /// <summary>The weight of no local change, against at most 1 for the one seen at the edge.</summary>
+    private const float NoChangeWeight = 0.3f;
 
     /// <summary>
     /// A block whose expected motion differs from the edge's by this much, squared, is probably another object.
     /// </summary>
     private const float OtherObject = 5;
 
-    /// <summary>The whole picture's change counts half when it rests on this many macroblocks.</summary>
-    private const float FewSamples = 24;
+    /// <summary>An edge counts half when the blocks that agree on its change weigh this much.</summary>
+    private const float FaintEdge = 0.3f;
 
-    private const int EdgeDepth = 2;
+    // As in ChangeFit.
+    private const float Outlier = 0.5f;
+    private const float Tightening = 5;
+    private const int Rounds = 4;
 
-    private readonly VectorMedian median = new();
+    /// <summary>A block at the edge counts half when it lies this many blocks aside or further out.</summary>
+    private const float Aside = 2;
+
+    /// <summary>Blocks on each side of a macroblock that belong to its edge.</summary>
+    private const int Beside = 4;
+
+    private readonly ChangeFit overall = new();
+
+    /// <summary>The lines of blocks that make up an edge, counted outwards.</summary>
+    private static ReadOnlySpan<int> Depths => [0, 1, 3];
 
     /// <summary>Fills <paramref name="vectors"/> for every block, lost or not.</summary>
-    public void Apply(Scene scene, Grid<Vector2> expected, Grid<Vector2> received, Grid<Vector2> vectors)
+    public void Apply(Grid<Vector2> vectors)
     {
-        Vector2 overall = OverallChange(expected, received);
-        ReadOnlySpan<Vector2> known = received.Cells, guessed = expected.Cells;
-        Span<Vector2> result = vectors.Cells;
-        for (int i = 0; i < result.Length; i++)
+        overall.Fit(expected, received.Cells, texture, scene.Distance);
+        for (int y = 0; y < vectors.Rows; y++)
         {
-            result[i] = known[i].IsKnown() ? known[i] : guessed[i] + overall;
+            ReadOnlySpan<Vector2> known = received.Row(y), guessed = expected.Row(y);
+            Span<Vector2> result = vectors.Row(y);
+            for (int x = 0; x < result.Length; x++)
+            {
+                result[x] = known[x].IsKnown() ? known[x] : guessed[x] + overall[x, y];
+            }
         }
 
         for (int row = 0; row < scene.Rows; row++)
@@ -43,38 +58,14 @@ internal sealed class MotionCorrection
             {
                 if (scene.IsLost(column, row) && !scene.IsLost(column, row - 1))
                 {
-                    CorrectRun(scene, column, row, overall, expected, received, vectors);
+                    CorrectRun(column, row, vectors);
                 }
             }
         }
     }
 
-    private static float Weight(Edge? edge, int distance, Vector2 expected)
-    {
-        float far = 1 + (distance / Reach);
-        return edge is { } known ? 1 / (far * far * (1 + (Vector2.DistanceSquared(expected, known.Expected) / OtherObject))) : 0;
-    }
-
-    private Vector2 OverallChange(Grid<Vector2> expected, Grid<Vector2> received)
-    {
-        // A thousand samples settle a median, and sorting all of a large picture would not be cheap.
-        int step = expected.Cells.Length > 8192 ? 8 : 2;
-        median.Reserve(expected.Cells.Length / 4);
-        for (int y = 2; y < expected.Rows; y += step)
-        {
-            for (int x = 2; x < expected.Columns; x += step)
-            {
-                median.Add(received[x, y] - expected[x, y]);
-            }
-        }
-
-        float confidence = median.Count / (median.Count + FewSamples);
-        return confidence * median.Take();
-    }
-
     /// <summary>Corrects the run of lost macroblocks that starts here and goes down.</summary>
-    private void CorrectRun(
-        Scene scene, int column, int row, Vector2 overall, Grid<Vector2> expected, Grid<Vector2> received, Grid<Vector2> vectors)
+    private void CorrectRun(int column, int row, Grid<Vector2> vectors)
     {
         int top = 2 * row, end = top;
         while (scene.IsLost(column, end / 2))
@@ -82,34 +73,66 @@ internal sealed class MotionCorrection
             end += 2;
         }
 
-        Edge? above = Observe(2 * column, top - 1, -1, expected, received);
-        Edge? below = Observe(2 * column, end, 1, expected, received);
-        for (int y = top; y < end && (above ?? below) is not null; y++)
+        Edge above = Observe(2 * column, top - 1, -1), below = Observe(2 * column, end, 1);
+        for (int y = top; y < end; y++)
         {
             for (int x = 2 * column; x < 2 * (column + 1); x++)
             {
-                float up = Weight(above, y - top, expected[x, y]);
-                float down = Weight(below, end - 1 - y, expected[x, y]);
-                Vector2 change = (up * above.GetValueOrDefault().Change) + (down * below.GetValueOrDefault().Change);
-                vectors[x, y] = expected[x, y] + ((change + (WholePictureWeight * overall)) / (up + down + WholePictureWeight));
+                Vector2 up = above.WeightAt(y - top, expected[x, y]), down = below.WeightAt(end - 1 - y, expected[x, y]);
+                vectors[x, y] += ((up * above.Change) + (down * below.Change)) / (up + down + new Vector2(NoChangeWeight));
             }
         }
     }
 
-    private Edge? Observe(int x, int y, int direction, Grid<Vector2> expected, Grid<Vector2> received)
+    /// <summary>What the received blocks beyond an edge have changed by, on top of the whole picture's change.</summary>
+    private Edge Observe(int left, int first, int direction)
     {
-        // Five macroblocks wide and two deep, with the nearest counted twice.
-        for (int depth = 0, row = y; depth < EdgeDepth && (uint)row < (uint)expected.Rows; depth++, row += 2 * direction)
+        Span<Edge> blocks = stackalloc Edge[Depths.Length * 2 * (Beside + 1)];
+        int count = 0;
+        foreach (int depth in Depths)
         {
-            foreach (int step in (ReadOnlySpan<int>)[-3, -1, 0, 1, 2, 4])
+            int y = first + (direction * depth), end = (uint)y < (uint)expected.Rows ? expected.Columns : 0;
+            for (int x = Math.Max(0, left - Beside); x < Math.Min(end, left + 2 + Beside); x++)
             {
-                int at = Math.Clamp(x + step, 0, expected.Columns - 1);
-                median.Add(received[at, row] - expected[at, row]);
+                if (received[x, y] is var vector && vector.IsKnown())
+                {
+                    float far = 1 + ((depth + Math.Abs(x - left - 0.5f)) / Aside);
+                    Vector2 weight = texture.At(x, y, vector * scene.Distance) / far;
+                    blocks[count++] = new Edge(vector - expected[x, y] - overall[x, y], weight, expected[x, y]);
+                }
             }
         }
 
-        return median.Count == 0 ? null : new Edge(median.Take(), expected[x, y]);
+        return count == 0 ? default : Consensus(blocks[..count]);
     }
 
-    private readonly record struct Edge(Vector2 Change, Vector2 Expected);
+    private static Edge Consensus(ReadOnlySpan<Edge> blocks)
+    {
+        Edge edge = default;
+        float outlier = Outlier * MathF.Pow(Tightening, Rounds - 1);
+        for (int round = 0; round < Rounds; round++, outlier /= Tightening)
+        {
+            Vector2 total = new(1e-9f), changes = default, expectations = default;
+            foreach (Edge block in blocks)
+            {
+                Vector2 weight = block.Weight * (block.Change - edge.Change).Credit(outlier);
+                total += weight;
+                changes += weight * block.Change;
+                expectations += weight * block.Expected;
+            }
+
+            edge = new Edge(changes / total, total / (total + new Vector2(FaintEdge)), expectations / total);
+        }
+
+        return edge;
+    }
+
+    private readonly record struct Edge(Vector2 Change, Vector2 Weight, Vector2 Expected)
+    {
+        public Vector2 WeightAt(int distance, Vector2 expected)
+        {
+            float far = 1 + (distance / Reach);
+            return Weight / (far * far * (1 + (Vector2.DistanceSquared(expected, Expected) / OtherObject)));
+        }
+    }
 }

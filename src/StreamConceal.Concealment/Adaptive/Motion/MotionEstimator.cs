@@ -11,15 +11,19 @@ internal sealed class MotionEstimator
     private const float DoubtOfRoughness = 0.25f;
 
     /// <summary>In samples, for any vector but zero. It also averages some of the reference's noise away.</summary>
-    private const float LeastDoubt = 0.2f;
+    private const float LeastDoubt = 0.1f;
+
+    /// <summary>A smaller displacement, in samples, becomes none: the encoder will have copied such a block as it is.</summary>
+    private const float Still = 0.12f;
 
     /// <summary>What remains of the doubt where received samples or a second picture support the estimate.</summary>
     private const float Supported = 0.4f;
 
     private readonly Scene scene;
-    private readonly ExpectedMotion expected = new();
+    private readonly TextureMap texture = new();
+    private readonly ExpectedMotion expected;
     private readonly ReceivedMotion received;
-    private readonly MotionCorrection correction = new();
+    private readonly MotionCorrection correction;
     private readonly RimSearch rim;
 
     public MotionEstimator(Scene scene)
@@ -27,6 +31,8 @@ internal sealed class MotionEstimator
         this.scene = scene;
         Matcher matcher = new(scene);
         received = new ReceivedMotion(matcher);
+        expected = new ExpectedMotion(scene, texture);
+        correction = new MotionCorrection(scene, texture, expected.Vectors, received.Vectors);
         rim = new RimSearch(matcher);
     }
 
@@ -45,9 +51,10 @@ internal sealed class MotionEstimator
     {
         Vectors.Resize(2 * scene.Columns, 2 * scene.Rows);
         Doubts.Resize(Vectors.Columns, Vectors.Rows);
-        expected.Derive(scene, context.EarlierMotion, context.LaterMotion);
+        texture.Measure(scene.Reference.Luma, Vectors.Columns, Vectors.Rows);
+        expected.Derive(context.EarlierMotion, context.LaterMotion);
         received.Gather(scene, context.Motion, expected);
-        correction.Apply(scene, expected.Vectors, received.Vectors, Vectors);
+        correction.Apply(Vectors);
         rim.Search(scene, received.Vectors, Vectors, searchesCorners);
         Judge();
         if (context.Motion is { } motion)
@@ -68,6 +75,8 @@ internal sealed class MotionEstimator
                 for (int quarter = 0; quarter < 4; quarter++)
                 {
                     int x = (2 * column) + (quarter & 1), y = (2 * row) + (quarter >> 1);
+                    ref Vector2 vector = ref Vectors[x, y];
+                    vector = (vector * scene.Distance).LengthSquared() < Still * Still ? default : vector;
                     Doubts[x, y] = Doubt(x, y, local);
                 }
             }

@@ -12,6 +12,26 @@ internal static class VectorGrids
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsKnown(this Vector2 vector) => Math.Abs(vector.X) + Math.Abs(vector.Y) < Fastest;
 
+    /// <summary>
+    /// The Geman-McClure weight of each component of a miss: 1 for none, and a quarter where its square is
+    /// <paramref name="outlier"/>.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector2 Credit(this Vector2 miss, float outlier)
+    {
+        Vector2 root = new Vector2(outlier) / (new Vector2(outlier) + (miss * miss));
+        return root * root;
+    }
+
+    /// <summary>The cell nearest to where a block lies after moving by <paramref name="displacement"/> samples.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector2 Moved(this Grid<Vector2> grid, int x, int y, Vector2 displacement)
+    {
+        Vector2 place = new Vector2(x + 0.5f, y + 0.5f) + (displacement * (1f / MotionField.BlockSize));
+        place = Vector2.ClampNative(place, default, new Vector2(grid.Columns - 1, grid.Rows - 1));
+        return grid[float.ConvertToIntegerNative<int>(place.X), float.ConvertToIntegerNative<int>(place.Y)];
+    }
+
     public static Vector2 MeanOfMacroblock(this Grid<Vector2> grid, int column, int row)
     {
         int x = 2 * Math.Clamp(column, 0, (grid.Columns / 2) - 1), y = 2 * Math.Clamp(row, 0, (grid.Rows / 2) - 1);

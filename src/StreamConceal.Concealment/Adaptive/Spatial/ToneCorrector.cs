@@ -16,6 +16,9 @@ internal sealed class ToneCorrector(Scene scene)
     /// <summary>A variance that is added to both sides of the fit, and pulls the gain of a flat picture towards 1.</summary>
     private const float Flat = 20;
 
+    /// <summary>A remnant may differ by drift alone, so the smaller it is beside the hole, the more it must differ.</summary>
+    private const float Caution = 0.1f;
+
     private const float KeepsPattern = 0.6f;
     private const int FewestBlocks = 4;
     private const int MostSamples = 400;
@@ -92,7 +95,8 @@ internal sealed class ToneCorrector(Scene scene)
             }
         }
 
-        if (count < FewestBlocks || differences / count < Unchanged)
+        float lostForEachReceived = (float)scene.LostCount / Math.Max(1, blocks - scene.LostCount);
+        if (count < FewestBlocks || differences / count < Unchanged * (1 + (Caution * lostForEachReceived)))
         {
             return null;
         }
