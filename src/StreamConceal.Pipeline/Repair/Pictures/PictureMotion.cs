@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
+using StreamConceal.Concealment.Adaptive;
 
 namespace StreamConceal.Pipeline.Repair.Pictures;
 
@@ -14,8 +15,13 @@ internal sealed class PictureMotion
     private const int MaxReferences = 32;
     private const float Quarter = 0.25f;
 
+    /// <summary>The side, in blocks, of a square that shares one change of speed.</summary>
+    private const int Region = 8;
+
     /// <summary>Frames back to each reference of each list; negative for a later one, zero for an unknown one.</summary>
     private readonly int[] distances = new int[2 * MaxReferences];
+    private readonly Grid<Vector4> speedChanges = new();
+    private readonly SmoothFill fill = new();
     private MotionField? field;
     private bool isRead;
     private bool isBidirectional;
@@ -51,7 +57,11 @@ internal sealed class PictureMotion
             field = new MotionField(layout);
         }
 
-        if (!isRead && IsKnown)
+        if (!isRead && isBidirectional)
+        {
+            ReadBothWays(picture, field);
+        }
+        else if (!isRead && IsKnown)
         {
             ReadVectors(picture, field);
         }
@@ -92,26 +102,67 @@ internal sealed class PictureMotion
     private void ReadVectors(DecodedPicture picture, MotionField target)
     {
         MotionTables first = picture.Motion(0);
-        MotionTables second = picture.Motion(1);
         Span<Vector2> vectors = target.Vectors;
         for (int y = 0, block = 0; y < target.Rows; y++)
         {
             for (int x = 0; x < target.Columns; x++, block++)
             {
-                // The whole path over the whole time, for a block that is predicted from both sides.
-                Vector2 path = default;
-                int time = Follow(first, 0, x, y, ref path) + (isBidirectional ? Follow(second, 1, x, y, ref path) : 0);
+                int time = Follow(first, 0, x, y, out Vector2 path);
                 vectors[block] = time == 0 ? MotionField.Unknown : path * (Quarter / time);
             }
         }
     }
 
+    /// <summary>
+    /// Reads the whole path from one reference to the other. A block that uses only one of them has measured a part of
+    /// that path, and is given the change of speed that the blocks around it show.
+    /// </summary>
+    private void ReadBothWays(DecodedPicture picture, MotionField target)
+    {
+        MotionTables first = picture.Motion(0);
+        MotionTables second = picture.Motion(1);
+        MeasureSpeedChanges(first, second, target);
+        float firstShare = (float)Math.Abs(distances[0]) / Math.Max(1, Math.Abs(distances[0]) + Math.Abs(distances[MaxReferences]));
+        Span<Vector2> vectors = target.Vectors;
+        for (int y = 0, block = 0; y < target.Rows; y++)
+        {
+            for (int x = 0; x < target.Columns; x++, block++)
+            {
+                int since = Follow(first, 0, x, y, out Vector2 came), until = Follow(second, 1, x, y, out Vector2 goes);
+                float missing = until == 0 ? 1 - firstShare : since == 0 ? -firstShare : 0;
+                vectors[block] = since + until == 0
+                    ? MotionField.Unknown
+                    : Quarter * (((came + goes) / (since + until)) + (missing * speedChanges[x / Region, y / Region].AsVector2()));
+            }
+        }
+    }
+
+    private void MeasureSpeedChanges(in MotionTables first, in MotionTables second, MotionField layout)
+    {
+        speedChanges.Resize((layout.Columns + Region - 1) / Region, (layout.Rows + Region - 1) / Region);
+        speedChanges.Cells.Clear();
+        for (int y = 0; y < layout.Rows; y += 2)
+        {
+            for (int x = 0; x < layout.Columns; x += 2)
+            {
+                int since = Follow(first, 0, x, y, out Vector2 came), until = Follow(second, 1, x, y, out Vector2 goes);
+                if (since > 0 && until > 0)
+                {
+                    speedChanges[x / Region, y / Region] += new Vector4((goes / until) - (came / since), 0, 1) / (Region * Region / 4);
+                }
+            }
+        }
+
+        fill.Fill(speedChanges);
+    }
+
+    /// <summary>Gives a block's path in the sense of a <see cref="MotionField"/>, and the frames that it takes; 0 for none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Follow(in MotionTables tables, int list, int x, int y, ref Vector2 path)
+    private int Follow(in MotionTables tables, int list, int x, int y, out Vector2 path)
     {
         int index = tables.Read(x, y, out QuarterVector vector);
         int distance = (uint)index < MaxReferences ? distances[(list * MaxReferences) + index] : 0;
-        path += new Vector2(vector.X, vector.Y) * Math.Sign(distance);
+        path = new Vector2(vector.X, vector.Y) * Math.Sign(distance);
         return Math.Abs(distance);
     }
 }
