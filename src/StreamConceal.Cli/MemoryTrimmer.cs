@@ -21,7 +21,11 @@ internal sealed class MemoryTrimmer
     private int looks;
 
     /// <summary>Watches the process for the rest of its life.</summary>
-    public static void Start() => new Thread(new MemoryTrimmer().Watch) { Name = "memory", IsBackground = true }.Start();
+    public static void Start()
+    {
+        NativeHeap.LimitSpare();
+        new Thread(new MemoryTrimmer().Watch) { Name = "memory", IsBackground = true }.Start();
+    }
 
     /// <summary>Whether to trim at this look. The cause of a growth may last, so trims follow it at doubling pauses.</summary>
     public bool IsDue(long residentBytes)
