@@ -67,6 +67,17 @@ internal readonly ref struct Block
         return (float)squares / Math.Max(1, count);
     }
 
+    public void Add(int offset)
+    {
+        for (int y = 0; y < Height && offset != 0; y++)
+        {
+            foreach (ref byte sample in this[y])
+            {
+                sample = (byte)Math.Min(Math.Max(sample + offset, 0), byte.MaxValue);
+            }
+        }
+    }
+
     /// <summary>Moves each sample by a share of the way to its twin in <paramref name="other"/>.</summary>
     public void MoveTowards(in Block other, float share)
     {

@@ -78,7 +78,7 @@ internal sealed class PictureTracker(PictureStore store, PictureMender mender, F
 
         taint.Trace(tracked.Decoded, ledger);
         NoteTaint(tracked);
-        mender.FollowDrift(tracked);
+        mender.FollowDrift(tracked, taint);
         return tracked.Decoded.LostCount > 0 && Repair(tracked);
     }
 

@@ -1,13 +1,15 @@
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Concealment.Adaptive.Drift;
+using StreamConceal.Concealment.Adaptive.Stains;
 
 namespace StreamConceal.Pipeline.Repair.Pictures;
 
 /// <summary>
-/// Follows concealment errors into the pictures that are predicted from them, and heals them under a fixed camera.
+/// Follows concealment errors into the pictures that are predicted from them, and heals what it can there: the stains of
+/// intra blocks, and the background of a fixed camera.
 /// </summary>
-/// <param name="isAlwaysNeeded">Whether to follow them under a moving camera too, for the look-ahead.</param>
+/// <param name="isAlwaysNeeded">Whether to estimate the errors under a moving camera too, for the look-ahead.</param>
 internal sealed class DriftKeeper(bool isAlwaysNeeded)
 {
     // Reference pictures between two looks at the background. A feed without losses should cost next to nothing.
@@ -22,23 +24,34 @@ internal sealed class DriftKeeper(bool isAlwaysNeeded)
     private const int FixedLately = 30;
 
     private readonly Background background = new();
+    private readonly StainRemover stains = new();
     private int sinceFixed;
     private int alertLeft = AlertAtStart;
     private int sinceLook = LookEveryWhenClean;
 
+    public ConcealmentPreset Preset { get; set; }
+
+    /// <summary>Whether <see cref="Follow"/> is to be called at all.</summary>
+    public bool IsActive => isAlwaysNeeded || Preset != ConcealmentPreset.Fast;
+
     /// <summary>Whether anything would be done with the drift of the present frame.</summary>
-    public bool IsNeeded => isAlwaysNeeded || sinceFixed < FixedLately;
+    public bool IsNeeded => isAlwaysNeeded || (IsActive && sinceFixed < FixedLately);
 
     /// <summary>Call this for each decoded frame, before its holes are filled.</summary>
-    public void Follow(TrackedPicture picture, TrackedPicture previous, in ConcealmentContext context)
+    public void Follow(TrackedPicture picture, TrackedPicture previous, TaintMap taint, in ConcealmentContext context)
     {
         DecodedPicture decoded = picture.Decoded;
         background.ForgetUnlessOfSize(decoded.Frame.Picture);
-        bool isTainted = picture.Facts.TaintedShare > 0;
+        bool isTainted = taint.Share > 0;
         alertLeft = isTainted ? AlertFor : Math.Max(0, alertLeft - 1);
         if (!picture.Motion.IsKnown)
         {
             return;
+        }
+
+        if (isTainted)
+        {
+            stains.Remove(decoded.Frame.Picture, previous.Decoded.Frame.Picture, taint.Describe(picture.Damage));
         }
 
         // A small remnant, such as the sky, says little about the camera.

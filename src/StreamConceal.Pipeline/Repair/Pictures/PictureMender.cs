@@ -14,16 +14,14 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
 
     private readonly Concealer adaptive = new(settings.Preset, settings.ThreadsToUse);
     private readonly PaperConcealer? paper = settings.Method == RepairMethod.Paper ? new(settings.Paper) : null;
-    private readonly DriftKeeper drift = new(isAlwaysNeeded: settings.LookAhead > 1);
+    private readonly DriftKeeper drift = new(isAlwaysNeeded: settings.LookAhead > 1) { Preset = settings.Preset };
     private DamageMap? fieldDamage;
 
     public ConcealmentPreset Preset
     {
         get => adaptive.Preset;
-        set => adaptive.Preset = value;
+        set => adaptive.Preset = drift.Preset = value;
     }
-
-    private bool TracksDrift => Preset != ConcealmentPreset.Fast || settings.LookAhead > 1;
 
     /// <summary>FFmpeg conceals received frames when asked to, and those in formats that our methods do not cover.</summary>
     public bool LeavesToFFmpeg(TrackedPicture picture) =>
@@ -45,11 +43,11 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
         };
 
     /// <summary>Estimates how wrong the received part of a frame is, and heals what can be healed.</summary>
-    public void FollowDrift(TrackedPicture picture)
+    public void FollowDrift(TrackedPicture picture, TaintMap taint)
     {
-        if (TracksDrift && IsAdaptive(picture) && store.Nearest(picture, side: -1) is { } previous)
+        if (drift.IsActive && IsAdaptive(picture) && store.Nearest(picture, side: -1) is { } previous)
         {
-            drift.Follow(picture, previous, References(picture.Timestamp, previous, store.Nearest(picture, side: 1)));
+            drift.Follow(picture, previous, taint, References(picture.Timestamp, previous, store.Nearest(picture, side: 1)));
         }
     }
 
@@ -70,7 +68,7 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
             {
                 Motion = motion,
                 LaterMotion = laterMotion ?? context.LaterMotion,
-                Drift = TracksDrift && drift.IsNeeded ? picture.Drift : null,
+                Drift = drift.IsNeeded ? picture.Drift : null,
             });
             picture.Motion.WriteBack(decoded, motion, context.Previous?.Distance ?? 1);
         }

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using StreamConceal.Codecs.Decoding;
+using StreamConceal.Concealment;
+using StreamConceal.Concealment.Adaptive.Stains;
 
 namespace StreamConceal.Pipeline.Repair.Pictures;
 
@@ -8,17 +10,24 @@ internal sealed class TaintMap
 {
     private const int Full = byte.MaxValue;
 
+    /// <summary>What an intra macroblock takes over from the worse of its neighbours, of which it may use either.</summary>
+    private const int IntraTenths = 7;
+
     /// <summary>Quarter samples in a macroblock.</summary>
     private const int Span = 1 << SpanBits;
     private const int SpanBits = 6;
 
     private readonly TaintMap?[] sources = new TaintMap?[64];
     private byte[] levels = [];
+    private bool[] suspects = [];
     private int columns;
     private int rows;
 
     /// <summary>The mean over the picture, from 0 to 1. While it is zero, the levels are not kept.</summary>
     public double Share { get; private set; }
+
+    /// <summary>What <see cref="Trace"/> has found, if <see cref="Share"/> is above zero.</summary>
+    public Taint Describe(DamageMap damage) => new(damage, levels, suspects);
 
     /// <summary>Follows each macroblock's prediction back into the maps of its references.</summary>
     public void Trace(DecodedPicture picture, ReferenceLedger ledger)
@@ -46,6 +55,7 @@ internal sealed class TaintMap
                 }
 
                 sum += levels[block] = (byte)(level >= 0 ? level : FromNeighbours(x, y, lost));
+                suspects[block] = level < 0 && levels[block] > 0;
             }
         }
 
@@ -94,6 +104,7 @@ internal sealed class TaintMap
     {
         (columns, rows) = (newColumns, newRows);
         levels = levels.Length == columns * rows ? levels : new byte[columns * rows];
+        suspects = suspects.Length == levels.Length ? suspects : new bool[levels.Length];
     }
 
     /// <summary>The level under the macroblock's vector in one list, or -1 if it does not use the list.</summary>
@@ -132,6 +143,6 @@ internal sealed class TaintMap
         int block = (y * columns) + x;
         int left = x > 0 && !lost[block - 1] ? levels[block - 1] : 0;
         int above = y > 0 && !lost[block - columns] ? levels[block - columns] : 0;
-        return (left + above) / 2;
+        return Math.Max(left, above) * IntraTenths / 10;
     }
 }
