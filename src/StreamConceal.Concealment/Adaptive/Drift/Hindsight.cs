@@ -14,9 +14,6 @@ internal readonly record struct Sight(Picture Picture, MotionField Motion, Drift
 /// </summary>
 internal sealed class Hindsight : IDisposable
 {
-    /// <summary>Errors are kept as pictures, with this for zero.</summary>
-    private const byte Zero = 128;
-
     private const int Size = MotionField.BlockSize;
 
     // In squared levels: the drift worth following, the difference that means a cut, and a still block's change in a frame.
@@ -43,8 +40,8 @@ internal sealed class Hindsight : IDisposable
     private DamageMap refreshed = new(1, 1);
     private DamageMap known = new(1, 1);
     private DamageMap knownLater = new(1, 1);
-    private Picture error;
-    private Picture laterError;
+    private ErrorPicture error;
+    private ErrorPicture laterError;
     private Picture laterMovedBack;
 
     public Hindsight(int threads) => painter = new HolePainter(scene, vectors, softness, threads);
@@ -74,8 +71,8 @@ internal sealed class Hindsight : IDisposable
         }
 
         ChooseVectors(sight, later);
-        Clear(error);
-        Paint(error, known, laterError);
+        error.Clear();
+        Paint(error.Samples, known, laterError.Samples);
         Paint(laterMovedBack, refreshed, later.Picture);
         bool isCut = IsCut(sight);
         for (int y = 0; y < vectors.Rows; y++)
@@ -90,59 +87,26 @@ internal sealed class Hindsight : IDisposable
                 else if (known[x / 2, y / 2])
                 {
                     // What the later picture's error has gained from a new loss was not there yet.
-                    Scale(x, y, (sight.Drift[x, y] + 1) / (later.Drift.Under(x, y, -vectors[x, y]) + 1));
+                    error.Shrink(x, y, (sight.Drift[x, y] + 1) / (later.Drift.Under(x, y, -vectors[x, y]) + 1));
                 }
             }
         }
     }
 
     /// <summary>Takes the error that the last step found out of a copy of its picture.</summary>
-    public void Correct(Picture picture)
-    {
-        for (int block = 0; block < known.Lost.Length; block++)
-        {
-            (int row, int column) = Math.DivRem(block, known.Columns);
-            for (int plane = 0; plane < 3 && known.Lost[block]; plane++)
-            {
-                Block target = new(picture, plane, column, row, DamageMap.BlockSize);
-                Subtract(target, target, new Block(error, plane, column, row, DamageMap.BlockSize), share: 1);
-            }
-        }
-    }
+    public void Correct(Picture picture) => error.TakeFrom(picture, known);
 
     public void Dispose() => painter.Dispose();
 
-    private static void Clear(Picture picture)
-    {
-        for (int plane = 0; plane < 3; plane++)
-        {
-            picture[plane].Samples.Span.Fill(Zero);
-        }
-    }
-
-    /// <summary>target = <see cref="Zero"/> + share · (a − b).</summary>
-    private static void Subtract(in Block target, in Block a, in Block b, float share)
-    {
-        int scaled = (int)(share * 256);
-        for (int y = 0; y < target.Height; y++)
-        {
-            Span<byte> to = target[y], first = a[y], second = b[y];
-            for (int x = 0; x < to.Length; x++)
-            {
-                to[x] = (byte)Math.Clamp(Zero + ((((first[x] - second[x]) * scaled) + 128) >> 8), 0, 255);
-            }
-        }
-    }
-
     private void Fit(Picture picture)
     {
-        if (error.Width == picture.Width && error.Height == picture.Height)
+        if (laterMovedBack.Width == picture.Width && laterMovedBack.Height == picture.Height)
         {
             return;
         }
 
-        error = Picture.Allocate(picture.Width, picture.Height);
-        laterError = Picture.Allocate(picture.Width, picture.Height);
+        error = new ErrorPicture(picture.Width, picture.Height);
+        laterError = new ErrorPicture(picture.Width, picture.Height);
         laterMovedBack = Picture.Allocate(picture.Width, picture.Height);
         refreshed = DamageMap.ForPicture(picture.Width, picture.Height);
         known = new DamageMap(refreshed.Columns, refreshed.Rows);
@@ -169,7 +133,7 @@ internal sealed class Hindsight : IDisposable
 
         if (!knowsAny)
         {
-            Clear(laterError);
+            laterError.Clear();
         }
 
         return HasFound || refreshed.Lost.Contains(true);
@@ -238,25 +202,6 @@ internal sealed class Hindsight : IDisposable
         float texture = new Block(sight.Picture, 0, x, y, Size).Texture();
         float change = StillChange + (ChangeOfTexture * texture * Math.Min(1, vectors[x, y].Length() / 2));
         float share = isCut ? 0 : sight.Drift[x, y] / (sight.Drift[x, y] + change);
-        for (int plane = 0; plane < 3; plane++)
-        {
-            Block drifted = new(sight.Picture, plane, x, y, Size), fresh = new(laterMovedBack, plane, x, y, Size);
-            Subtract(new Block(error, plane, x, y, Size), drifted, fresh, share);
-        }
-    }
-
-    private void Scale(int x, int y, float share)
-    {
-        for (int plane = 0; plane < 3 && share < 1; plane++)
-        {
-            Block block = new(error, plane, x, y, Size);
-            for (int line = 0; line < block.Height; line++)
-            {
-                foreach (ref byte sample in block[line])
-                {
-                    sample = Block.Round(Zero + ((sample - Zero) * share));
-                }
-            }
-        }
+        error.Set(x, y, sight.Picture, laterMovedBack, share);
     }
 }
