@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 using StreamConceal.Concealment.Adaptive.Prediction;
 using StreamConceal.Concealment.Kernels;
@@ -31,6 +32,13 @@ public class PatchKernelTests
             byte[] samples = RandomBytes(random, 23 * rows);
             BlendingKernel.Finish(width, sums, Stride, samples, 23, rows);
             return [.. samples.Select(sample => (int)sample)];
+        },
+        ["gradient"] = (width, random, _) =>
+        {
+            int length = random.Next(GradientKernel.Size + 1, Stride + 1);
+            Vector2[] gradients = new Vector2[random.Next(1, 7)];
+            GradientKernel.Run(width, RandomBytes(random, (GradientKernel.Size * Stride) + length), Stride, length, gradients);
+            return MemoryMarshal.Cast<Vector2, int>(gradients).ToArray();
         },
         ["difference"] = (width, random, rows) =>
         {

@@ -153,6 +153,21 @@ public class StreamRepairerTests
         Assert.Equal(clip.Decoded.Frames.TakeLast(run.Frames.Count), run.Frames);
     }
 
+    [Theory]
+    [InlineData(4)]
+    [InlineData(17)]
+    [InlineData(23)]
+    public void Intra_refresh_brings_exact_pictures_back_within_two_cycles_of_a_loss(int lost)
+    {
+        TestClip clip = new(Sender.Drone) { Frames = 60 };
+
+        RepairRun run = new(RepairRun.Edit(clip, (index, unit) => index == lost ? null : unit));
+
+        int healed = lost + (2 * clip.KeyInterval);
+        Assert.NotEqual(clip.Decoded.Frames[lost + 1], run.Frames[lost + 1]);
+        Assert.Equal(clip.Decoded.Frames.Skip(healed), run.Frames.Skip(healed));
+    }
+
     /// <summary>The units from one on, after the parameter sets as an SDP would give them.</summary>
     private static IEnumerable<(byte[]?, long)> JoinAt(int first, TestClip clip, bool keepsSei) =>
         RepairRun.Edit(clip, (index, unit) =>

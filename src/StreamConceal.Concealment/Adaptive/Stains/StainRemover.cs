@@ -11,7 +11,7 @@ internal sealed class StainRemover
 {
     // Variances in squared levels, at full taint: of a stain, and of the error in a neighbour that stays as it is.
     private const float OfStain = 2000;
-    private const float OfNeighbour = 20;
+    private const float OfNeighbour = 40;
 
     /// <summary>An offset of this many levels is halved, and a much smaller one dropped.</summary>
     private const float Slight = 2;
@@ -34,11 +34,12 @@ internal sealed class StainRemover
         lastSeams.Resize(columns, 1);
         suspects.Resize(columns, rows);
         offsets.Cells.Clear();
+        SeamGauge gauge = new(picture, previous);
         int count = 0;
         for (int block = 0; taint.Suspects[block..].IndexOf(true) is >= 0 and int skipped; block++)
         {
             (int row, int column) = Math.DivRem(block += skipped, columns);
-            suspects.Cells[count++] = Examine(picture, previous, taint, column, row);
+            suspects.Cells[count++] = Examine(gauge, taint, column, row);
         }
 
         ReadOnlySpan<Suspect> found = suspects.Cells[..count];
@@ -55,7 +56,7 @@ internal sealed class StainRemover
         }
     }
 
-    private static Seam Measure(Picture picture, Picture previous, in Taint taint, int column, int row, bool isLeft)
+    private static Seam Measure(in SeamGauge gauge, in Taint taint, int column, int row, bool isLeft)
     {
         (int otherColumn, int otherRow) = isLeft ? (column - 1, row) : (column, row - 1);
         if (!taint.IsReceived(column, row) || !taint.IsReceived(otherColumn, otherRow))
@@ -65,20 +66,20 @@ internal sealed class StainRemover
 
         float untouched = (taint.IsSuspect(column, row) ? 0 : taint.Share(column, row))
             + (taint.IsSuspect(otherColumn, otherRow) ? 0 : taint.Share(otherColumn, otherRow));
-        return Seam.Measure(picture, previous, column, row, isLeft, OfNeighbour * untouched);
+        return gauge.Measure(column, row, isLeft, OfNeighbour * untouched);
     }
 
     /// <summary>Suspects come in raster order, so the seam with one to the left or above is measured already.</summary>
-    private Suspect Examine(Picture picture, Picture previous, in Taint taint, int column, int row)
+    private Suspect Examine(in SeamGauge gauge, in Taint taint, int column, int row)
     {
         Seam left = taint.IsSuspect(column - 1, row)
             ? lastSeams[column - 1, 0].Right
-            : Measure(picture, previous, taint, column, row, isLeft: true);
+            : Measure(gauge, taint, column, row, isLeft: true);
         Seam top = taint.IsSuspect(column, row - 1)
             ? lastSeams[column, 0].Bottom
-            : Measure(picture, previous, taint, column, row, isLeft: false);
-        Seam right = Measure(picture, previous, taint, column + 1, row, isLeft: true);
-        Seam bottom = Measure(picture, previous, taint, column, row + 1, isLeft: false);
+            : Measure(gauge, taint, column, row, isLeft: false);
+        Seam right = Measure(gauge, taint, column + 1, row, isLeft: true);
+        Seam bottom = Measure(gauge, taint, column, row + 1, isLeft: false);
         lastSeams[column, 0] = (right, bottom);
 
         Vector3 prior = new(1 / (OfStain * taint.Share(column, row)));
