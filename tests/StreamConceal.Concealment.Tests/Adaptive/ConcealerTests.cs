@@ -83,6 +83,21 @@ public sealed class ConcealerTests : IDisposable
     }
 
     [Fact]
+    public void A_tiny_remnant_that_differs_is_not_taken_for_a_fade()
+    {
+        DamageMap nearlyAll = Scenery.Map((column, row) => row > 0 || column > 3);
+        Picture picture = Scenery.Damaged(Scenery.At(0, Vector2.Zero, gain: 0.92f), nearlyAll);
+
+        concealer.Conceal(picture, nearlyAll, new ConcealmentContext
+        {
+            Previous = new(Scenery.At(0, Vector2.Zero)),
+            Motion = Scenery.Uniform(Vector2.Zero, nearlyAll),
+        });
+
+        Assert.InRange(Scenery.RmsError(Scenery.At(0, Vector2.Zero), picture, nearlyAll), 0, 2);
+    }
+
+    [Fact]
     public void At_a_cut_nothing_of_the_old_scene_shows()
     {
         Picture truth = Scenery.At(0, Vector2.Zero, gain: 0), picture = Scenery.Damaged(truth, Tail);

@@ -16,7 +16,7 @@ internal sealed class Background
     private const float Slight = 10;
 
     /// <summary>Two blocks with a lower mean squared difference show the same thing.</summary>
-    private const float Alike = 50;
+    private const float Alike = 70;
 
     /// <summary>How many disagreeing looks it takes at most to replace a block of the background.</summary>
     private const int MostVotes = 6;

@@ -10,9 +10,9 @@ namespace StreamConceal.Concealment.Adaptive.Drift;
 internal sealed class DriftMap
 {
     // A concealed block's error, as shares of its change from the reference and of its texture times the vector's doubt.
-    private const float OfChange = 0.1f;
-    private const float OfTexture = 0.3f;
-    private const float MostDoubt = 4.5f;
+    private const float OfChange = 0.06f;
+    private const float OfTexture = 0.4f;
+    private const float MostDoubt = 6;
     private const float Least = 0.5f;
     private const float PurelySpatial = 1000;
 

@@ -12,15 +12,18 @@ internal sealed class ChangeFit
     private const int Rounds = 5;
 
     /// <summary>A sample that misses by this much, squared, counts a quarter in the last round.</summary>
-    private const float Outlier = 0.25f;
+    private const float Outlier = 1;
 
-    /// <summary>Each earlier round is this much more tolerant, which leads the fit to the largest group.</summary>
-    private const float Tightening = 4;
+    /// <summary>
+    /// Each earlier round is this much more tolerant, which leads the fit to the largest group. The first must reach as
+    /// far as a camera can jolt, or the fit stays at zero.
+    /// </summary>
+    private const float Tightening = 7;
 
     // The weights that hold the shift and the slopes at zero; for the slopes, also as a share of the samples' own.
-    private const float ShiftPrior = 4;
-    private const float SlopePrior = 10;
-    private const float SlopeShare = 0.02f;
+    private const float ShiftPrior = 0.5f;
+    private const float SlopePrior = 5;
+    private const float SlopeShare = 0.015f;
 
     // Place is relative to the centre of the samples, in half picture widths.
     private readonly (Vector2 Place, Vector2 Change, Vector2 Weight)[] samples = new (Vector2, Vector2, Vector2)[MostSamples];

@@ -12,7 +12,7 @@ internal sealed class CompletedField
     private const float HalfKept = 0.1f;
 
     /// <summary>A macroblock needs this much weight to do without its surroundings.</summary>
-    private const float SelfReliant = 4;
+    private const float SelfReliant = 3;
 
     private readonly Grid<Vector4> macroblocks = new();
     private readonly Grid<float> kept = new();

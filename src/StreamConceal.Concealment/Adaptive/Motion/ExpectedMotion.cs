@@ -8,16 +8,13 @@ internal sealed class ExpectedMotion(Scene scene, TextureMap texture)
     /// <summary>
     /// Motion known from one side only loses this share for each frame, so a long outage ends in a held picture.
     /// </summary>
-    private const float Fade = 0.08f;
+    private const float Fade = 0.04f;
 
     /// <summary>Filled-in earlier motion still counts this much beside later motion that is known.</summary>
-    private const float LeastTrust = 0.3f;
+    private const float LeastTrust = 0.25f;
 
     /// <summary>A B-frame's vectors span the very time in question, but are coarse; the earlier ones steady them.</summary>
-    private const float LeastEarlierShare = 0.1f;
-
-    /// <summary>Where the later motion is missing, it is taken to have changed by this share of what the rest has.</summary>
-    private const float Trend = 0.7f;
+    private const float LeastEarlierShare = 0.2f;
 
     private readonly CompletedField earlier = new();
     private readonly CompletedField later = new();
@@ -43,7 +40,8 @@ internal sealed class ExpectedMotion(Scene scene, TextureMap texture)
             trend.Fit(earlier.Vectors, after!.Value.Field.Vectors, texture, after.Value.Time + scene.Distance);
             float laterShare = Math.Clamp(past / Math.Max(0.5f, past + future), 0, 1 - LeastEarlierShare);
             bool areAdjacent = scene.Distance == 1 && after.Value.Time == 1;
-            Interpolate(laterShare, Faded(past), areAdjacent ? (before!.Value.Time, 1) : default);
+            (int, int) times = areAdjacent ? (before!.Value.Time, 1) : default;
+            Interpolate(laterShare, Faded(past), times, isSpanned: after.Value.Time < 0);
             return;
         }
 
@@ -65,8 +63,11 @@ internal sealed class ExpectedMotion(Scene scene, TextureMap texture)
 
     private bool Complete(CompletedField field, MotionHint hint) => field.Complete(hint.Field, texture, hint.Time + scene.Distance);
 
-    /// <summary>Each block takes the vectors from where it lies at <paramref name="times"/>, not from its own place.</summary>
-    private void Interpolate(float laterShare, float fade, (int Earlier, int Later) times)
+    /// <param name="laterShare">By time alone.</param>
+    /// <param name="fade">Of the earlier motion, where there is no later one.</param>
+    /// <param name="times">Each block takes the vectors from where it lies then, not from its own place.</param>
+    /// <param name="isSpanned">Whether the later motion is a B-frame's, whose change of the whole then counts in full.</param>
+    private void Interpolate(float laterShare, float fade, (int Earlier, int Later) times, bool isSpanned)
     {
         for (int y = 0; y < Vectors.Rows; y++)
         {
@@ -80,9 +81,10 @@ internal sealed class ExpectedMotion(Scene scene, TextureMap texture)
                 Vector2 velocity = -Vector2.Lerp(earlierHere[x], laterHere[x], known / 2);
                 Vector2 before = earlier.Vectors.Moved(x, y, velocity * times.Earlier);
                 Vector2 after = later.Vectors.Moved(x, y, velocity * times.Later);
-                Vector2 between = Vector2.Lerp(before, after, share);
-                vectors[x] =
-                    known == 1 ? between : Vector2.Lerp((before * fade) + (trend[x, y] * (Trend * laterShare)), between, known);
+                Vector2 between = Vector2.Lerp(isSpanned ? before + trend[x, y] : before, after, share);
+
+                // Where the later motion is missing, it is taken to have changed as in the rest of the picture.
+                vectors[x] = known == 1 ? between : Vector2.Lerp((before * fade) + (trend[x, y] * laterShare), between, known);
                 swings[x] = Vector2.Abs(after - before) * known;
             }
         }

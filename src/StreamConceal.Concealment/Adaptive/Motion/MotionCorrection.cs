@@ -20,15 +20,15 @@ internal sealed class MotionCorrection(Scene scene, TextureMap texture, Grid<Vec
     private const float OtherObject = 5;
 
     /// <summary>An edge counts half when the blocks that agree on its change weigh this much.</summary>
-    private const float FaintEdge = 0.3f;
+    private const float FaintEdge = 0.4f;
 
     // As in ChangeFit.
-    private const float Outlier = 0.5f;
+    private const float Outlier = 0.3f;
     private const float Tightening = 5;
     private const int Rounds = 4;
 
     /// <summary>A block at the edge counts half when it lies this many blocks aside or further out.</summary>
-    private const float Aside = 2;
+    private const float Aside = 1.25f;
 
     /// <summary>Blocks on each side of a macroblock that belong to its edge.</summary>
     private const int Beside = 4;

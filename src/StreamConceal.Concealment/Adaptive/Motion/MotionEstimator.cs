@@ -6,18 +6,18 @@ namespace StreamConceal.Concealment.Adaptive.Motion;
 internal sealed class MotionEstimator
 {
     // The likely error of a vector, as shares of its length, of its swing over time and of its difference from neighbours.
-    private const float DoubtOfSpeed = 0.05f;
-    private const float DoubtOfSwing = 0.25f;
-    private const float DoubtOfRoughness = 0.25f;
+    private const float DoubtOfSpeed = 0.04f;
+    private const float DoubtOfSwing = 0.2f;
+    private const float DoubtOfRoughness = 0.2f;
 
     /// <summary>In samples, for any vector but zero. It also averages some of the reference's noise away.</summary>
     private const float LeastDoubt = 0.1f;
 
     /// <summary>A smaller displacement, in samples, becomes none: the encoder will have copied such a block as it is.</summary>
-    private const float Still = 0.12f;
+    private const float Still = 0.15f;
 
     /// <summary>What remains of the doubt where received samples or a second picture support the estimate.</summary>
-    private const float Supported = 0.4f;
+    private const float Supported = 0.5f;
 
     private readonly Scene scene;
     private readonly TextureMap texture = new();

@@ -11,7 +11,7 @@ internal sealed class RimSearch(Matcher matcher)
     /// <summary>
     /// How far a quarter that touches nothing, or a received neighbour that overlaps the hole, follows the match.
     /// </summary>
-    private const float SecondHand = 0.5f;
+    private const float SecondHand = 0.25f;
 
     /// <summary>A ring that fits no better than this has changed by something other than motion, and would mislead.</summary>
     private const float WorstMatch = 16;

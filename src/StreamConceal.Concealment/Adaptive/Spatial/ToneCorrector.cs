@@ -17,7 +17,7 @@ internal sealed class ToneCorrector(Scene scene)
     private const float Flat = 20;
 
     /// <summary>A remnant may differ by drift alone, so the smaller it is beside the hole, the more it must differ.</summary>
-    private const float Caution = 0.1f;
+    private const float Caution = 0.08f;
 
     private const float KeepsPattern = 0.6f;
     private const int FewestBlocks = 4;
