@@ -10,6 +10,9 @@ internal sealed class ExpectedMotion(Scene scene, TextureMap texture)
     /// </summary>
     private const float Fade = 0.04f;
 
+    /// <summary>Motion known from one side only is taken to swing by this share of itself.</summary>
+    private const float UnseenSwing = 0.35f;
+
     /// <summary>Filled-in earlier motion still counts this much beside later motion that is known.</summary>
     private const float LeastTrust = 0.25f;
 
@@ -50,11 +53,12 @@ internal sealed class ExpectedMotion(Scene scene, TextureMap texture)
         if ((since ?? until) is float distance)
         {
             ReadOnlySpan<Vector2> known = (since is null ? later : earlier).Vectors.Cells;
-            Span<Vector2> vectors = Vectors.Cells;
+            Span<Vector2> vectors = Vectors.Cells, swings = Swing.Cells;
             float fade = Faded(distance);
             for (int i = 0; i < vectors.Length; i++)
             {
                 vectors[i] = known[i] * fade;
+                swings[i] = Vector2.Abs(known[i]) * UnseenSwing;
             }
         }
     }
