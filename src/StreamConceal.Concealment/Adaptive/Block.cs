@@ -50,6 +50,23 @@ internal readonly ref struct Block
         return (sum / count, squares / count);
     }
 
+    /// <summary>The mean and the mean square of the samples.</summary>
+    public (float Mean, float MeanSquare) Moments()
+    {
+        int sum = 0, squares = 0;
+        for (int y = 0; y < Height; y++)
+        {
+            foreach (byte sample in this[y])
+            {
+                sum += sample;
+                squares += sample * sample;
+            }
+        }
+
+        float count = Math.Max(1, Width * Height);
+        return (sum / count, squares / count);
+    }
+
     /// <summary>The mean square of the gradient, from a quarter of the samples.</summary>
     public float Texture()
     {

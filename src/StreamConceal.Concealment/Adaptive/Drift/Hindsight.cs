@@ -5,7 +5,7 @@ using StreamConceal.Concealment.Adaptive.Prediction;
 namespace StreamConceal.Concealment.Adaptive.Drift;
 
 /// <summary>A shown picture, as <see cref="Hindsight"/> needs it.</summary>
-internal readonly record struct Sight(Picture Picture, MotionField Motion, DriftMap Drift);
+internal readonly record struct Sight(Picture Picture, DamageMap Damage, MotionField Motion, DriftMap Drift);
 
 /// <summary>
 /// Repairs pictures backwards in time. A keyframe or a column of intra refresh shows how wrong the picture before it
@@ -20,6 +20,9 @@ internal sealed class Hindsight : IDisposable
     private const float LeastDrift = 2;
     private const float CutDifference = 600;
     private const float StillChange = 4;
+
+    /// <summary>A cut also differs by at least this share of what two unrelated pictures would.</summary>
+    private const float CutShare = 0.4f;
 
     /// <summary>A moving block's change in one frame, as a share of its texture.</summary>
     private const float ChangeOfTexture = 0.6f;
@@ -98,6 +101,23 @@ internal sealed class Hindsight : IDisposable
 
     public void Dispose() => painter.Dispose();
 
+    /// <summary>
+    /// Whether all that was received of a column is intra. A scattered intra block is no witness: the encoder chose it
+    /// because the scene has changed there.
+    /// </summary>
+    private static bool IsRefresh(in Sight sight, int column)
+    {
+        for (int row = 0; row < sight.Damage.Rows; row++)
+        {
+            if (!sight.Damage[column, row] && sight.Motion.Vectors[2 * ((row * sight.Motion.Columns) + column)].IsKnown())
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     private void Fit(Picture picture)
     {
         if (laterMovedBack.Width == picture.Width && laterMovedBack.Height == picture.Height)
@@ -119,14 +139,14 @@ internal sealed class Hindsight : IDisposable
     private bool Classify(in Sight sight, in Sight later)
     {
         bool knowsAny = knownLater.Lost.Contains(true);
-        for (int row = 0; row < known.Rows; row++)
+        for (int column = 0; column < known.Columns; column++)
         {
-            for (int column = 0; column < known.Columns; column++)
+            bool isRefresh = IsRefresh(later, column);
+            for (int row = 0; row < known.Rows; row++)
             {
                 float drift = sight.Drift.OfMacroblock(column, row);
-                bool isIntra = !later.Motion.Vectors[2 * ((row * later.Motion.Columns) + column)].IsKnown();
-                refreshed[column, row] =
-                    drift > LeastDrift && isIntra && later.Drift.OfMacroblock(column, row) < Refreshed * drift;
+                refreshed[column, row] = isRefresh && !later.Damage[column, row]
+                    && drift > LeastDrift && later.Drift.OfMacroblock(column, row) < Refreshed * drift;
                 known[column, row] = knowsAny && drift > LeastDrift && !refreshed[column, row] && IsNearKnown(column, row);
             }
         }
@@ -176,22 +196,29 @@ internal sealed class Hindsight : IDisposable
         painter.Paint();
     }
 
+    /// <summary>Heavy drift differs from its refresh as much as a cut does, but still resembles it.</summary>
     private bool IsCut(in Sight sight)
     {
-        float difference = 0, drift = 0, count = 0;
+        Vector2 means = default;
+        float difference = 0, squares = 0, drift = 0, count = 0;
         for (int block = 0; block < refreshed.Lost.Length; block++)
         {
             if (refreshed.Lost[block])
             {
                 (int row, int column) = Math.DivRem(block, refreshed.Columns);
                 Block drifted = new(sight.Picture, 0, column, row, DamageMap.BlockSize);
-                difference += drifted.Minus(new Block(laterMovedBack, 0, column, row, DamageMap.BlockSize)).MeanSquare;
+                Block fresh = new(laterMovedBack, 0, column, row, DamageMap.BlockSize);
+                (float Mean, float MeanSquare) before = drifted.Moments(), after = fresh.Moments();
+                means += new Vector2(before.Mean, after.Mean);
+                squares += before.MeanSquare + after.MeanSquare;
+                difference += drifted.Minus(fresh).MeanSquare;
                 drift += sight.Drift.OfMacroblock(column, row);
                 count++;
             }
         }
 
-        return difference > (CutDifference * count) + drift;
+        float ifUnrelated = squares - (2 * means.X * means.Y / Math.Max(1, count));
+        return difference > Math.Max((CutDifference * count) + drift, CutShare * ifUnrelated);
     }
 
     /// <summary>

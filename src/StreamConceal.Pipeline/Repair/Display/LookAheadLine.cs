@@ -122,7 +122,7 @@ internal sealed class LookAheadLine(IFrameSink sink, int length, int threads) : 
 
         public FrameFacts Facts { get; set; }
 
-        public Sight Sight => new(Frame.Picture, motion!, Drift);
+        public Sight Sight => new(Frame.Picture, Damage, motion!, Drift);
 
         public void Set(VideoFrame coded, DamageMap damage, in FrameFacts facts, TrackedPicture source)
         {
