@@ -23,6 +23,6 @@ internal readonly unsafe struct Coefficient<T>(in BasisTerm term)
 
     /// <summary>The same with a and b in memory, at one index into each row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Subtract(float* ar, float* ai, float* br, float* bi, float* real, float* imaginary, nint i) =>
-        Subtract(T.Load(ar + i), T.Load(ai + i), T.Load(br + i), T.Load(bi + i), real + i, imaginary + i);
+    public T Subtract(float* a, float* b, nint toImaginary, float* real, float* imaginary, nint i) => Subtract(
+        T.Load(a + i), T.Load(a + toImaginary + i), T.Load(b + i), T.Load(b + toImaginary + i), real + i, imaginary + i);
 }

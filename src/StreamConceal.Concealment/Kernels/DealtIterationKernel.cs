@@ -44,10 +44,10 @@ internal sealed unsafe class DealtIterationKernel
     /// <summary>Copies <see cref="Spectra"/>, which the iterations then leave as they are.</summary>
     public void Begin()
     {
-        Deal(Spectra.Weights.Real, weights.Origin);
-        Deal(Spectra.Weights.Imaginary, weights.Origin + Size);
-        Deal(Spectra.Residual.Real, residual.Origin);
-        Deal(Spectra.Residual.Imaginary, residual.Origin + Size);
+        Deal(Spectra.Weights, 0, weights.Origin);
+        Deal(Spectra.Weights, Spectra.ToImaginary, weights.Origin + Size);
+        Deal(Spectra.Residual.Real, 0, residual.Origin);
+        Deal(Spectra.Residual.Imaginary, 0, residual.Origin + Size);
     }
 
     /// <summary>As <see cref="IterationKernel.Run"/>, without a preference.</summary>
@@ -102,13 +102,13 @@ internal sealed unsafe class DealtIterationKernel
         + (((values[2 * step] - limit) >>> 31) + ((values[3 * step] - limit) >>> 31));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Deal(FloatGrid grid, float* target)
+    private static void Deal(FloatGrid grid, int column, float* target)
     {
         Vector512<int> first = Vector512<int>.Indices * 3;
         Vector512<int> second = first + Vector512<int>.One, third = second + Vector512<int>.One;
         for (int row = 0; row < grid.Rows; row++, target += Stride)
         {
-            float* source = grid.Row(row);
+            float* source = grid.Row(row) + column;
             Vector512<float> a = Vector512.Load(source), b = Vector512.Load(source + Lanes);
             Vector512<float> c = Vector512.Load(source + (2 * Lanes));
             Pick(a, b, c, first).Store(target);

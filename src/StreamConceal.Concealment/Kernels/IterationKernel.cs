@@ -42,10 +42,9 @@ internal static unsafe partial class IterationKernel
         for (int row = 0; row <= half; row++)
         {
             Span<float> real = spectra.Residual.Real[row], imaginary = spectra.Residual.Imaginary[row];
-            ReadOnlySpan<float> aReal = spectra.Weights.Real[half + row - term.Row][(spectra.Margin - shift)..];
-            ReadOnlySpan<float> aImaginary = spectra.Weights.Imaginary[half + row - term.Row][(spectra.Margin - shift)..];
-            ReadOnlySpan<float> bReal = spectra.Weights.Real[half + row + term.Row][(spectra.Margin + shift)..];
-            ReadOnlySpan<float> bImaginary = spectra.Weights.Imaginary[half + row + term.Row][(spectra.Margin + shift)..];
+            ReadOnlySpan<float> aReal = spectra.Weights[half + row - term.Row][(spectra.Margin - shift)..];
+            ReadOnlySpan<float> bReal = spectra.Weights[half + row + term.Row][(spectra.Margin + shift)..];
+            ReadOnlySpan<float> aImaginary = aReal[spectra.ToImaginary..], bImaginary = bReal[spectra.ToImaginary..];
             ReadOnlySpan<float> factors = preference is null ? [] : preference[row];
             for (int i = 0; i < size; i++)
             {
@@ -68,7 +67,7 @@ internal static unsafe partial class IterationKernel
     {
         if (spectra.Size == PaperSize && preference is null)
         {
-            RunInThrees<T>(spectra, term, out strongest);
+            RunInRows<T>(spectra, term, out strongest);
         }
         else
         {
@@ -93,10 +92,10 @@ internal static unsafe partial class IterationKernel
     private static float Sweep<T>(Spectra spectra, in BasisTerm term, float* factors, bool isWeighted)
         where T : struct, IFloatLanes<T>
     {
-        nint size = spectra.Size, stride = spectra.Weights.Real.Stride, bins = ((size / 2) + 1) * size;
+        nint size = spectra.Size, stride = spectra.Weights.Stride, bins = ((size / 2) + 1) * size;
         nint shift = (term.Row * stride) + Signed(term.Column, spectra.Size);
-        float* zero = spectra.Weights.Real.Origin + (size / 2 * stride) + spectra.Margin;
-        nint toImaginary = (nint)spectra.Weights.Imaginary.Origin - (nint)spectra.Weights.Real.Origin;
+        float* zero = spectra.Weights.Origin + (size / 2 * stride) + spectra.Margin;
+        nint toImaginary = spectra.ToImaginary;
         float* real = spectra.Residual.Real.Origin, imaginary = spectra.Residual.Imaginary.Origin;
         Coefficient<T> c = new(term);
         T peak = default;
@@ -107,8 +106,7 @@ internal static unsafe partial class IterationKernel
             T columnPeak = default;
             do
             {
-                float* ai = (float*)((byte*)a + toImaginary), bi = (float*)((byte*)b + toImaginary);
-                T energy = c.Subtract(a, ai, b, bi, real + i, imaginary + i, 0);
+                T energy = c.Subtract(a, b, toImaginary, real + i, imaginary + i, 0);
                 columnPeak = T.Max(isWeighted ? energy * T.Load(factors + i) : energy, columnPeak);
                 a += stride;
                 b += stride;

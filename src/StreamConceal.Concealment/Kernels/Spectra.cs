@@ -17,15 +17,19 @@ internal sealed class Spectra(FourierBasis basis, bool hasMargins = true)
 
     /// <summary>
     /// The transform of w, from row -size/2 to size and with a <see cref="Margin"/> of repeated columns on each side, so
-    /// that a shifted copy is read without wrapping.
+    /// that a shifted copy is read without wrapping. A row's imaginary parts follow its real ones, which the processor
+    /// prefetches better than two grids.
     /// </summary>
-    public ComplexGrid Weights { get; } = new((3 * basis.Size / 2) + 1, hasMargins ? StrideOf(basis.Size) : basis.Size);
+    public FloatGrid Weights { get; } = new((3 * basis.Size / 2) + 1, 2 * (hasMargins ? WidthOf(basis.Size) : basis.Size));
+
+    /// <summary>From the real part of a weight to its imaginary part.</summary>
+    public int ToImaginary { get; } = hasMargins ? WidthOf(basis.Size) : basis.Size;
 
     /// <summary>Where column 0 of the weights lies: half a period in, or more to reach a cache line.</summary>
     public int Margin { get; } = hasMargins ? MarginOf(basis.Size) : 0;
 
     /// <summary>Σw, which is the weighted energy of every basis function.</summary>
-    public float TotalWeight => Weights.Real[Size / 2][Margin];
+    public float TotalWeight => Weights[Size / 2][Margin];
 
     /// <summary>Scratch: the transform before its transposition.</summary>
     public ComplexGrid FirstPass { get; } = new(basis.Size, basis.Size);
@@ -39,7 +43,7 @@ internal sealed class Spectra(FourierBasis basis, bool hasMargins = true)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int MarginOf(int size) => ((size / 2) + FloatGrid.Line - 1) & -FloatGrid.Line;
 
-    /// <summary>An odd number of cache lines keeps the rows of the weights out of each other's cache sets.</summary>
+    /// <summary>An odd number of cache lines keeps the half rows of the weights out of each other's cache sets.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int StrideOf(int size) => (size + (2 * MarginOf(size))) | FloatGrid.Line;
+    public static int WidthOf(int size) => (size + (2 * MarginOf(size))) | FloatGrid.Line;
 }

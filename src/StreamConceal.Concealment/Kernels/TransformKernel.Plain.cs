@@ -93,8 +93,8 @@ internal static partial class TransformKernel
         {
             Span<float> real = joint.Real[row], mirroredReal = joint.Real[(size - row) % size];
             Span<float> imaginary = joint.Imaginary[row], mirroredImaginary = joint.Imaginary[(size - row) % size];
-            Span<float> weightReal = spectra.Weights.Real[row + (size / 2)];
-            Span<float> weightImaginary = spectra.Weights.Imaginary[row + (size / 2)];
+            Span<float> weightReal = spectra.Weights[row + (size / 2)];
+            Span<float> weightImaginary = weightReal[spectra.ToImaginary..];
             for (int column = 0; column < size; column++)
             {
                 int mirror = column == 0 ? 0 : size - column;

@@ -42,8 +42,7 @@ internal static unsafe partial class TransformKernel
                 break;
         }
 
-        RepeatRows(spectra.Weights.Real, spectra.Size);
-        RepeatRows(spectra.Weights.Imaginary, spectra.Size);
+        RepeatRows(spectra.Weights, spectra.Size);
     }
 
     /// <summary>Fills half a period above the one in the middle of a grid, and one row below it.</summary>
@@ -112,8 +111,8 @@ internal static unsafe partial class TransformKernel
             float* real = joint.Real.Row(row), imaginary = joint.Imaginary.Row(row);
             float* mirroredReal = joint.Real.Row(mirror) + size - (T.Count - 1);
             float* mirroredImaginary = joint.Imaginary.Row(mirror) + size - (T.Count - 1);
-            float* weightReal = spectra.Weights.Real.Row(row + (size / 2)) + margin;
-            float* weightImaginary = spectra.Weights.Imaginary.Row(row + (size / 2)) + margin;
+            float* weightReal = spectra.Weights.Row(row + (size / 2)) + margin;
+            float* weightImaginary = weightReal + spectra.ToImaginary;
             for (nint column = 0; column < size; column += T.Count)
             {
                 T a = T.Load(real + column), b = T.Load(imaginary + column);

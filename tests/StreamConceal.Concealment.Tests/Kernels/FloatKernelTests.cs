@@ -89,12 +89,13 @@ public class FloatKernelTests
     {
         ExtrapolationProblem problem = new(area, 8, 0.1f);
         Spectra spectra = new(FourierBasis.Covering(area));
-        foreach (ComplexGrid grid in new[] { spectra.FirstPass, spectra.SecondPass, spectra.Residual, spectra.Weights })
+        foreach (ComplexGrid grid in new[] { spectra.FirstPass, spectra.SecondPass, spectra.Residual })
         {
             grid.Real.All.Fill(float.NaN);
             grid.Imaginary.All.Fill(float.NaN);
         }
 
+        spectra.Weights.All.Fill(float.NaN);
         TransformKernel.Run(width, problem.Signal, problem.Weights, area, spectra);
         return spectra;
     }
@@ -139,7 +140,7 @@ public class FloatKernelTests
         int Place() => (random.Next(32) * window.Stride) + random.Next(32);
         Probe[] probes = [.. Enumerable.Range(0, 777).Select(_ => new Probe(Place(), random.Next(256)))];
         MatchingKernel.Run(width, probes, window, displacements, errors);
-        return Columns(errors, displacements)[..(displacements * displacements)];
+        return Columns(errors, 0, displacements)[..(displacements * displacements)];
     }
 
     private static float[] Extrapolate(VectorWidth width, int area)
@@ -163,10 +164,10 @@ public class FloatKernelTests
     private static float[] Values(Spectra spectra) =>
     [
         .. spectra.Residual.Real.All, .. spectra.Residual.Imaginary.All,
-        .. Columns(spectra.Weights.Real, spectra.Size + (2 * spectra.Margin)),
-        .. Columns(spectra.Weights.Imaginary, spectra.Size + (2 * spectra.Margin)),
+        .. Columns(spectra.Weights, 0, spectra.Size + (2 * spectra.Margin)),
+        .. Columns(spectra.Weights, spectra.ToImaginary, spectra.Size + (2 * spectra.Margin)),
     ];
 
-    private static float[] Columns(FloatGrid grid, int count) =>
-        [.. Enumerable.Range(0, grid.Rows).SelectMany(row => grid[row][..count].ToArray())];
+    private static float[] Columns(FloatGrid grid, int first, int count) =>
+        [.. Enumerable.Range(0, grid.Rows).SelectMany(row => grid[row].Slice(first, count).ToArray())];
 }
