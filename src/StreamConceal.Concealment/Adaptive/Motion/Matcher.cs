@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using StreamConceal.Concealment.Adaptive.Prediction;
 using StreamConceal.Concealment.Kernels;
 
@@ -11,15 +12,19 @@ namespace StreamConceal.Concealment.Adaptive.Motion;
 internal sealed class Matcher(Scene scene)
 {
     private const int Size = DamageMap.BlockSize;
-    private const int RingWidth = 4;
     private const float LastStep = 0.25f;
     private const int MaxMovesOfAStep = 4;
+    private const int Remembered = 32;
 
     // The cost of straying by one sample, in levels of mean error. A block is better evidence than a ring.
     private const float BlockStiffness = 0.05f;
     private const float RingStiffness = 0.3f;
 
     private readonly Strip[] strips = new Strip[4];
+
+    /// <summary>The bits of the latest vectors that were compared. Neighbours often share one, and a descent turns back.</summary>
+    private readonly long[] tried = new long[Remembered];
+    private int triedCount;
     private Patch predicted;
     private int stripCount;
     private float totalWeight;
@@ -35,10 +40,8 @@ internal sealed class Matcher(Scene scene)
     /// <summary>Matches a received macroblock itself.</summary>
     public void BeginBlock(int column, int row, Vector2 expectation)
     {
-        stripCount = 0;
-        ref Strip strip = ref AddStrip(column * Size, row * Size, Size);
-        ((Span<short>)strip.Weights).Fill(1);
-        totalWeight = Size * Size;
+        (stripCount, totalWeight) = (0, 0);
+        Add(column, row, Stencil.Block);
         Begin(expectation, BlockStiffness);
     }
 
@@ -46,10 +49,11 @@ internal sealed class Matcher(Scene scene)
     public void BeginRing(int column, int row, Vector2 expectation)
     {
         (stripCount, totalWeight) = (0, 0);
-        AddRingPart(column, row, 0, -RingWidth, RingWidth);
-        AddRingPart(column, row, 0, Size, RingWidth);
-        AddRingPart(column, row, -RingWidth, 0, Size);
-        AddRingPart(column, row, RingWidth, 0, Size);
+        for (int side = 0; side < 4; side++)
+        {
+            Add(column, row, Stencil.OfSide(scene, column, row, side));
+        }
+
         Begin(expectation, RingStiffness / stripCount);
     }
 
@@ -57,7 +61,7 @@ internal sealed class Matcher(Scene scene)
     public void BeginCorner(int x, int y, Vector2 expectation)
     {
         (stripCount, totalWeight) = (0, 0);
-        AddRingPart(x >> 1, y >> 1, (x & 1) == 0 ? -RingWidth : RingWidth, (y & 1) == 0 ? -RingWidth : RingWidth, Size);
+        Add(x >> 1, y >> 1, Stencil.OfCorner(scene, x, y));
         Begin(expectation, RingStiffness);
     }
 
@@ -65,7 +69,7 @@ internal sealed class Matcher(Scene scene)
     public void Try(Vector2 vector)
     {
         float cost = stiffness * Vector2.Distance(vector, expected) * Math.Abs(scene.Distance);
-        if (cost < bestCost && vector != Best && Compare(vector) is var error && cost + error < bestCost)
+        if (cost < bestCost && IsNew(vector) && Compare(vector, cost) is var error && cost + error < bestCost)
         {
             (Best, Error, bestCost) = (vector, error, cost + error);
         }
@@ -100,57 +104,46 @@ internal sealed class Matcher(Scene scene)
     private void Begin(Vector2 expectation, float costOfStraying)
     {
         (Best, expected, stiffness) = (expectation, expectation, costOfStraying);
-        bestCost = Error = Compare(expectation);
+        (tried[0], triedCount, bestCost) = (Unsafe.BitCast<Vector2, long>(expectation), 1, float.PositiveInfinity);
+        bestCost = Error = Compare(expectation, 0);
     }
 
-    private ref Strip AddStrip(int x, int y, int rows)
+    private bool IsNew(Vector2 vector)
     {
-        ref Strip strip = ref strips[stripCount++];
-        (strip.X, strip.Y, strip.Rows) = (x, y, rows);
-        new PlaneSampler(scene.Picture.Luma).Read(x, y, rows, ref strip.Samples);
-        return ref strip;
-    }
-
-    /// <summary>
-    /// Adds the received ring samples within a patch that is placed relative to the macroblock. Nearer ones weigh more.
-    /// </summary>
-    private void AddRingPart(int column, int row, int left, int top, int rows)
-    {
-        ref Patch weights = ref strips[stripCount].Weights;
-        int sum = 0, firstRow = rows, endRow = 0;
-        for (int y = 0; y < rows; y++)
+        long bits = Unsafe.BitCast<Vector2, long>(vector);
+        if (tried.AsSpan(0, Math.Min(triedCount, Remembered)).Contains(bits))
         {
-            int down = Math.Max(-(top + y), top + y - (Size - 1));
-            int neighbourRow = row + ((top + y) >> 4);
-            bool hasLeft = scene.IsReceived(column + (left >> 4), neighbourRow);
-            bool hasRight = scene.IsReceived(column + ((left + Size - 1) >> 4), neighbourRow);
-            Span<short> line = ((Span<short>)weights).Slice(y * Size, Size);
-            line.Clear();
-            for (int x = 0; x < Size && (hasLeft || hasRight); x++)
-            {
-                int distance = Math.Max(down, Math.Max(-(left + x), left + x - (Size - 1)));
-                bool isReceived = (left + x) >> 4 == left >> 4 ? hasLeft : hasRight;
-                sum += line[x] = (short)(isReceived ? RingWidth + 1 - distance : 0);
-                (firstRow, endRow) = (Math.Min(firstRow, y & ~1), (y | 1) + 1);
-            }
+            return false;
         }
 
-        if (sum > 0)
+        tried[triedCount++ % Remembered] = bits;
+        return true;
+    }
+
+    private void Add(int column, int row, Stencil stencil)
+    {
+        if (stencil.Total > 0)
         {
-            ((Span<short>)weights)[(firstRow * Size)..(endRow * Size)].CopyTo(weights);
-            AddStrip((column * Size) + left, (row * Size) + top + firstRow, endRow - firstRow);
-            totalWeight += sum;
+            ref Strip strip = ref strips[stripCount++];
+            (strip.X, strip.Y, strip.Stencil) = ((column * Size) + stencil.Left, (row * Size) + stencil.Top, stencil);
+            new PlaneSampler(scene.Picture.Luma).Read(strip.X, strip.Y, stencil.Rows, ref strip.Samples);
+            totalWeight += stencil.Total;
         }
     }
 
-    private float Compare(Vector2 vector)
+    /// <summary>The mean error, or a part of it that already rules the vector out.</summary>
+    private float Compare(Vector2 vector, float cost)
     {
         PlaneSampler reference = new(scene.Reference.Luma);
         int sum = 0;
         foreach (ref Strip strip in strips.AsSpan(0, stripCount))
         {
-            reference.Read(strip.X, strip.Y, vector * scene.Distance, default, strip.Rows, ref predicted);
-            sum += DifferenceKernel.Run(Processor.Widest, strip.Samples, predicted, strip.Weights, strip.Rows);
+            reference.Read(strip.X, strip.Y, vector * scene.Distance, default, strip.Stencil.Rows, ref predicted);
+            sum += DifferenceKernel.Run(Processor.Widest, strip.Samples, predicted, strip.Stencil.Weights, strip.Stencil.Rows);
+            if (cost + (sum / totalWeight) >= bestCost)
+            {
+                break;
+            }
         }
 
         return sum / totalWeight;
@@ -160,8 +153,7 @@ internal sealed class Matcher(Scene scene)
     {
         public int X;
         public int Y;
-        public int Rows;
+        public Stencil Stencil;
         public Patch Samples;
-        public Patch Weights;
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Concealment.Adaptive;
@@ -86,11 +87,11 @@ internal sealed class PictureMotion
         MotionTables tables = picture.Motion(0);
         ReadOnlySpan<Vector2> vectors = chosen.Vectors;
         ReadOnlySpan<bool> lost = picture.Lost;
-        for (int block = 0; block < lost.Length; block++)
+        for (int block = 0; lost[block..].IndexOf(true) is >= 0 and int skipped; block++)
         {
-            (int row, int column) = Math.DivRem(block, picture.Columns);
+            (int row, int column) = Math.DivRem(block += skipped, picture.Columns);
             Vector2 vector = Vector2.Round(vectors[2 * ((row * chosen.Columns) + column)] * (distances[0] / Quarter));
-            if (lost[block] && float.IsFinite(vector.X))
+            if (float.IsFinite(vector.X))
             {
                 // Within the range that H.264 allows (table A-1).
                 vector = Vector2.Clamp(vector, new Vector2(-2048), new Vector2(2047));
@@ -102,13 +103,21 @@ internal sealed class PictureMotion
     private void ReadVectors(DecodedPicture picture, MotionField target)
     {
         MotionTables first = picture.Motion(0);
-        Span<Vector2> vectors = target.Vectors;
-        for (int y = 0, block = 0; y < target.Rows; y++)
+
+        // Any vector times NaN is unknown, as it must be without a reference.
+        Span<float> scales = stackalloc float[MaxReferences + 1];
+        for (int index = 0; index < scales.Length; index++)
         {
-            for (int x = 0; x < target.Columns; x++, block++)
+            scales[index] = index < MaxReferences && distances[index] != 0 ? Quarter / distances[index] : float.NaN;
+        }
+
+        for (int y = 0; y < target.Rows; y++)
+        {
+            Span<Vector2> vectors = target.Vectors.Slice(y * target.Columns, target.Columns);
+            for (int x = 0; x < vectors.Length; x++)
             {
-                int time = Follow(first, 0, x, y, out Vector2 path);
-                vectors[block] = time == 0 ? MotionField.Unknown : path * (Quarter / time);
+                uint index = Math.Min((uint)first.Read(x, y, out QuarterVector vector), MaxReferences);
+                vectors[x] = Vector128.ConvertToSingle(Vector128.Create(vector.X, vector.Y, 0, 0)).AsVector2() * scales[(int)index];
             }
         }
     }
