@@ -32,7 +32,7 @@ internal sealed class RimSearch(Matcher matcher)
                 }
 
                 Vector2 expected = vectors.MeanOfMacroblock(column, row);
-                Vector2 whole = MatchRing(column, row, expected, received);
+                Vector2 whole = MatchRing(column, row, expected, received, firstStep: byCorners ? 1 : 0.5f);
                 Errors[column, row] = matcher.Error;
                 bool isWorthTaking = matcher.Error < WorstMatch && (byCorners || whole != expected);
                 for (int quarter = 0; quarter < 4 && isWorthTaking; quarter++)
@@ -46,7 +46,7 @@ internal sealed class RimSearch(Matcher matcher)
     /// <summary>The block beyond this one's side of its macroblock, along one axis.</summary>
     private static int Outside(int block) => block + (2 * (block & 1)) - 1;
 
-    private Vector2 MatchRing(int column, int row, Vector2 expected, Grid<Vector2> received)
+    private Vector2 MatchRing(int column, int row, Vector2 expected, Grid<Vector2> received, float firstStep)
     {
         matcher.BeginRing(column, row, expected);
         matcher.Try(default);
@@ -55,7 +55,7 @@ internal sealed class RimSearch(Matcher matcher)
             TryNeighbours((2 * column) + (quarter & 1), (2 * row) + (quarter >> 1), received);
         }
 
-        matcher.Descend(firstStep: 1);
+        matcher.Descend(firstStep);
         return matcher.Best;
     }
 

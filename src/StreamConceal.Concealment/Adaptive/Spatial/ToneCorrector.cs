@@ -21,7 +21,7 @@ internal sealed class ToneCorrector(Scene scene)
 
     private const float KeepsPattern = 0.6f;
     private const int FewestBlocks = 4;
-    private const int MostSamples = 400;
+    private const int MostSamples = 150;
 
     private readonly Grid<Vector4> offsets = new();
     private readonly SmoothFill fill = new();
