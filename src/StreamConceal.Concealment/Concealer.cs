@@ -59,7 +59,7 @@ public sealed class Concealer : IDisposable
         bool isThorough = Preset != ConcealmentPreset.Fast;
         if (scene.HasReference)
         {
-            motion.Estimate(context, searchesCorners: isThorough);
+            motion.Estimate(context, isThorough);
             painter.Paint();
         }
 

@@ -47,15 +47,15 @@ internal sealed class MotionEstimator
     /// <inheritdoc cref="RimSearch.Errors"/>
     public Grid<float> RimErrors => rim.Errors;
 
-    public void Estimate(in ConcealmentContext context, bool searchesCorners)
+    public void Estimate(in ConcealmentContext context, bool isThorough)
     {
         Vectors.Resize(2 * scene.Columns, 2 * scene.Rows);
         Doubts.Resize(Vectors.Columns, Vectors.Rows);
         texture.Measure(scene.Reference.Luma, Vectors.Columns, Vectors.Rows);
         expected.Derive(context.EarlierMotion, context.LaterMotion);
-        received.Gather(scene, context.Motion, expected);
+        received.Gather(scene, context.Motion, expected, isThorough);
         correction.Apply(Vectors);
-        rim.Search(scene, received.Vectors, Vectors, searchesCorners);
+        rim.Search(scene, received.Vectors, Vectors, isThorough);
         Judge();
         if (context.Motion is { } motion)
         {

@@ -15,7 +15,8 @@ internal sealed class ReceivedMotion(Matcher matcher)
 
     public Grid<Vector2> Vectors { get; } = new();
 
-    public void Gather(Scene scene, MotionField? given, ExpectedMotion expected)
+    /// <summary>Unless it <paramref name="isThorough"/>, this measures every other macroblock near a hole, as on a chessboard.</summary>
+    public void Gather(Scene scene, MotionField? given, ExpectedMotion expected, bool isThorough)
     {
         Vectors.Resize(2 * scene.Columns, 2 * scene.Rows);
         Vectors.Cells.Fill(MotionField.Unknown);
@@ -30,7 +31,7 @@ internal sealed class ReceivedMotion(Matcher matcher)
                     Vectors.SetMacroblock(column, row, MotionField.Unknown);
                 }
                 else if (!Vectors[2 * column, 2 * row].IsKnown()
-                    && (IsNearHole(scene, column, row)
+                    && (((isThorough || (column + row) % 2 == 0) && IsNearHole(scene, column, row))
                         || (expected.IsKnown && column % SampleStep == 1 && row % SampleStep == 1)))
                 {
                     Vector2 expectation = expected.Vectors[2 * column, 2 * row];
