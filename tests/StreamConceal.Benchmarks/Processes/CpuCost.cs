@@ -46,13 +46,13 @@ internal static class CpuCost
         Feed[] feeds = [small, small with { Frames = 10 * small.Frames }, small with { Height = 2 * small.Height }];
         Usage[] usage = bench.Compare([.. feeds.Select(feed => bench.Repair(bench.Footage.Capture(feed), "-o", "null"))]);
         yield return usage[1].Over(usage[0], "360p, 2% loss, ten times the length: CPU time", 10 * Slack);
-        yield return Figure.AtMost(
-            "the same: peak memory",
-            usage[1].PeakMegabytes / usage[0].PeakMegabytes,
-            Slack,
-            "×",
-            $"{usage[1].PeakMegabytes:F0} MB ÷ {usage[0].PeakMegabytes:F0} MB");
+        yield return Growth("the same: peak memory", usage[0], usage[1]);
+        Usage longest = Usage.Of(bench.Repair(bench.Footage.Capture(small with { Frames = 100 * small.Frames }), "-o", "null"));
+        yield return Growth("ten times that length again: peak memory", usage[1], longest);
         yield return usage[2].Over(usage[0], "four times the pixels: CPU time", 4 * Slack);
+
+        static Figure Growth(string measure, Usage from, Usage to) => Figure.AtMost(
+            measure, to.PeakMegabytes / from.PeakMegabytes, Slack, "×", $"{to.PeakMegabytes:F0} MB ÷ {from.PeakMegabytes:F0} MB");
     }
 
     /// <summary>
