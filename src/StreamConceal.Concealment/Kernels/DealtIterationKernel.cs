@@ -131,7 +131,7 @@ internal sealed unsafe class DealtIterationKernel
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Floats512 Subtract(
         in Coefficient<Floats512> c, float* a, Vector512<int> turnA, float* b, Vector512<int> turnB, float* bins) =>
-        c.Subtract(Turn(a, turnA), Turn(a + Size, turnA), Turn(b, turnB), Turn(b + Size, turnB), bins, bins + Size);
+        c.Subtract(Turn(a, turnA), Turn(a + Size, turnA), Turn(b, turnB), Turn(b + Size, turnB), bins, bins + Size, 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Floats512 Turn(float* source, Vector512<int> turn) =>

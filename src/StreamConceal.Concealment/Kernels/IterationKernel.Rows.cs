@@ -16,12 +16,15 @@ internal static unsafe partial class IterationKernel
     {
         nint toImaginary = Spectra.WidthOf(PaperSize), stride = 2 * toImaginary;
         nint shift = (term.Row * stride) + Signed(term.Column, PaperSize);
-        float* zero = spectra.Weights.Origin + (PaperSize / 2 * stride) + Spectra.MarginOf(PaperSize);
+        (int firstRow, nint step) = (spectra.SweepsUp = !spectra.SweepsUp) ? (PaperSize / 2, -1) : (0, 1);
+        float* zero = spectra.Weights.Row((PaperSize / 2) + firstRow) + Spectra.MarginOf(PaperSize);
         Coefficient<T> c = new(term);
+        T peak = default;
         for (nint column = 0; column < PaperSize; column += 6 * T.Count)
         {
             float* a = zero - shift + column, b = zero + shift + column;
-            float* real = spectra.Residual.Real.Origin + column, imaginary = spectra.Residual.Imaginary.Origin + column;
+            float* real = spectra.Residual.Real.Row(firstRow) + column;
+            float* imaginary = spectra.Residual.Imaginary.Row(firstRow) + column;
             T peak0 = default, peak1 = default, peak2 = default, peak3 = default, peak4 = default, peak5 = default;
             for (int row = 0; row <= PaperSize / 2; row++)
             {
@@ -35,34 +38,29 @@ internal static unsafe partial class IterationKernel
                     peak5 = T.Max(peak5, c.Subtract(a, b, toImaginary, real, imaginary, 5 * T.Count));
                 }
 
-                a += stride;
-                b += stride;
-                real += PaperSize;
-                imaginary += PaperSize;
+                a += stride * step;
+                b += stride * step;
+                real += PaperSize * step;
+                imaginary += PaperSize * step;
             }
 
-            StoreThree(spectra.ColumnPeaks.Origin + column, peak0, peak1, peak2);
+            peak = T.Max(peak, KeepPeaks(spectra.ColumnPeaks.Origin + column, peak0, peak1, peak2));
             if (3 * T.Count < PaperSize)
             {
-                StoreThree(spectra.ColumnPeaks.Origin + column + (3 * T.Count), peak3, peak4, peak5);
+                peak = T.Max(peak, KeepPeaks(spectra.ColumnPeaks.Origin + column + (3 * T.Count), peak3, peak4, peak5));
             }
-        }
-
-        T peak = default;
-        for (float* peaks = spectra.ColumnPeaks.Origin, end = peaks + PaperSize; peaks < end; peaks += 3 * T.Count)
-        {
-            peak = T.Max(T.Max(peak, T.Load(peaks)), T.Max(T.Load(peaks + T.Count), T.Load(peaks + (2 * T.Count))));
         }
 
         Locate<T>(spectra, PaperSize, T.Largest(peak), null, out strongest);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void StoreThree<T>(float* target, T first, T second, T third)
+    private static T KeepPeaks<T>(float* target, T first, T second, T third)
         where T : struct, IFloatLanes<T>
     {
         T.Store(target, first);
         T.Store(target + T.Count, second);
         T.Store(target + (2 * T.Count), third);
+        return T.Max(T.Max(first, second), third);
     }
 }

@@ -31,6 +31,9 @@ internal sealed class Spectra(FourierBasis basis, bool hasMargins = true)
     /// <summary>Σw, which is the weighted energy of every basis function.</summary>
     public float TotalWeight => Weights[Size / 2][Margin];
 
+    /// <summary>Sweeps go back and forth, so that each begins with the rows that are still in the cache.</summary>
+    public bool SweepsUp { get; set; }
+
     /// <summary>Scratch: the transform before its transposition.</summary>
     public ComplexGrid FirstPass { get; } = new(basis.Size, basis.Size);
 

@@ -113,6 +113,8 @@ internal static unsafe partial class TransformKernel
             float* mirroredImaginary = joint.Imaginary.Row(mirror) + size - (T.Count - 1);
             float* weightReal = spectra.Weights.Row(row + (size / 2)) + margin;
             float* weightImaginary = weightReal + spectra.ToImaginary;
+            float* residualReal = spectra.Residual.Real.Row(Math.Min(row, size / 2));
+            float* residualImaginary = spectra.Residual.Imaginary.Row(Math.Min(row, size / 2));
             for (nint column = 0; column < size; column += T.Count)
             {
                 T a = T.Load(real + column), b = T.Load(imaginary + column);
@@ -121,8 +123,8 @@ internal static unsafe partial class TransformKernel
                 StoreRepeated(weightImaginary, column, size, margin, (c - a) * unscale);
                 if (row <= size / 2)
                 {
-                    T.Store(spectra.Residual.Real.Row(row) + column, (a + c) * half);
-                    T.Store(spectra.Residual.Imaginary.Row(row) + column, (b - d) * half);
+                    T.Store(residualReal + column, (a + c) * half);
+                    T.Store(residualImaginary + column, (b - d) * half);
                 }
             }
         }
