@@ -52,7 +52,11 @@ internal static class CpuCost
         yield return usage[2].Over(usage[0], "four times the pixels: CPU time", 4 * Slack);
 
         static Figure Growth(string measure, Usage from, Usage to) => Figure.AtMost(
-            measure, to.PeakMegabytes / from.PeakMegabytes, Slack, "×", $"{to.PeakMegabytes:F0} MB ÷ {from.PeakMegabytes:F0} MB");
+            measure,
+            to.PeakMegabytes / from.PeakMegabytes,
+            Slack,
+            "×",
+            $"{to.PeakMegabytes:F0} MB ÷ {from.PeakMegabytes:F0} MB");
     }
 
     /// <summary>

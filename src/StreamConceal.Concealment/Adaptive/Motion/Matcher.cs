@@ -22,7 +22,7 @@ internal sealed class Matcher(Scene scene)
 
     private readonly Strip[] strips = new Strip[4];
 
-    /// <summary>The bits of the latest vectors that were compared. Neighbours often share one, and a descent turns back.</summary>
+    /// <summary>The latest vectors compared, as bits. Neighbours often share one, and a descent turns back.</summary>
     private readonly long[] tried = new long[Remembered];
     private int triedCount;
     private Patch predicted;

@@ -15,7 +15,7 @@ internal sealed class ReceivedMotion(Matcher matcher)
 
     public Grid<Vector2> Vectors { get; } = new();
 
-    /// <summary>Unless it <paramref name="isThorough"/>, this measures every other macroblock near a hole, as on a chessboard.</summary>
+    /// <summary>Unless it <paramref name="isThorough"/>, only every other macroblock near a hole is measured.</summary>
     public void Gather(Scene scene, MotionField? given, ExpectedMotion expected, bool isThorough)
     {
         Vectors.Resize(2 * scene.Columns, 2 * scene.Rows);

@@ -18,10 +18,12 @@ internal sealed class Stencil
     private static readonly (int Left, int Top, int Rows)[] Parts =
     [
         (0, -RingWidth, RingWidth), (0, Size, RingWidth), (-RingWidth, 0, Size), (RingWidth, 0, Size),
-        (-RingWidth, -RingWidth, Size), (RingWidth, -RingWidth, Size), (-RingWidth, RingWidth, Size), (RingWidth, RingWidth, Size),
+        (-RingWidth, -RingWidth, Size), (RingWidth, -RingWidth, Size),
+        (-RingWidth, RingWidth, Size), (RingWidth, RingWidth, Size),
     ];
 
-    private static readonly Stencil[] Ring = [.. Enumerable.Range(0, Parts.Length * Cases).Select(i => Draw(i / Cases, i % Cases))];
+    private static readonly Stencil[] Ring =
+        [.. Enumerable.Range(0, Parts.Length * Cases).Select(i => Draw(i / Cases, i % Cases))];
 
     private readonly Patch weights;
 
@@ -29,8 +31,9 @@ internal sealed class Stencil
     private Stencil(int left, int top, ReadOnlySpan<short> values)
     {
         int first = Math.Max(0, values.IndexOfAnyExcept((short)0)) / Size & ~1;
+        int last = (values.LastIndexOfAnyExcept((short)0) / Size) | 1;
         Total = values.ToArray().Sum(value => value);
-        (Left, Top, Rows) = (left, top + first, Total == 0 ? 0 : ((values.LastIndexOfAnyExcept((short)0) / Size) | 1) + 1 - first);
+        (Left, Top, Rows) = (left, top + first, Total == 0 ? 0 : last + 1 - first);
         values.Slice(first * Size, Rows * Size).CopyTo(weights);
     }
 

@@ -116,8 +116,8 @@ internal sealed class PictureMotion
             Span<Vector2> vectors = target.Vectors.Slice(y * target.Columns, target.Columns);
             for (int x = 0; x < vectors.Length; x++)
             {
-                uint index = Math.Min((uint)first.Read(x, y, out QuarterVector vector), MaxReferences);
-                vectors[x] = Vector128.ConvertToSingle(Vector128.Create(vector.X, vector.Y, 0, 0)).AsVector2() * scales[(int)index];
+                float scale = scales[(int)Math.Min((uint)first.Read(x, y, out QuarterVector vector), MaxReferences)];
+                vectors[x] = Vector128.ConvertToSingle(Vector128.Create(vector.X, vector.Y, 0, 0)).AsVector2() * scale;
             }
         }
     }
