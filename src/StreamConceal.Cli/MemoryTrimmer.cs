@@ -11,6 +11,9 @@ internal sealed class MemoryTrimmer
     /// <summary>Less growth than this is not worth stopping the streams for, although that takes only milliseconds.</summary>
     private const long Growth = 8 << 20;
 
+    /// <summary>A smaller managed heap has less to give back than the collector's own code and tables take up.</summary>
+    private const long LeastCollected = 4 << 20;
+
     /// <summary>Ten minutes.</summary>
     private const int MostLooksBetweenTrims = 300;
 
@@ -48,11 +51,21 @@ internal sealed class MemoryTrimmer
             // The first look comes before any picture, so what a stream needs from its start counts as growth too.
             if (IsDue(Environment.WorkingSet))
             {
-                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-                NativeHeap.Trim();
+                Trim();
             }
 
             Thread.Sleep(LookInterval);
         }
+    }
+
+    private static void Trim()
+    {
+        // What the last collection left committed counts too: an ordinary one frees objects, but keeps their pages.
+        if (Math.Max(GC.GetTotalMemory(forceFullCollection: false), GC.GetGCMemoryInfo().TotalCommittedBytes) > LeastCollected)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+
+        NativeHeap.Trim();
     }
 }
