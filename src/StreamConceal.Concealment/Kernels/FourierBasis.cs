@@ -28,7 +28,7 @@ internal sealed class FourierBasis
 
     public int Size { get; }
 
-    /// <summary>The size that radix-2 stages reach. For 48 points, a radix-3 stage joins three such parts.</summary>
+    /// <summary>The size that radix-4 and radix-2 stages reach. For 48 points, a radix-3 stage joins three such parts.</summary>
     public int BinarySize { get; }
 
     /// <summary>Row k holds exp(2πi·k·n/size), and runs one vector past its period.</summary>

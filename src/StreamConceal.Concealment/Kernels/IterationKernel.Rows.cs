@@ -17,7 +17,7 @@ internal static unsafe partial class IterationKernel
         nint toImaginary = Spectra.WidthOf(PaperSize), stride = 2 * toImaginary;
         nint shift = (term.Row * stride) + Signed(term.Column, PaperSize);
         (int firstRow, nint step) = (spectra.SweepsUp = !spectra.SweepsUp) ? (PaperSize / 2, -1) : (0, 1);
-        float* zero = spectra.Weights.Row((PaperSize / 2) + firstRow) + Spectra.MarginOf(PaperSize);
+        float* zero = spectra.Weights.Row((PaperSize / 2) + firstRow) + (PaperSize / 2);
         Coefficient<T> c = new(term);
         T peak = default;
         for (nint column = 0; column < PaperSize; column += 6 * T.Count)

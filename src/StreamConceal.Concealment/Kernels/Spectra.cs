@@ -25,8 +25,8 @@ internal sealed class Spectra(FourierBasis basis, bool hasMargins = true)
     /// <summary>From the real part of a weight to its imaginary part.</summary>
     public int ToImaginary { get; } = hasMargins ? WidthOf(basis.Size) : basis.Size;
 
-    /// <summary>Where column 0 of the weights lies: half a period in, or more to reach a cache line.</summary>
-    public int Margin { get; } = hasMargins ? MarginOf(basis.Size) : 0;
+    /// <summary>Where column 0 of the weights lies: half a period in.</summary>
+    public int Margin { get; } = hasMargins ? basis.Size / 2 : 0;
 
     /// <summary>Σw, which is the weighted energy of every basis function.</summary>
     public float TotalWeight => Weights[Size / 2][Margin];
@@ -43,10 +43,7 @@ internal sealed class Spectra(FourierBasis basis, bool hasMargins = true)
     /// <summary>Scratch: the largest energy in each column.</summary>
     public FloatGrid ColumnPeaks { get; } = new(1, basis.Size);
 
+    /// <summary>Two periods; and a line more where the half rows of the weights would all share a few cache sets.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int MarginOf(int size) => ((size / 2) + FloatGrid.Line - 1) & -FloatGrid.Line;
-
-    /// <summary>An odd number of cache lines keeps the half rows of the weights out of each other's cache sets.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int WidthOf(int size) => (size + (2 * MarginOf(size))) | FloatGrid.Line;
+    public static int WidthOf(int size) => (2 * size) + ((size & (size - 1)) == 0 ? FloatGrid.Line : 0);
 }

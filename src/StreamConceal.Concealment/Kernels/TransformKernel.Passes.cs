@@ -12,37 +12,78 @@ internal static unsafe partial class TransformKernel
 {
     private const float SineOfThirdTurn = 0.8660254f;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Joins transforms four at a time for as long as it can, which halves the trips through memory.</summary>
     private static void TransformColumns<T>(ComplexGrid grid, int columns, FourierBasis basis)
         where T : struct, IFloatLanes<T>
     {
-        nint size = basis.Size, stride = grid.Real.Stride;
-        float* real = grid.Real.Origin, imaginary = grid.Imaginary.Origin;
-        for (nint half = 1, step = size / 2; half < basis.BinarySize; half *= 2, step /= 2)
+        int length = 1;
+        for (; 4 * length <= basis.BinarySize; length *= 4)
         {
-            float* lowerReal = real + (half * stride), lowerImaginary = imaginary + (half * stride);
-            for (nint phase = 0; phase < half; phase++)
+            JoinQuarters<T>(grid, columns, basis, length);
+        }
+
+        if (length < basis.BinarySize)
+        {
+            JoinHalves<T>(grid, columns, basis);
+        }
+        else if (length < basis.Size)
+        {
+            JoinThirds<T>(grid, columns, basis);
+        }
+    }
+
+    /// <summary>The input is in bit-reversed order, so the quarters of each transform lie in the order 0, 2, 1, 3.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void JoinQuarters<T>(ComplexGrid grid, int columns, FourierBasis basis, int length)
+        where T : struct, IFloatLanes<T>
+    {
+        nint quarter = length * grid.Real.Stride;
+        for (int phase = 0; phase < length; phase++)
+        {
+            int at = phase * basis.Size / (4 * length);
+            Twiddle<T> once = new(basis, 1, at), twice = new(basis, 2, at), thrice = new(basis, 3, at);
+            for (int row = phase; row < basis.Size; row += 4 * length)
             {
-                T cosine = T.Broadcast(basis.Waves.Real.Row(1)[phase * step]);
-                T sine = T.Broadcast(basis.Waves.Imaginary.Row(1)[phase * step]);
-                for (nint row = phase; row < size; row += 2 * half)
+                float* real = grid.Real.Row(row), imaginary = grid.Imaginary.Row(row);
+                for (float* end = real + columns; real < end; real += T.Count, imaginary += T.Count)
                 {
-                    for (nint i = row * stride, end = i + columns; i < end; i += T.Count)
-                    {
-                        T evenReal = T.Load(real + i), evenImaginary = T.Load(imaginary + i);
-                        Turn(lowerReal + i, lowerImaginary + i, cosine, sine, out T oddReal, out T oddImaginary);
-                        T.Store(real + i, evenReal + oddReal);
-                        T.Store(imaginary + i, evenImaginary + oddImaginary);
-                        T.Store(lowerReal + i, evenReal - oddReal);
-                        T.Store(lowerImaginary + i, evenImaginary - oddImaginary);
-                    }
+                    T ar = T.Load(real), ai = T.Load(imaginary);
+                    twice.Turn(real + quarter, imaginary + quarter, out T cr, out T ci);
+                    (ar, ai, cr, ci) = (ar + cr, ai + ci, ar - cr, ai - ci);
+                    once.Turn(real + (2 * quarter), imaginary + (2 * quarter), out T br, out T bi);
+                    thrice.Turn(real + (3 * quarter), imaginary + (3 * quarter), out T dr, out T di);
+                    (br, bi, dr, di) = (br + dr, bi + di, br - dr, bi - di);
+                    T.Store(real, ar + br);
+                    T.Store(imaginary, ai + bi);
+                    T.Store(real + quarter, cr + di);
+                    T.Store(imaginary + quarter, ci - dr);
+                    T.Store(real + (2 * quarter), ar - br);
+                    T.Store(imaginary + (2 * quarter), ai - bi);
+                    T.Store(real + (3 * quarter), cr - di);
+                    T.Store(imaginary + (3 * quarter), ci + dr);
                 }
             }
         }
+    }
 
-        if (basis.BinarySize < size)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void JoinHalves<T>(ComplexGrid grid, int columns, FourierBasis basis)
+        where T : struct, IFloatLanes<T>
+    {
+        nint half = basis.Size / 2 * grid.Real.Stride;
+        for (int row = 0; row < basis.Size / 2; row++)
         {
-            JoinThirds<T>(grid, columns, basis);
+            Twiddle<T> once = new(basis, 1, row);
+            float* real = grid.Real.Row(row), imaginary = grid.Imaginary.Row(row);
+            for (float* end = real + columns; real < end; real += T.Count, imaginary += T.Count)
+            {
+                T ar = T.Load(real), ai = T.Load(imaginary);
+                once.Turn(real + half, imaginary + half, out T br, out T bi);
+                T.Store(real, ar + br);
+                T.Store(imaginary, ai + bi);
+                T.Store(real + half, ar - br);
+                T.Store(imaginary + half, ai - bi);
+            }
         }
     }
 
@@ -54,14 +95,13 @@ internal static unsafe partial class TransformKernel
         T half = T.Broadcast(0.5f), height = T.Broadcast(SineOfThirdTurn);
         for (int row = 0; row < basis.BinarySize; row++)
         {
-            T cosine = T.Broadcast(basis.Waves.Real.Row(1)[row]), sine = T.Broadcast(basis.Waves.Imaginary.Row(1)[row]);
-            T cosine2 = T.Broadcast(basis.Waves.Real.Row(2)[row]), sine2 = T.Broadcast(basis.Waves.Imaginary.Row(2)[row]);
+            Twiddle<T> once = new(basis, 1, row), twice = new(basis, 2, row);
             float* real = grid.Real.Row(row), imaginary = grid.Imaginary.Row(row);
             for (float* end = real + columns; real < end; real += T.Count, imaginary += T.Count)
             {
                 T ar = T.Load(real), ai = T.Load(imaginary);
-                Turn(real + third, imaginary + third, cosine, sine, out T br, out T bi);
-                Turn(real + (2 * third), imaginary + (2 * third), cosine2, sine2, out T cr, out T ci);
+                once.Turn(real + third, imaginary + third, out T br, out T bi);
+                twice.Turn(real + (2 * third), imaginary + (2 * third), out T cr, out T ci);
                 T middleReal = ar - (half * (br + cr)), middleImaginary = ai - (half * (bi + ci));
                 T.Store(real, ar + (br + cr));
                 T.Store(imaginary, ai + (bi + ci));
@@ -71,16 +111,6 @@ internal static unsafe partial class TransformKernel
                 T.Store(imaginary + (2 * third), middleImaginary + (height * (br - cr)));
             }
         }
-    }
-
-    /// <summary>Loads complex numbers and turns them clockwise.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Turn<T>(float* real, float* imaginary, T cosine, T sine, out T turnedReal, out T turnedImaginary)
-        where T : struct, IFloatLanes<T>
-    {
-        T x = T.Load(real), y = T.Load(imaginary);
-        turnedReal = (x * cosine) + (y * sine);
-        turnedImaginary = (y * cosine) - (x * sine);
     }
 
     /// <summary>Moves 4×4 tiles at every width: wider shuffles are not portable, and gain little.</summary>

@@ -33,26 +33,45 @@ internal static partial class TransformKernel
 
     private static void TransformColumnsPlain(ComplexGrid grid, int columns, FourierBasis basis)
     {
-        for (int half = 1; half < basis.BinarySize; half *= 2)
+        int length = 1;
+        for (; 4 * length <= basis.BinarySize; length *= 4)
         {
-            for (int pair = 0; pair < basis.Size / 2; pair++)
-            {
-                int phase = pair % half, row = (2 * pair) - phase, angle = phase * basis.Size / (2 * half);
-                Span<float> evenReal = grid.Real[row], evenImaginary = grid.Imaginary[row];
-                Span<float> oddReal = grid.Real[row + half], oddImaginary = grid.Imaginary[row + half];
-                TurnPlain(oddReal[..columns], oddImaginary, basis, angle);
-                for (int x = 0; x < columns; x++)
-                {
-                    (evenReal[x], oddReal[x]) = (evenReal[x] + oddReal[x], evenReal[x] - oddReal[x]);
-                    (evenImaginary[x], oddImaginary[x]) =
-                        (evenImaginary[x] + oddImaginary[x], evenImaginary[x] - oddImaginary[x]);
-                }
-            }
+            JoinQuartersPlain(grid, columns, basis, length);
         }
 
-        if (basis.BinarySize < basis.Size)
+        if (length < basis.BinarySize)
+        {
+            JoinHalvesPlain(grid, columns, basis);
+        }
+        else if (length < basis.Size)
         {
             JoinThirdsPlain(grid, columns, basis);
+        }
+    }
+
+    private static void JoinQuartersPlain(ComplexGrid grid, int columns, FourierBasis basis, int length)
+    {
+        for (int i = 0; i < basis.Size / 4; i++)
+        {
+            int phase = i % length, angle = phase * basis.Size / (4 * length);
+            int a = (4 * (i - phase)) + phase, c = a + length, b = c + length, d = b + length;
+            TurnPlain(grid, b, columns, basis, angle);
+            TurnPlain(grid, c, columns, basis, 2 * angle);
+            TurnPlain(grid, d, columns, basis, 3 * angle);
+            AddAndSubtractPlain(grid, a, c, columns);
+            AddAndSubtractPlain(grid, b, d, columns);
+            TurnPlain(grid, d, columns, basis, basis.Size / 4);
+            AddAndSubtractPlain(grid, a, b, columns);
+            AddAndSubtractPlain(grid, c, d, columns);
+        }
+    }
+
+    private static void JoinHalvesPlain(ComplexGrid grid, int columns, FourierBasis basis)
+    {
+        for (int row = 0, half = basis.Size / 2; row < half; row++)
+        {
+            TurnPlain(grid, row + half, columns, basis, row);
+            AddAndSubtractPlain(grid, row, row + half, columns);
         }
     }
 
@@ -63,8 +82,8 @@ internal static partial class TransformKernel
         {
             Span<float> ar = grid.Real[row], br = grid.Real[row + third], cr = grid.Real[row + (2 * third)];
             Span<float> ai = grid.Imaginary[row], bi = grid.Imaginary[row + third], ci = grid.Imaginary[row + (2 * third)];
-            TurnPlain(br[..columns], bi, basis, row);
-            TurnPlain(cr[..columns], ci, basis, 2 * row);
+            TurnPlain(grid, row + third, columns, basis, row);
+            TurnPlain(grid, row + (2 * third), columns, basis, 2 * row);
             for (int x = 0; x < columns; x++)
             {
                 float middleReal = ar[x] - (0.5f * (br[x] + cr[x])), middleImaginary = ai[x] - (0.5f * (bi[x] + ci[x]));
@@ -76,8 +95,21 @@ internal static partial class TransformKernel
         }
     }
 
-    private static void TurnPlain(Span<float> real, Span<float> imaginary, FourierBasis basis, int angle)
+    private static void AddAndSubtractPlain(ComplexGrid grid, int row, int otherRow, int columns)
     {
+        foreach (FloatGrid part in (ReadOnlySpan<FloatGrid>)[grid.Real, grid.Imaginary])
+        {
+            Span<float> first = part[row], second = part[otherRow];
+            for (int x = 0; x < columns; x++)
+            {
+                (first[x], second[x]) = (first[x] + second[x], first[x] - second[x]);
+            }
+        }
+    }
+
+    private static void TurnPlain(ComplexGrid grid, int row, int columns, FourierBasis basis, int angle)
+    {
+        Span<float> real = grid.Real[row][..columns], imaginary = grid.Imaginary[row];
         float cosine = basis.Waves.Real[1][angle], sine = basis.Waves.Imaginary[1][angle];
         for (int x = 0; x < real.Length; x++)
         {

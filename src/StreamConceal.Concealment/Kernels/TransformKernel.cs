@@ -64,7 +64,16 @@ internal static unsafe partial class TransformKernel
         Transpose(spectra.FirstPass.Real, spectra.SecondPass.Real, spectra.Basis.InputOrder);
         Transpose(spectra.FirstPass.Imaginary, spectra.SecondPass.Imaginary, spectra.Basis.InputOrder);
         TransformColumns<T>(spectra.SecondPass, spectra.Size, spectra.Basis);
-        Separate<T>(spectra);
+
+        // A margin must take whole vectors.
+        if (spectra.Margin % T.Count == 0)
+        {
+            Separate<T>(spectra);
+        }
+        else
+        {
+            Separate<Floats256>(spectra);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -55,10 +55,11 @@ internal sealed class SpatialRefiner
         Span<byte> block = Block(plane, column, row, out int columns, out int rows);
         for (int y = 0; y < rows; y++)
         {
-            for (int x = 0; x < columns; x++)
+            ReadOnlySpan<float> levels = model.AsSpan(y * size, columns);
+            Span<byte> samples = block.Slice(y * plane.Stride, columns);
+            for (int x = 0; x < samples.Length; x++)
             {
-                int level = float.ConvertToIntegerNative<int>(model[(y * size) + x] + 0.5f);
-                block[(y * plane.Stride) + x] = (byte)Math.Clamp(level, 0, byte.MaxValue);
+                samples[x] = (byte)float.ConvertToIntegerNative<int>(float.ClampNative(levels[x] + 0.5f, 0, byte.MaxValue));
             }
         }
     }
