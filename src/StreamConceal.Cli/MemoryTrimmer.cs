@@ -11,8 +11,8 @@ internal sealed class MemoryTrimmer
     /// <summary>Less growth than this is not worth stopping the streams for, although that takes only milliseconds.</summary>
     private const long Growth = 8 << 20;
 
-    /// <summary>A smaller managed heap has less to give back than the collector's own code and tables take up.</summary>
-    private const long LeastCollected = 4 << 20;
+    /// <summary>The first collection maps 4 MB of the collector's code and tables, more than a smaller heap gives back.</summary>
+    private const long LeastCollected = 8 << 20;
 
     /// <summary>Ten minutes.</summary>
     private const int MostLooksBetweenTrims = 300;
