@@ -33,6 +33,7 @@ internal sealed class StreamRepairer : IMediaSink, IDisposable
     private readonly LookAheadLine line;
     private long unitIndex = -1;
     private long pictureId;
+    private TimeSpan arrivedAt;
     private int packetsLost;
     private bool isTooLarge;
 
@@ -68,6 +69,7 @@ internal sealed class StreamRepairer : IMediaSink, IDisposable
     {
         unitIndex++;
         AccessUnitInfo info = unit.Info;
+        arrivedAt = info.ArrivedAt;
         packetsLost += info.PacketsLost;
         gaps.NoteLoss(info.MaxPicturesLostBefore);
         if (headers.Read(unit.Data, out NalHeader slice) is not { } header || Refuses(header.Sequence))
@@ -84,7 +86,7 @@ internal sealed class StreamRepairer : IMediaSink, IDisposable
         {
             // They are written for the parameter sets of this unit.
             DecodeParameterSets(unit.Data);
-            DecodePlaceholders(placeholders, info);
+            DecodePlaceholders(placeholders);
             timestamp = clock.IsGiven || Reorders ? timestamp : clock.Newest + clock.Interval;
         }
 
@@ -111,7 +113,15 @@ internal sealed class StreamRepairer : IMediaSink, IDisposable
     /// <summary>
     /// Stops holding frames for the sake of units that have not arrived; see <see cref="IMediaSink.OnCaughtUp"/>.
     /// </summary>
-    public void CatchUp() => Release(Depth, mustShow: settings.LookAhead == 0);
+    public void CatchUp()
+    {
+        if (settings.LookAhead == 0)
+        {
+            DecodePlaceholders(gaps.PlanGlimpsed(Reorders));
+        }
+
+        Release(Depth, mustShow: settings.LookAhead == 0);
+    }
 
     /// <summary>Hands on the frames that are still held.</summary>
     public void Finish()
@@ -189,12 +199,12 @@ internal sealed class StreamRepairer : IMediaSink, IDisposable
         }
     }
 
-    private void DecodePlaceholders(List<Placeholder> placeholders, in AccessUnitInfo next)
+    private void DecodePlaceholders(List<Placeholder> placeholders)
     {
         Span<byte> slice = stackalloc byte[SliceHeader.EmptySliceCapacity];
         foreach ((SliceHeader header, long timestamp) in placeholders)
         {
-            FrameFacts facts = new() { Timestamp = timestamp, UnitIndex = -1, ArrivedAt = next.ArrivedAt };
+            FrameFacts facts = new() { Timestamp = timestamp, UnitIndex = -1, ArrivedAt = arrivedAt };
             Decode(slice[..header.WriteEmptySlice(slice)], header, facts, previews: false);
         }
     }

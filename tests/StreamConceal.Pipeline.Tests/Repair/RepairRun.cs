@@ -13,6 +13,8 @@ namespace StreamConceal.Pipeline.Tests.Repair;
 /// <summary>What the repairer makes of a feed.</summary>
 internal sealed class RepairRun : IFrameSink
 {
+    private const byte ReferenceSlice = 0x41;
+
     /// <summary>Takes datagrams, through the receiver.</summary>
     public RepairRun(DatagramRecording feed, RepairSettings? settings = null)
     {
@@ -21,7 +23,7 @@ internal sealed class RepairRun : IFrameSink
         repairer.Finish();
     }
 
-    /// <summary>Takes access units, each shown as soon as it can be. A null unit was lost whole.</summary>
+    /// <summary>Takes access units, each shown as soon as it can be. A null unit was lost whole; an empty one, its head.</summary>
     public RepairRun(IEnumerable<(byte[]? Data, long Timestamp)> units, RepairSettings? settings = null)
     {
         using StreamRepairer repairer = new(settings ?? new(), this, NullLogger.Instance);
@@ -34,8 +36,8 @@ internal sealed class RepairRun : IFrameSink
                 continue;
             }
 
-            repairer.Push(
-                new AccessUnit(data, new() { Timestamp = timestamp, PacketsLost = lost, MaxPicturesLostBefore = lost }));
+            AccessUnitInfo info = new() { Timestamp = timestamp, PacketsLost = lost, MaxPicturesLostBefore = lost };
+            repairer.Push(new AccessUnit(data, data is [] ? info with { HeadlessSliceHeader = ReferenceSlice } : info));
             repairer.CatchUp();
             ShownAfterEachUnit.Add(Frames.Count);
             lost = 0;

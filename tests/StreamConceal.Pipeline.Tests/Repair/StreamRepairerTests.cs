@@ -48,6 +48,25 @@ public class StreamRepairerTests
         Assert.Equal(Enumerable.Range(1, Camera.Frames), run.ShownAfterEachUnit);
     }
 
+    [Theory]
+    [InlineData(5, 5, false)]
+    [InlineData(5, 5, true)]
+    [InlineData(5, 8, true)]
+    [InlineData(14, 14, false)]
+    public void A_frame_that_lost_its_head_goes_out_at_once_at_no_cost_to_later_ones(int first, int last, bool followsCut)
+    {
+        RepairRun Run(byte[]? remnant) => new(RepairRun.Edit(Camera, (index, unit) =>
+            index >= first && index <= last ? remnant
+            : followsCut && index == first - 1 ? RepairRun.Cut(unit, size => size / 2)
+            : unit));
+
+        RepairRun headless = Run([]), missing = Run(null);
+
+        Assert.Equal(first + 1, headless.ShownAfterEachUnit[first]);
+        Assert.Equal(Camera.AccessUnits().Select(unit => unit.Timestamp), headless.Timestamps);
+        Assert.Equal(missing.Frames.Skip(first + 1), headless.Frames.Skip(first + 1));
+    }
+
     [Fact]
     public void Look_ahead_corrects_the_frames_before_a_keyframe_and_delays_by_no_more_than_asked()
     {

@@ -20,6 +20,9 @@ internal sealed class GapPlanner(FrameClock clock)
     private readonly List<Placeholder> plan = new(MaxPlaceholders);
     private readonly List<(long Timestamp, NalHeader Header)> glimpsed = new(MaxPlaceholders);
     private (int FrameNumber, long Timestamp, int OrderLsb)? lastReference;
+
+    /// <summary>Of the latest picture, if that was received.</summary>
+    private SliceHeader? latest;
     private int mayBeLost;
 
     /// <summary>Takes note of pictures that may have been lost without a trace.</summary>
@@ -38,6 +41,7 @@ internal sealed class GapPlanner(FrameClock clock)
     /// <summary>Takes note of a decoded picture, received or not, before the clock does.</summary>
     public void NoteDecoded(in SliceHeader header, long timestamp, bool resetsNumbers, bool isPlaceholder)
     {
+        latest = isPlaceholder ? null : header;
         if (header.IsIdr || resetsNumbers || isPlaceholder)
         {
             pattern.Break();
@@ -73,6 +77,24 @@ internal sealed class GapPlanner(FrameClock clock)
 
         glimpsed.Clear();
         mayBeLost = 0;
+        return plan;
+    }
+
+    /// <summary>
+    /// The placeholder for a picture that came without its head, if it needs no later picture to be placed: in a stream
+    /// of references only, right after a received one. An IDR is left to <see cref="Plan"/>, since it may change the format.
+    /// </summary>
+    public List<Placeholder> PlanGlimpsed(bool reorders)
+    {
+        plan.Clear();
+        if (glimpsed is [(long timestamp, { Type: not NalUnitType.IdrSlice })] && latest is { IsField: false } template
+            && !reorders && pattern.HasOnlyReferences && clock.Frames(timestamp - clock.Newest) == 1)
+        {
+            Add(new Gap(template, timestamp, Slot: 1, Skipped: 1, Limit: 1), timestamp, isIdr: false);
+            glimpsed.Clear();
+            mayBeLost--;
+        }
+
         return plan;
     }
 

@@ -37,7 +37,9 @@ internal sealed class PictureStore : IDisposable
     public void Retire(TrackedPicture picture)
     {
         retired.Enqueue(picture);
-        if (retired.Count > KeptAfterShowing)
+
+        // A provisional frame will be drawn again from those before it.
+        while (retired.Count > KeptAfterShowing && picture.State != RepairState.Provisional)
         {
             Discard(retired.Dequeue());
         }
