@@ -52,6 +52,9 @@ internal sealed class RepairRun : IFrameSink
 
     public List<bool[]> Maps { get; } = [];
 
+    /// <summary>Each picture that the repairer holds has its own map, and is reused once released.</summary>
+    public HashSet<DamageMap> MapsInUse { get; } = [];
+
     public List<FrameFacts> Facts { get; } = [];
 
     public List<long> Timestamps => Facts.ConvertAll(facts => facts.Timestamp);
@@ -86,6 +89,7 @@ internal sealed class RepairRun : IFrameSink
     {
         Frames.Add(frame.IsYuv420 ? Y4mVideo.SamplesOf(frame.Picture) : []);
         Maps.Add(concealed.Lost.ToArray());
+        MapsInUse.Add(concealed);
         Facts.Add(facts);
     }
 }

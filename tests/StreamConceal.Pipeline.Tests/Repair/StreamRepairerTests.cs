@@ -68,6 +68,15 @@ public class StreamRepairerTests
     }
 
     [Fact]
+    public void A_run_of_damaged_frames_holds_no_more_pictures_for_being_longer()
+    {
+        static int Held(int damaged) => new RepairRun(RepairRun.Edit(Camera, (index, unit) =>
+            index >= 2 && index < 2 + damaged ? RepairRun.Cut(unit, size => size / 2) : unit)).MapsInUse.Count;
+
+        Assert.Equal(Held(3), Held(12));
+    }
+
+    [Fact]
     public void Look_ahead_corrects_the_frames_before_a_keyframe_and_delays_by_no_more_than_asked()
     {
         IEnumerable<(byte[]?, long)> units = RepairRun.Edit(Camera, (index, unit) => index is >= 4 and <= 9 ? null : unit);

@@ -39,7 +39,13 @@ internal sealed class PictureStore : IDisposable
         retired.Enqueue(picture);
 
         // A provisional frame will be drawn again from those before it.
-        while (retired.Count > KeptAfterShowing && picture.State != RepairState.Provisional)
+        int kept = KeptAfterShowing;
+        foreach (TrackedPicture shown in retired)
+        {
+            kept += shown.State == RepairState.Provisional ? 1 : 0;
+        }
+
+        while (retired.Count > kept)
         {
             Discard(retired.Dequeue());
         }
