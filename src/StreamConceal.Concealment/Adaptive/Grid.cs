@@ -6,7 +6,7 @@ namespace StreamConceal.Concealment.Adaptive;
 internal sealed class Grid<T>
     where T : struct
 {
-    /// <summary>Fields and chroma use half a table in turn with the whole. Far less means that the picture has shrunk.</summary>
+    /// <summary>Fields use half a table in turn with the whole. Far less means that the picture has shrunk.</summary>
     private const int MostSlack = 3;
 
     private T[] cells = [];

@@ -32,10 +32,11 @@ internal static class VectorGrids
         return grid[float.ConvertToIntegerNative<int>(place.X), float.ConvertToIntegerNative<int>(place.Y)];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector2 MeanOfMacroblock(this Grid<Vector2> grid, int column, int row)
     {
         int x = 2 * Math.Clamp(column, 0, (grid.Columns / 2) - 1), y = 2 * Math.Clamp(row, 0, (grid.Rows / 2) - 1);
-        return (grid[x, y] + grid[x + 1, y] + grid[x, y + 1] + grid[x + 1, y + 1]) / 4;
+        return (grid[x, y] + grid[x + 1, y] + grid[x, y + 1] + grid[x + 1, y + 1]) * 0.25f;
     }
 
     public static void SetMacroblock<T>(this Grid<T> grid, int column, int row, T value)

@@ -6,13 +6,14 @@ using StreamConceal.Concealment.Kernels;
 namespace StreamConceal.Concealment.Adaptive.Prediction;
 
 /// <summary>
-/// Paints the lost macroblocks in 16 lines of a plane. Each cell of 8×8 samples predicts a patch twice its size, and
+/// Paints the lost macroblocks in a few rows of a plane. Each cell of 8×8 samples predicts a patch twice its size, and
 /// the patches are added under overlapping windows, so that no block edge shows where the vectors differ.
 /// A luma cell is a quarter of a macroblock, and a chroma cell a whole one.
 /// </summary>
 internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vector2> doubts)
 {
-    public const int Lines = Patch.Size;
+    /// <summary>Of macroblocks. Patches on the edge of a band are predicted twice, and a taller one outgrows the cache.</summary>
+    public const int Rows = 4;
 
     private const int Cell = MotionField.BlockSize;
     private const int Overlap = Cell / 2;
@@ -22,22 +23,38 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
 
     private static readonly short[] Window = CreateWindow();
 
-    private readonly Grid<short> sums = new();
-    private readonly byte[] finished = new byte[Patch.Size * Lines];
+    private readonly Grid<short> lumaSums = new();
+    private readonly Grid<short> chromaSums = new();
+    private readonly byte[] finished = new byte[Patch.Size * Patch.Size];
     private Patch patch;
     private Patch fromNext;
 
-    public void Paint(int plane, int band)
+    public void Paint(int plane, int firstRow)
     {
-        int cellShift = plane == 0 ? 1 : 0;
-        sums.Resize((((scene.Columns << cellShift) + 1) * Cell) + (2 * Border), Lines);
-        sums.Cells.Clear();
-        for (int y = (2 * band) - 1; y <= (2 * band) + 2; y++)
+        int cellShift = plane == 0 ? 1 : 0, size = Cell << cellShift, endRow = Math.Min(firstRow + Rows, scene.Rows);
+        Grid<short> sums = SumsOf(plane);
+        sums.Resize((((scene.Columns << cellShift) + 1) * Cell) + (2 * Border), Rows * size);
+        for (int row = firstRow; row < endRow; row++)
         {
-            AddCells(plane, band, y, cellShift);
+            if (scene.HasLossIn(row, row))
+            {
+                LinesOf(sums, row, size).Clear();
+            }
         }
 
-        Store(plane, band, Cell << cellShift);
+        for (int y = (firstRow << cellShift) - 1; y <= endRow << cellShift; y++)
+        {
+            int top = Math.Max((y * Cell) - Overlap, firstRow * size), end = Math.Min((y * Cell) + Cell + Overlap, endRow * size);
+            if (scene.HasLossIn(top / size, (end - 1) / size))
+            {
+                AddCells(plane, y, top, end, cellShift);
+            }
+        }
+
+        for (int row = firstRow; row < endRow; row++)
+        {
+            Store(plane, row, size);
+        }
     }
 
     /// <summary>Overlapping ramps that add up to 16 along each axis, so to <see cref="BlendingKernel.WholeWeight"/>.</summary>
@@ -55,16 +72,19 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector2 AtCell(Grid<Vector2> grid, int plane, int x, int y) =>
-        plane == 0 ? grid.Nearest(x, y) : grid.MeanOfMacroblock(x, y) / 2;
+        plane == 0 ? grid.Nearest(x, y) : grid.MeanOfMacroblock(x, y) * 0.5f;
 
-    /// <summary>Adds what one row of cells contributes to the band.</summary>
-    private void AddCells(int plane, int band, int y, int cellShift)
+    private static Span<short> LinesOf(Grid<short> sums, int row, int size) =>
+        sums.Cells.Slice(row % Rows * size * sums.Columns, size * sums.Columns);
+
+    private Grid<short> SumsOf(int plane) => plane == 0 ? lumaSums : chromaSums;
+
+    /// <summary>Adds what one row of cells contributes to the holes in these lines.</summary>
+    private void AddCells(int plane, int y, int firstLine, int endLine, int cellShift)
     {
-        int top = Math.Max((y * Cell) - Overlap, band * Lines);
-        int rows = Math.Min((y * Cell) + Cell + Overlap, (band + 1) * Lines) - top;
-        ReadOnlySpan<short> window = Window.AsSpan((top - (y * Cell) + Overlap) * Patch.Size, rows * Patch.Size);
-        Span<short> target = sums.Cells[((top - (band * Lines)) * sums.Columns)..];
-        int upper = (top / Cell) >> cellShift, lower = ((top + rows - 1) / Cell) >> cellShift;
+        int size = Cell << cellShift, upper = firstLine / size, lower = (endLine - 1) / size;
+        int bandTop = upper / Rows * Rows * size;
+        Grid<short> sums = SumsOf(plane);
 
         // Between two pictures, the nearer one counts more.
         int ahead = scene.Previous is null ? 0 : scene.Next?.Distance ?? 0;
@@ -73,11 +93,13 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
         PlaneSampler next = ahead > 0 ? new(scene.Next!.Value.Picture[plane]) : reference;
         for (int x = -1; x <= scene.Columns << cellShift; x++)
         {
-            if (!ReachesHole(x, cellShift, upper) && (lower == upper || !ReachesHole(x, cellShift, lower)))
+            (int first, int last) = RowsWithHole(x, cellShift, upper, lower);
+            if (first > last)
             {
                 continue;
             }
 
+            int top = Math.Max(firstLine, first * size), rows = Math.Min(endLine, (last + 1) * size) - top;
             Vector2 vector = AtCell(vectors, plane, x, y), doubt = AtCell(doubts, plane, x, y);
             int left = (x * Cell) - Overlap;
             reference.Read(left, top, vector * scene.Distance, doubt, rows, ref patch);
@@ -87,46 +109,64 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
                 BlendingKernel.Mix(Processor.Widest, ref patch, fromNext, shareOfNext, rows);
             }
 
-            BlendingKernel.Accumulate(Processor.Widest, patch, window, target[(Border + left)..], sums.Columns);
+            ReadOnlySpan<short> window = Window.AsSpan((top - (y * Cell) + Overlap) * Patch.Size, rows * Patch.Size);
+            Span<short> target = sums.Cells[(((top - bandTop) * sums.Columns) + Border + left)..];
+            BlendingKernel.Accumulate(Processor.Widest, patch, window, target, sums.Columns);
         }
+    }
+
+    /// <summary>Narrows a range of macroblock rows to those in which a cell's patch is needed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (int First, int Last) RowsWithHole(int x, int cellShift, int first, int last)
+    {
+        while (first <= last && !ReachesHole(x, cellShift, first))
+        {
+            first++;
+        }
+
+        while (last > first && !ReachesHole(x, cellShift, last))
+        {
+            last--;
+        }
+
+        return (first, last);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool ReachesHole(int x, int cellShift, int row) =>
         scene.IsLost(x >> cellShift, row) || scene.IsLost((x - 1) >> cellShift, row) || scene.IsLost((x + 1) >> cellShift, row);
 
-    private void Store(int plane, int band, int size)
+    private void Store(int plane, int row, int size)
     {
         Plane target = scene.Picture[plane];
         Span<byte> samples = target.Samples.Span;
-        for (int top = band * Lines; top < Math.Min((band + 1) * Lines, target.Height); top += size)
+        Grid<short> sums = SumsOf(plane);
+        ReadOnlySpan<short> lines = LinesOf(sums, row, size);
+        int top = row * size, height = Math.Min(size, target.Height - top);
+        for (int column = 0; column < scene.Columns; column++)
         {
-            int row = top / size, height = Math.Min(size, target.Height - top);
-            for (int column = 0; column < scene.Columns; column++)
+            if (!scene.IsLost(column, row))
             {
-                if (!scene.IsLost(column, row))
-                {
-                    continue;
-                }
+                continue;
+            }
 
-                int left = column * size;
-                ReadOnlySpan<short> from = sums.Cells[(((top - (band * Lines)) * sums.Columns) + Border + left)..];
-                Span<byte> to = samples[((top * target.Stride) + left)..];
+            int left = column * size;
+            ReadOnlySpan<short> from = lines[(Border + left)..];
+            Span<byte> to = samples[((top * target.Stride) + left)..];
 
-                // Two lost chroma blocks fill a vector together.
-                column += size < Patch.Size && scene.IsLost(column + 1, row) ? 1 : 0;
-                int width = Math.Min((column + 1) * size, target.Width) - left;
-                if (width == Patch.Size && height == size)
-                {
-                    BlendingKernel.Finish(Processor.Widest, from, sums.Columns, to, target.Stride, size);
-                    continue;
-                }
+            // Two lost chroma blocks fill a vector together.
+            column += size < Patch.Size && scene.IsLost(column + 1, row) ? 1 : 0;
+            int width = Math.Min((column + 1) * size, target.Width) - left;
+            if (width == Patch.Size && height == size)
+            {
+                BlendingKernel.Finish(Processor.Widest, from, sums.Columns, to, target.Stride, size);
+                continue;
+            }
 
-                BlendingKernel.Finish(Processor.Widest, from, sums.Columns, finished, Patch.Size, size);
-                for (int y = 0; y < height; y++)
-                {
-                    finished.AsSpan(y * Patch.Size, width).CopyTo(to[(y * target.Stride)..]);
-                }
+            BlendingKernel.Finish(Processor.Widest, from, sums.Columns, finished, Patch.Size, size);
+            for (int y = 0; y < height; y++)
+            {
+                finished.AsSpan(y * Patch.Size, width).CopyTo(to[(y * target.Stride)..]);
             }
         }
     }

@@ -36,27 +36,15 @@ internal sealed class HolePainter : IDisposable
 
     public void Dispose() => crew.Dispose();
 
-    /// <summary>A band of chroma spans two rows of macroblocks, and so two bands of luma.</summary>
     private void PaintBands(int worker)
     {
         BandPainter painter = painters[worker];
-        while (Interlocked.Increment(ref lastBandTaken) is var band && 2 * band < scene.Rows)
+        while (Interlocked.Increment(ref lastBandTaken) * BandPainter.Rows is var row && row < scene.Rows)
         {
-            if (!scene.HasLossIn(2 * band, (2 * band) + 1))
+            for (int plane = 0; plane < 3 && scene.HasLossIn(row, row + BandPainter.Rows - 1); plane++)
             {
-                continue;
+                painter.Paint(plane, row);
             }
-
-            for (int row = 2 * band; row <= (2 * band) + 1; row++)
-            {
-                if (scene.HasLossIn(row, row))
-                {
-                    painter.Paint(plane: 0, row);
-                }
-            }
-
-            painter.Paint(plane: 1, band);
-            painter.Paint(plane: 2, band);
         }
     }
 }
