@@ -1,3 +1,5 @@
+using StreamConceal.Concealment.Kernels;
+
 namespace StreamConceal.Concealment.Adaptive;
 
 /// <summary>A square of samples in a plane, cut off at the plane's right and lower edges.</summary>
@@ -27,6 +29,8 @@ internal readonly ref struct Block
 
     public int Height { get; }
 
+    private static ReadOnlySpan<byte> Black => [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+
     public Span<byte> this[int y] => samples.Slice(y * stride, Width);
 
     public static byte Round(float sample) => (byte)float.ConvertToIntegerNative<int>(float.ClampNative(sample + 0.5f, 0, 255));
@@ -34,18 +38,7 @@ internal readonly ref struct Block
     /// <summary>The mean and the mean square of the difference from a block of the same size.</summary>
     public (float Mean, float MeanSquare) Minus(in Block other)
     {
-        int sum = 0, squares = 0;
-        for (int y = 0; y < Height; y++)
-        {
-            ReadOnlySpan<byte> own = this[y], theirs = other[y];
-            for (int x = 0; x < own.Length; x++)
-            {
-                int difference = own[x] - theirs[x];
-                sum += difference;
-                squares += difference * difference;
-            }
-        }
-
+        (int sum, int squares) = MomentsKernel.Run(Processor.Widest, samples, stride, other.samples, other.stride, Width, Height);
         float count = Math.Max(1, Width * Height);
         return (sum / count, squares / count);
     }
@@ -53,16 +46,7 @@ internal readonly ref struct Block
     /// <summary>The mean and the mean square of the samples.</summary>
     public (float Mean, float MeanSquare) Moments()
     {
-        int sum = 0, squares = 0;
-        for (int y = 0; y < Height; y++)
-        {
-            foreach (byte sample in this[y])
-            {
-                sum += sample;
-                squares += sample * sample;
-            }
-        }
-
+        (int sum, int squares) = MomentsKernel.Run(Processor.Widest, samples, stride, Black, 0, Width, Height);
         float count = Math.Max(1, Width * Height);
         return (sum / count, squares / count);
     }

@@ -40,6 +40,23 @@ public class PatchKernelTests
             GradientKernel.Run(width, RandomBytes(random, (GradientKernel.Size * Stride) + length), Stride, length, gradients);
             return MemoryMarshal.Cast<Vector2, int>(gradients).ToArray();
         },
+        ["padding"] = (width, random, rows) =>
+        {
+            (int columns, int lines) = (random.Next(1, Stride + 1), random.Next(1, 20));
+            byte[] plane = RandomBytes(random, ((lines - 1) * Stride) + columns);
+            byte[] copy = RandomBytes(random, rows * PaddingKernel.Length);
+            PaddingKernel.Run(width, plane, (columns, lines, Stride), random.Next(-60, 60), random.Next(-30, 30), rows, copy);
+            return [.. copy.Select(sample => (int)sample)];
+        },
+        ["moments"] = (width, random, rows) =>
+        {
+            // White against black drives the sums closest to overflow.
+            (int columns, bool isExtreme) = (4 * random.Next(1, 5), random.Next(4) == 0);
+            byte[] a = RandomBytes(random, ((rows - 1) * Stride) + columns), b = RandomBytes(random, 23 * rows);
+            (a, b) = isExtreme ? (new byte[a.Length], [.. b.Select(_ => byte.MaxValue)]) : (a, b);
+            (int sum, int squares) = MomentsKernel.Run(width, a, Stride, b, 23, columns, rows);
+            return [sum, squares];
+        },
         ["difference"] = (width, random, rows) =>
         {
             Patch weights = RandomPatch(random, DifferenceKernel.MaxWeight + 1);

@@ -47,18 +47,9 @@ internal readonly ref struct PlaneSampler(Plane plane)
     [SkipLocalsInit]
     private void ReadAtEdge(int left, int top, in FilterTaps across, in FilterTaps down, int rows, ref Patch patch)
     {
-        Span<byte> padded = stackalloc byte[Extent * Extent];
-        int start = Math.Clamp(-left, 0, Extent);
-        int end = Math.Clamp(width - left, start, Extent);
-        for (int y = 0; y < rows + InterpolationKernel.Margin; y++)
-        {
-            ReadOnlySpan<byte> source = samples.Slice(Math.Clamp(top + y, 0, height - 1) * stride, width);
-            Span<byte> row = padded.Slice(y * Extent, Extent);
-            row[..start].Fill(source[0]);
-            source.Slice(Math.Clamp(left + start, 0, width), end - start).CopyTo(row[start..]);
-            row[end..].Fill(source[^1]);
-        }
-
-        InterpolationKernel.Run(Processor.Widest, padded, Extent, across, down, rows, ref patch);
+        Span<byte> padded = stackalloc byte[Extent * PaddingKernel.Length];
+        int lines = rows + InterpolationKernel.Margin;
+        PaddingKernel.Run(Processor.Widest, samples, (width, height, stride), left, top, lines, padded);
+        InterpolationKernel.Run(Processor.Widest, padded, PaddingKernel.Length, across, down, rows, ref patch);
     }
 }
