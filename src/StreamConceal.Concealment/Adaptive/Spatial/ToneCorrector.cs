@@ -127,20 +127,22 @@ internal sealed class ToneCorrector(Scene scene)
         fill.Fill(offsets);
     }
 
-    /// <summary>The offset is linear from the middle of a block to each of its sides.</summary>
+    /// <summary>The offset is bilinear in each quarter of a block, so four samples of it give the rest.</summary>
     private void Repaint(in Block block, int plane)
     {
         int half = plane == 0 ? 8 : 4;
-        for (int y = 0; y < block.Height; y++)
+        for (int quarter = 0; quarter < 4; quarter++)
         {
-            Span<byte> line = block[y];
-            for (int start = 0; start < line.Length; start += half)
+            int left = (quarter & 1) * half, top = (quarter >> 1) * half, x = block.Left + left, y = block.Top + top;
+            Vector2 starts = new(Offset(plane, x, y), Offset(plane, x + 1, y));
+            Vector2 down = new Vector2(Offset(plane, x, y + 1), Offset(plane, x + 1, y + 1)) - starts;
+            for (int line = top; line < Math.Min(top + half, block.Height) && left < block.Width; line++, starts += down)
             {
-                float offset = Offset(plane, block.Left + start, block.Top + y);
-                float slope = Offset(plane, block.Left + start + 1, block.Top + y) - offset;
-                for (int x = start; x < Math.Min(start + half, line.Length); x++, offset += slope)
+                (float offset, float slope) = (starts.X, starts.Y - starts.X);
+                foreach (ref byte sample in block[line][left..Math.Min(left + half, block.Width)])
                 {
-                    line[x] = Block.Round((Gain * line[x]) + offset);
+                    sample = Block.Round((Gain * sample) + offset);
+                    offset += slope;
                 }
             }
         }
