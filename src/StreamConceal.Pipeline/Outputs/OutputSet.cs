@@ -160,7 +160,7 @@ internal sealed partial class OutputSet : IDisposable
         }
         else if (target.Kind is OutputKind.StandardOutput or OutputKind.Y4mFile)
         {
-            Func<Stream> open = target.IsFile ? () => OutputFiles.Create(target.Location) : OpenStandardOutput;
+            Func<FileStream> open = target.IsFile ? () => OutputFiles.Create(target.Location) : OpenStandardOutput;
             RawOutput output = new(open, monitor, mayWait: !isLive);
             output.Start();
             raw.Add(output);

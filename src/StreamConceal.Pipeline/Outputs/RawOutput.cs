@@ -1,13 +1,14 @@
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Muxing;
+using StreamConceal.Codecs.Native;
 
 namespace StreamConceal.Pipeline.Outputs;
 
 /// <summary>Writes Y4M on a thread of its own. Unless it <paramref name="mayWait"/>, a slow reader costs it frames.</summary>
-internal sealed class RawOutput(Func<Stream> open, OutputMonitor monitor, bool mayWait)
+internal sealed class RawOutput(Func<FileStream> open, OutputMonitor monitor, bool mayWait)
     : QueueWorker<RawOutput.Slot>("y4m output", mayWait ? 4 : 60)
 {
-    private Stream? target;
+    private FileStream? target;
     private Y4mWriter? writer;
 
     public void Send(VideoFrame frame, long duration)
@@ -25,7 +26,7 @@ internal sealed class RawOutput(Func<Stream> open, OutputMonitor monitor, bool m
 
     protected override void Process(Slot slot)
     {
-        writer ??= new Y4mWriter(target = open(), FrameRate.FromInterval(slot.Duration));
+        writer ??= new Y4mWriter(Open(), FrameRate.FromInterval(slot.Duration));
         writer.Write(slot.Frame);
         monitor.CountFrame();
     }
@@ -38,6 +39,13 @@ internal sealed class RawOutput(Func<Stream> open, OutputMonitor monitor, bool m
     {
         writer?.Dispose();
         target?.Dispose();
+    }
+
+    private FileStream Open()
+    {
+        target = open();
+        Pipes.Widen(target.SafeFileHandle);
+        return target;
     }
 
     internal sealed class Slot : IQueueSlot
