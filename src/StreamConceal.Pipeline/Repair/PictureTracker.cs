@@ -7,7 +7,8 @@ namespace StreamConceal.Pipeline.Repair;
 /// The part of the repair that runs inside the decoding loop. It takes each picture from the decoder, and sees to it
 /// that its holes are filled before another picture is predicted from it: at once, or when the next one's motion is known.
 /// </summary>
-internal sealed class PictureTracker(PictureStore store, PictureMender mender, FrameClock clock, RepairLog log) : IPictureHandler
+internal sealed class PictureTracker(
+    PictureStore store, PictureMender mender, FrameClock clock, RepairLog log, Action onPreviewed) : IPictureHandler
 {
     /// <summary>
     /// A unit should hold one. Each is kept until the unit ends, so a flood of tiny IDR slices must be cut off.
@@ -44,6 +45,7 @@ internal sealed class PictureTracker(PictureStore store, PictureMender mender, F
     {
         previewMotion.Reset(picture, expected.Timestamp, ledger, clock);
         Settle(picture);
+        onPreviewed();
     }
 
     public bool OnPicture(DecodedPicture picture)

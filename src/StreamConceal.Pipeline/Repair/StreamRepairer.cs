@@ -43,7 +43,7 @@ internal sealed class StreamRepairer : IMediaSink, IDisposable
         log = new RepairLog(logger);
         gaps = new GapPlanner(clock);
         mender = new PictureMender(settings, store, clock);
-        tracker = new PictureTracker(store, mender, clock, log);
+        tracker = new PictureTracker(store, mender, clock, log, ReleaseMended);
         decoder = new H264Decoder(tracker);
         queue = new DisplayQueue(clock);
 
@@ -224,6 +224,15 @@ internal sealed class StreamRepairer : IMediaSink, IDisposable
         }
 
         return tracker.HasDecoded;
+    }
+
+    /// <summary>Without reordering, a frame that waited for a preview need not wait for that picture's decoding too.</summary>
+    private void ReleaseMended()
+    {
+        if (Depth == 0)
+        {
+            Release(depth: 0, mustShow: false);
+        }
     }
 
     /// <param name="depth">How many frames to keep back for reordering.</param>

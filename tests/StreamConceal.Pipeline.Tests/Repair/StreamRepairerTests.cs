@@ -1,7 +1,11 @@
+using Microsoft.Extensions.Logging.Abstractions;
+using StreamConceal.Codecs;
+using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Testing;
 using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Tests.Repair;
 
@@ -65,6 +69,21 @@ public class StreamRepairerTests
         Assert.Equal(first + 1, headless.ShownAfterEachUnit[first]);
         Assert.Equal(Camera.AccessUnits().Select(unit => unit.Timestamp), headless.Timestamps);
         Assert.Equal(missing.Frames.Skip(first + 1), headless.Frames.Skip(first + 1));
+    }
+
+    [Fact]
+    public void A_sink_that_fails_on_a_frame_shown_from_inside_the_decoder_fails_the_push()
+    {
+        using StreamRepairer repairer = new(new(), new RefusesDamage(), NullLogger.Instance);
+        List<(byte[]? Data, long Timestamp)> units =
+            [.. RepairRun.Edit(Camera, (index, unit) => index == 3 ? RepairRun.Cut(unit, size => size / 2) : unit)];
+        void Push((byte[]? Data, long Timestamp) unit) =>
+            repairer.Push(new AccessUnit(unit.Data, new() { Timestamp = unit.Timestamp }));
+
+        units[..4].ForEach(Push);
+
+        IOException failure = Assert.Throws<IOException>(() => Push(units[4]));
+        Assert.Contains(nameof(H264Decoder), failure.StackTrace, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -210,5 +229,16 @@ public class StreamRepairerTests
         }
 
         return [.. kept];
+    }
+
+    private sealed class RefusesDamage : IFrameSink
+    {
+        public void OnFrame(VideoFrame frame, DamageMap concealed, in FrameFacts facts)
+        {
+            if (concealed.LostCount > 0)
+            {
+                throw new IOException("the disk is full");
+            }
+        }
     }
 }
