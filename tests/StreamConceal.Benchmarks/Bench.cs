@@ -16,9 +16,16 @@ internal sealed record Bench(string Product, Footage Footage, int Runs, string? 
         ["ffmpeg", "-nostdin", "-v", "error", "-threads", 1, "-i", input, "-f", "null", "-"];
 
     /// <summary>Runs the commands in turn, round after round, so that a slow spell of the machine hits them alike.</summary>
-    public Usage[] Compare(params object[][] commands)
+    public Usage[] Compare(params object[][] commands) => Compare([.. commands.Select(command => (command, 1))]);
+
+    /// <summary>
+    /// A short command's best run would catch a quiet second that a long one cannot, so it takes its turn several times
+    /// in a row, and their mean counts as one run.
+    /// </summary>
+    public Usage[] Compare((object[] Command, int Times)[] sides)
     {
-        Usage[][] rounds = [.. Enumerable.Range(0, Runs).Select(_ => commands.Select(Usage.Of).ToArray())];
-        return [.. commands.Select((_, index) => rounds.Select(round => round[index]).MinBy(usage => usage.CpuSeconds))];
+        Usage[][] rounds =
+            [.. Enumerable.Range(0, Runs).Select(_ => sides.Select(side => Usage.MeanOf(side.Command, side.Times)).ToArray())];
+        return [.. sides.Select((_, index) => rounds.Select(round => round[index]).MinBy(usage => usage.CpuSeconds))];
     }
 }

@@ -43,13 +43,15 @@ internal static class CpuCost
     {
         const double Slack = 1.1;
         Feed small = new Feed(360).Lossy;
-        Feed[] feeds = [small, small with { Frames = 10 * small.Frames }, small with { Height = 2 * small.Height }];
-        Usage[] usage = bench.Compare([.. feeds.Select(feed => bench.Repair(bench.Footage.Capture(feed), "-o", "null"))]);
+        Feed longer = small with { Frames = 10 * small.Frames }, larger = small with { Height = 2 * small.Height };
+        Usage[] usage = bench.Compare([(Repair(small), 10), (Repair(longer), 1), (Repair(larger), 3)]);
         yield return usage[1].Over(usage[0], "360p, 2% loss, ten times the length: CPU time", 10 * Slack);
         yield return Growth("the same: peak memory", usage[0], usage[1]);
-        Usage longest = Usage.Of(bench.Repair(bench.Footage.Capture(small with { Frames = 100 * small.Frames }), "-o", "null"));
+        Usage longest = Usage.Of(Repair(small with { Frames = 100 * small.Frames }));
         yield return Growth("ten times that length again: peak memory", usage[1], longest);
         yield return usage[2].Over(usage[0], "four times the pixels: CPU time", 4 * Slack);
+
+        object[] Repair(Feed feed) => bench.Repair(bench.Footage.Capture(feed), "-o", "null");
 
         static Figure Growth(string measure, Usage from, Usage to) => Figure.AtMost(
             measure,

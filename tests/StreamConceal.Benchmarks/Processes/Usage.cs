@@ -16,6 +16,12 @@ internal readonly record struct Usage(double CpuSeconds, double PeakMegabytes)
         return new Usage(fields[0] + fields[1], fields[2] * 1024 / 1e6);
     }
 
+    public static Usage MeanOf(object[] command, int times)
+    {
+        Usage[] runs = [.. Enumerable.Repeat(command, times).Select(Of)];
+        return new Usage(runs.Average(run => run.CpuSeconds), runs.Average(run => run.PeakMegabytes));
+    }
+
     /// <summary>The ratio of CPU times, against a limit.</summary>
     public Figure Over(Usage other, string measure, double limit) =>
         Figure.AtMost(measure, CpuSeconds / other.CpuSeconds, limit, "×", $"{CpuSeconds:F2} s ÷ {other.CpuSeconds:F2} s");
