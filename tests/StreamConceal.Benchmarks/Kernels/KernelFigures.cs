@@ -27,7 +27,10 @@ internal static class KernelFigures
             new Plane(luma, Width, Height, Width),
             new Plane(luma.AsMemory(Width * Height), Width, Height, Width),
             new BlockLosses(LossPattern.Grid, 0, Width, Height).Next());
-        Dictionary<(string Method, int Bits), double> times = RunBenchmarks();
+
+        // One benchmark lasts about a second, which a slow spell of the machine can cover whole.
+        Dictionary<(string Method, int Bits), double> times = Enumerable.Range(0, bench.Runs).SelectMany(_ => RunBenchmarks())
+            .GroupBy(time => time.Key, time => time.Value).ToDictionary(rounds => rounds.Key, rounds => rounds.Min());
 
         double refinement = times[(nameof(KernelBenchmarks.Refinement), (int)Processor.Widest)];
         double perMicrosecond = PeakArithmetic.Operations / times[(nameof(PeakArithmetic.MultiplyAdd), 0)];
