@@ -36,20 +36,10 @@ internal readonly ref struct Block
     public static byte Round(float sample) => (byte)float.ConvertToIntegerNative<int>(float.ClampNative(sample + 0.5f, 0, 255));
 
     /// <summary>The mean and the mean square of the difference from a block of the same size.</summary>
-    public (float Mean, float MeanSquare) Minus(in Block other)
-    {
-        (int sum, int squares) = MomentsKernel.Run(Processor.Widest, samples, stride, other.samples, other.stride, Width, Height);
-        float count = Math.Max(1, Width * Height);
-        return (sum / count, squares / count);
-    }
+    public (float Mean, float MeanSquare) Minus(in Block other) => Minus(other.samples, other.stride);
 
     /// <summary>The mean and the mean square of the samples.</summary>
-    public (float Mean, float MeanSquare) Moments()
-    {
-        (int sum, int squares) = MomentsKernel.Run(Processor.Widest, samples, stride, Black, 0, Width, Height);
-        float count = Math.Max(1, Width * Height);
-        return (sum / count, squares / count);
-    }
+    public (float Mean, float MeanSquare) Moments() => Minus(Black, otherStride: 0);
 
     /// <summary>The mean square of the gradient, from a quarter of the samples.</summary>
     public float Texture()
@@ -91,5 +81,12 @@ internal readonly ref struct Block
                 own[x] += (byte)((((theirs[x] - own[x]) * scaled) + 128) >> 8);
             }
         }
+    }
+
+    private (float Mean, float MeanSquare) Minus(ReadOnlySpan<byte> other, int otherStride)
+    {
+        (int sum, int squares) = MomentsKernel.Run(Processor.Widest, samples, stride, other, otherStride, Width, Height);
+        float count = Math.Max(1, Width * Height);
+        return (sum / count, squares / count);
     }
 }

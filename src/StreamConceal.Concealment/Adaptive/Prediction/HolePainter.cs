@@ -41,7 +41,12 @@ internal sealed class HolePainter : IDisposable
         BandPainter painter = painters[worker];
         while (Interlocked.Increment(ref lastBandTaken) * BandPainter.Rows is var row && row < scene.Rows)
         {
-            for (int plane = 0; plane < 3 && scene.HasLossIn(row, row + BandPainter.Rows - 1); plane++)
+            if (!scene.HasLossIn(row, row + BandPainter.Rows - 1))
+            {
+                continue;
+            }
+
+            for (int plane = 0; plane < 3; plane++)
             {
                 painter.Paint(plane, row);
             }
