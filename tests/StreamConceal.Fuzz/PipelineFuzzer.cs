@@ -59,7 +59,7 @@ internal sealed class PipelineFuzzer : IFrameSink, IDisposable
         {
             Method = random.GetItems([RepairMethod.Adaptive, RepairMethod.Adaptive, .. Enum.GetValues<RepairMethod>()], 1)[0],
             Preset = random.GetItems(Enum.GetValues<ConcealmentPreset>(), 1)[0],
-            LookAhead = random.Next(3),
+            LookAhead = random.Next(6),
             JoinAtOnce = random.Next(2) == 0,
             Threads = 1,
         });

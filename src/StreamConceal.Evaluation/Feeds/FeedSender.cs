@@ -23,6 +23,8 @@ internal sealed record FeedSender(string Name, string Profile, string Options)
 
     public static IReadOnlyList<FeedSender> All { get; } = [Camera, Conference, Drone, Broadcast];
 
+    public RtpSenderSettings Packets { get; init; } = new();
+
     /// <summary>One thread, so that every machine makes the same packets.</summary>
     private EncoderSettings Settings => new()
     {
@@ -40,7 +42,7 @@ internal sealed record FeedSender(string Name, string Profile, string Options)
     public DatagramRecording Send(IEnumerable<VideoFrame> frames, FrameRate rate)
     {
         DatagramRecording feed = new();
-        RtpPacketizer packetizer = new(new RtpSenderSettings(), feed);
+        RtpPacketizer packetizer = new(Packets, feed);
         TimeSpan interval = TimeSpan.FromSeconds((double)rate.Interval / FrameRate.ClockRate);
         H264Encoder? encoder = null;
         long sent = 0;

@@ -1,5 +1,6 @@
 using StreamConceal.Concealment;
 using StreamConceal.Concealment.Paper;
+using StreamConceal.Concealment.Restoration.Model;
 
 namespace StreamConceal.Pipeline.Repair;
 
@@ -22,6 +23,9 @@ internal sealed record RepairSettings
 
     /// <summary>Threads that may share a large hole; zero for one a core. The output does not depend on it.</summary>
     public int Threads { get; init; }
+
+    /// <summary>For training: a model to restore with in place of the shipped one, and who watches it.</summary>
+    public (RestorationModel Model, ITutor? Tutor)? Training { get; init; }
 
     public int ThreadsToUse => Threads > 0 ? Threads : Environment.ProcessorCount;
 }

@@ -46,9 +46,7 @@ internal sealed class StreamRepairer : IMediaSink, IDisposable
         tracker = new PictureTracker(store, mender, clock, log, ReleaseMended);
         decoder = new H264Decoder(tracker);
         queue = new DisplayQueue(clock);
-
-        // The first frame of look-ahead is spent waiting for the preview.
-        line = new LookAheadLine(sink, Math.Max(0, settings.LookAhead - 1), settings.ThreadsToUse);
+        line = new LookAheadLine(sink, settings);
         presenter = new Presenter(line, mender, clock, log, settings.JoinAtOnce);
     }
 
@@ -56,7 +54,7 @@ internal sealed class StreamRepairer : IMediaSink, IDisposable
     public ConcealmentPreset Preset
     {
         get => mender.Preset;
-        set => mender.Preset = value;
+        set => mender.Preset = line.Preset = value;
     }
 
     private bool Reorders => decoder.ReorderDepth > 0;

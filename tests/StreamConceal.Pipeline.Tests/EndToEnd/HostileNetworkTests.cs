@@ -1,4 +1,5 @@
 using System.Globalization;
+using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Tests.Repair;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Sending;
@@ -66,17 +67,19 @@ public class HostileNetworkTests
     [InlineData(Sender.Conference, RepairMethod.Adaptive, 0)]
     [InlineData(Sender.Broadcast, RepairMethod.Adaptive, 0)]
     [InlineData(Sender.Broadcast, RepairMethod.Adaptive, 2)]
+    [InlineData(Sender.Broadcast, RepairMethod.Adaptive, 6, ConcealmentPreset.Best)]
     [InlineData(Sender.Camera, RepairMethod.Ffmpeg, 0)]
     public void After_any_damage_pictures_are_exact_again_from_the_next_clean_IDR(
-        Sender sender, RepairMethod method, int lookAhead)
+        Sender sender, RepairMethod method, int lookAhead, ConcealmentPreset preset = ConcealmentPreset.Balanced)
     {
         TestClip clip = ClipOf(sender);
         (DatagramRecording sent, byte[][] clean) = (clip.ToRtp(), [.. clip.Decoded.Frames.TakeLast(KeyInterval)]);
 
         ForEach([.. Losses, .. BitErrors], network =>
         {
-            RepairRun repaired =
-                new(Damage(sent, 0, Frames - KeyInterval, network), new() { Method = method, LookAhead = lookAhead });
+            RepairRun repaired = new(
+                Damage(sent, 0, Frames - KeyInterval, network),
+                new() { Method = method, Preset = preset, LookAhead = lookAhead });
 
             AssertSameFrames(clean, [.. repaired.Frames.TakeLast(KeyInterval)]);
             Assert.Equal(repaired.Timestamps.Distinct().Order(), repaired.Timestamps);

@@ -24,7 +24,10 @@ internal sealed class RepairRun : IFrameSink
     }
 
     /// <summary>Takes access units, each shown as soon as it can be. A null unit was lost whole; an empty one, its head.</summary>
-    public RepairRun(IEnumerable<(byte[]? Data, long Timestamp)> units, RepairSettings? settings = null)
+    public RepairRun(
+        IEnumerable<(byte[]? Data, long Timestamp)> units,
+        RepairSettings? settings = null,
+        Func<int, ConcealmentPreset>? presetOfUnit = null)
     {
         using StreamRepairer repairer = new(settings ?? new(), this, NullLogger.Instance);
         int lost = 0;
@@ -36,6 +39,7 @@ internal sealed class RepairRun : IFrameSink
                 continue;
             }
 
+            repairer.Preset = presetOfUnit?.Invoke(ShownAfterEachUnit.Count) ?? repairer.Preset;
             AccessUnitInfo info = new() { Timestamp = timestamp, PacketsLost = lost, MaxPicturesLostBefore = lost };
             repairer.Push(new AccessUnit(data, data is [] ? info with { HeadlessSliceHeader = ReferenceSlice } : info));
             repairer.CatchUp();

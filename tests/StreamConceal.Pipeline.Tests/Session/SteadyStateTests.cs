@@ -13,9 +13,11 @@ public sealed class SteadyStateTests
     private const int SmallestObject = 24;
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void Nothing_is_allocated_for_a_frame_on_its_way_from_capture_to_files_and_report(bool passthrough)
+    [InlineData(false, ConcealmentPreset.Balanced, 0)]
+    [InlineData(true, ConcealmentPreset.Balanced, 0)]
+    [InlineData(false, ConcealmentPreset.Best, 10)]
+    public void Nothing_is_allocated_for_a_frame_on_its_way_from_capture_to_files_and_report(
+        bool passthrough, ConcealmentPreset preset, int lookAhead)
     {
         using TempFolder folder = new();
         TestClip clip = new() { Width = 64, Height = 48, Frames = 4000 };
@@ -28,6 +30,8 @@ public sealed class SteadyStateTests
                 Report = folder["report.json"],
                 HoldAbove = 0.9,
                 Passthrough = passthrough,
+                Preset = preset,
+                LookAhead = lookAhead,
                 Threads = 1,
             },
             session => session.Attach(meter));

@@ -3,24 +3,33 @@ using StreamConceal.Codecs;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Concealment.Adaptive.Drift;
+using StreamConceal.Concealment.Restoration;
+using StreamConceal.Concealment.Restoration.Model;
 using StreamConceal.Pipeline.Repair.Pictures;
 
 namespace StreamConceal.Pipeline.Repair.Display;
 
 /// <summary>
-/// The last stop before the outputs. With look-ahead it delays frames by a fixed number, and corrects them with what
-/// the later ones reveal; without, it only crops them.
+/// The last stop before the outputs. With look-ahead it delays frames by a fixed number, and corrects copies of them: by
+/// restoration under the best preset, and else by hindsight. Without, it only crops them.
 /// </summary>
-internal sealed class LookAheadLine(IFrameSink sink, int length, int threads) : IDisposable
+internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : IDisposable
 {
     /// <summary>A walk back costs time for every frame in the line, so one walk settles this share of them.</summary>
     private const int SettledByAWalk = 4;
 
+    /// <summary>The first frame of look-ahead is spent waiting for the preview.</summary>
+    private readonly int length = Math.Max(0, settings.LookAhead - 1);
     private readonly VideoFrame cropped = new();
-    private readonly List<Entry> line = [];
-    private readonly Stack<Entry> spare = [];
+    private readonly VideoFrame restored = new();
+    private readonly List<HeldFrame> line = [];
+    private readonly Queue<HeldFrame> sent = [];
+    private readonly Stack<HeldFrame> spare = [];
     private Hindsight? hindsight;
+    private Restorer? restorer;
     private int settled;
+
+    public ConcealmentPreset Preset { get; set; } = settings.Preset;
 
     /// <summary>Adds a frame. Its motion and drift are those of <paramref name="source"/>, or are taken to be.</summary>
     public void Add(VideoFrame coded, DamageMap damage, in FrameFacts facts, TrackedPicture source)
@@ -31,12 +40,25 @@ internal sealed class LookAheadLine(IFrameSink sink, int length, int threads) : 
             return;
         }
 
-        Entry entry = spare.TryPop(out Entry? reused) ? reused : new Entry();
-        entry.Set(coded, damage, facts, source);
-        line.Add(entry);
+        HeldFrame held = spare.TryPop(out HeldFrame? reused) ? reused : new HeldFrame();
+        held.Set(coded, damage, facts, source);
+        line.Add(held);
+        if (Preset == ConcealmentPreset.Best && settings.Method == RepairMethod.Adaptive && coded.IsYuv420)
+        {
+            long started = Stopwatch.GetTimestamp();
+            restorer ??= new Restorer(
+                settings.Training?.Model ?? RestorationModel.Trained, settings.Training?.Tutor, settings.ThreadsToUse);
+            restorer.Add(held.Sight, held.Role);
+            Charge(held, started);
+        }
+        else
+        {
+            restorer?.Clear();
+        }
+
         if (line.Count > length)
         {
-            SendOldest(1 + (length / SettledByAWalk));
+            SendOldest(isEnding: false);
         }
     }
 
@@ -44,42 +66,73 @@ internal sealed class LookAheadLine(IFrameSink sink, int length, int threads) : 
     {
         while (line.Count > 0)
         {
-            SendOldest(line.Count);
+            SendOldest(isEnding: true);
         }
     }
 
     public void Dispose()
     {
         cropped.Dispose();
+        restored.Dispose();
         hindsight?.Dispose();
-        foreach (Entry entry in line.Concat(spare))
+        restorer?.Dispose();
+        foreach (HeldFrame held in line.Concat(sent).Concat(spare))
         {
-            entry.Dispose();
+            held.Dispose();
         }
     }
 
-    private void SendOldest(int toSettle)
+    private static void Charge(HeldFrame held, long started) =>
+        held.Facts = held.Facts with { ConcealmentTime = held.Facts.ConcealmentTime + Stopwatch.GetElapsedTime(started) };
+
+    private void SendOldest(bool isEnding)
+    {
+        long started = Stopwatch.GetTimestamp();
+        HeldFrame oldest = line[0];
+
+        // The restorer knows only the frames since it last started afresh.
+        VideoFrame best = restorer?.Waiting == line.Count ? Restore(restorer, oldest, isEnding) : Correct(oldest, isEnding);
+        Charge(oldest, started);
+        line.RemoveAt(0);
+        sent.Enqueue(oldest);
+        settled = Math.Max(0, settled - 1);
+        Send(best, oldest.Damage, oldest.Facts);
+        oldest.Corrected.Clear();
+        while (sent.Count > (restorer?.Remembered ?? 0))
+        {
+            sent.Peek().Frame.Clear();
+            spare.Push(sent.Dequeue());
+        }
+    }
+
+    private VideoFrame Restore(Restorer by, HeldFrame oldest, bool isEnding)
+    {
+        if (!by.IsOldestDamaged)
+        {
+            by.Take(target: default, isEnding);
+            return oldest.Frame;
+        }
+
+        restored.ShapeLike(oldest.Frame);
+        by.Take(restored.Picture, isEnding);
+        return restored;
+    }
+
+    private VideoFrame Correct(HeldFrame oldest, bool isEnding)
     {
         if (settled == 0)
         {
-            WalkBack(settled = toSettle);
+            WalkBack(settled = isEnding ? line.Count : 1 + (length / SettledByAWalk));
         }
 
-        Entry oldest = line[0];
-        line.RemoveAt(0);
-        spare.Push(oldest);
-        settled--;
-        Send(oldest.Corrected.IsEmpty ? oldest.Frame : oldest.Corrected, oldest.Damage, oldest.Facts);
-        oldest.Frame.Clear();
-        oldest.Corrected.Clear();
+        return oldest.Corrected.IsEmpty ? oldest.Frame : oldest.Corrected;
     }
 
     private void WalkBack(int toSettle)
     {
         // Nothing is carried back past a clean frame.
-        int start = line.FindIndex(toSettle - 1, static entry => entry.Drift.IsClean);
-        long started = Stopwatch.GetTimestamp();
-        hindsight ??= new Hindsight(threads);
+        int start = line.FindIndex(toSettle - 1, static held => held.Drift.IsClean);
+        hindsight ??= new Hindsight(settings.ThreadsToUse);
         hindsight.Forget();
         for (int i = (start < 0 ? line.Count - 1 : start) - 1; i >= 0; i--)
         {
@@ -96,9 +149,6 @@ internal sealed class LookAheadLine(IFrameSink sink, int length, int threads) : 
                 hindsight.Correct(line[i].Corrected.Picture);
             }
         }
-
-        line[0].Facts =
-            line[0].Facts with { ConcealmentTime = line[0].Facts.ConcealmentTime + Stopwatch.GetElapsedTime(started) };
     }
 
     private void Send(VideoFrame coded, DamageMap damage, in FrameFacts facts)
@@ -106,43 +156,5 @@ internal sealed class LookAheadLine(IFrameSink sink, int length, int threads) : 
         cropped.ShareCropped(coded);
         sink.OnFrame(cropped, damage, facts);
         cropped.Clear();
-    }
-
-    private sealed class Entry : IDisposable
-    {
-        private MotionField? motion;
-
-        public VideoFrame Frame { get; } = new();
-
-        public VideoFrame Corrected { get; } = new();
-
-        public DamageMap Damage { get; private set; } = new(1, 1);
-
-        public DriftMap Drift { get; } = new();
-
-        public FrameFacts Facts { get; set; }
-
-        public Sight Sight => new(Frame.Picture, Damage, motion!, Drift);
-
-        public void Set(VideoFrame coded, DamageMap damage, in FrameFacts facts, TrackedPicture source)
-        {
-            if (motion is null || !motion.Fits(damage))
-            {
-                Damage = new DamageMap(damage.Columns, damage.Rows);
-                motion = new MotionField(damage);
-            }
-
-            Frame.Share(coded);
-            Facts = facts;
-            damage.Lost.CopyTo(Damage.Lost);
-            Drift.CopyFrom(source.Drift);
-            source.Motion.Read(source.Decoded, source.Damage).Vectors.CopyTo(motion.Vectors);
-        }
-
-        public void Dispose()
-        {
-            Frame.Dispose();
-            Corrected.Dispose();
-        }
     }
 }

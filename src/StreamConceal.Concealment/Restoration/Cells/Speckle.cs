@@ -1,0 +1,64 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace StreamConceal.Concealment.Restoration.Cells;
+
+/// <summary>
+/// The part of a cell that looks like noise: the weak cosine coefficients of blocks that overlap it off the grid (Nosratinia,
+/// 2001). Edges and texture gather in few strong coefficients wherever a block lies; block edges and stray residual do not.
+/// </summary>
+[SkipLocalsInit]
+internal static class Speckle
+{
+    /// <summary>Blocks along each axis.</summary>
+    private const int Blocks = 4;
+
+    private const int MostCoefficients = Blocks * Cell.Size;
+
+    private static readonly CellFilter[] Analyses = [Analysis(Cell.Size), Analysis(Cell.Size / 2)];
+    private static readonly CellFilter[] Syntheses = [Synthesis(Cell.Size), Synthesis(Cell.Size / 2)];
+
+    /// <summary>Finds it, for a noise with the given mean square in each coefficient.</summary>
+    public static void Find(in FloatPlanes picture, int x, int y, float noise, out Cell speckle)
+    {
+        Unsafe.SkipInit(out speckle);
+        Span<float> window = stackalloc float[CellFilter.MostInputs * CellFilter.MostInputs];
+        Span<float> lines = stackalloc float[MostCoefficients * MostCoefficients];
+        Span<float> spectra = stackalloc float[MostCoefficients * MostCoefficients];
+        for (int plane = 0; plane < 3; plane++)
+        {
+            int size = Surroundings.Fetch(picture, plane, x, y, window), count = Blocks * size;
+            (CellFilter analysis, CellFilter synthesis) = (Analyses[Math.Min(plane, 1)], Syntheses[Math.Min(plane, 1)]);
+            analysis.Along(window, 2 * size, 2 * size, lines, count);
+            analysis.Down(lines, count, count, spectra, count);
+            foreach (ref Vector<float> values in MemoryMarshal.Cast<float, Vector<float>>(spectra[..(count * count)]))
+            {
+                // What a Wiener filter would remove. Of a block's mean, which is large, that is next to nothing.
+                values *= new Vector<float>(noise) / ((values * values) + new Vector<float>(noise));
+            }
+
+            synthesis.Down(spectra, count, count, lines, count);
+            synthesis.Along(lines, count, size, ((Span<float>)speckle)[Cell.StartOf(plane)..], Cell.Size);
+        }
+    }
+
+    /// <summary>Where a block starts in the window, in whose middle the cell lies.</summary>
+    private static int StartOf(int block, int size) => ((block * size) + 1) / (Blocks - 1);
+
+    private static float Basis(int coefficient, int place, int size)
+    {
+        int within = place - StartOf(coefficient / size, size);
+        return within >= 0 && within < size ? CellSpectra.Cosine(coefficient % size, within, size) : 0;
+    }
+
+    private static CellFilter Analysis(int size) =>
+        new(Blocks * size, 2 * size, (coefficient, place) => Basis(coefficient, place, size));
+
+    /// <summary>Each sample is the mean over the blocks that hold it.</summary>
+    private static CellFilter Synthesis(int size) => new(size, Blocks * size, (output, coefficient) =>
+    {
+        int place = output + (size / 2);
+        return Basis(coefficient, place, size) / Enumerable.Range(0, Blocks).Count(block => Basis(block * size, place, size) != 0);
+    });
+}

@@ -1,0 +1,67 @@
+using System.Runtime.CompilerServices;
+
+namespace StreamConceal.Concealment.Restoration.Cells;
+
+/// <summary>How a cell stands out from the samples around it.</summary>
+[SkipLocalsInit]
+internal static class Surroundings
+{
+    /// <summary>The standard deviation of the blur, as a share of the cell's side.</summary>
+    private const float Spread = 0.3f;
+
+    private static readonly CellFilter[] Ramps = [Ramp(Cell.Size), Ramp(Cell.Size / 2)];
+    private static readonly CellFilter[] Blurs = [Blur(Cell.Size), Blur(Cell.Size / 2)];
+
+    /// <summary>The step at each edge, fading towards the opposite one. For a flat stain, that is the stain.</summary>
+    public static void Seams(in FloatPlanes picture, int x, int y, out Cell seams)
+    {
+        Unsafe.SkipInit(out seams);
+        Unsafe.SkipInit(out Cell others);
+        Span<float> window = stackalloc float[CellFilter.MostInputs * CellFilter.MostInputs];
+        for (int plane = 0; plane < 3; plane++)
+        {
+            int size = Fetch(picture, plane, x, y, window), start = Cell.StartOf(plane);
+            CellFilter ramp = Ramps[Math.Min(plane, 1)];
+            ramp.Down(window[(size / 2)..], 2 * size, size, ((Span<float>)seams)[start..], Cell.Size);
+            ramp.Along(window[(size * size)..], 2 * size, size, ((Span<float>)others)[start..], Cell.Size);
+        }
+
+        Cell.Add(ref seams, others, 1);
+    }
+
+    public static void Blurred(in FloatPlanes picture, int x, int y, out Cell blurred)
+    {
+        Unsafe.SkipInit(out blurred);
+        Span<float> window = stackalloc float[CellFilter.MostInputs * CellFilter.MostInputs];
+        for (int plane = 0; plane < 3; plane++)
+        {
+            int size = Fetch(picture, plane, x, y, window);
+            CellFilter blur = Blurs[Math.Min(plane, 1)];
+            CellFilter.Apply(blur, blur, window, 2 * size, ((Span<float>)blurred)[Cell.StartOf(plane)..]);
+        }
+    }
+
+    /// <summary>Takes the cell with a margin of half its side, and returns that side.</summary>
+    public static int Fetch(in FloatPlanes picture, int plane, int x, int y, Span<float> window)
+    {
+        int size = Cell.SizeOf(plane);
+        picture.Fetch(plane, (x * size) - (size / 2), (y * size) - (size / 2), 2 * size, 2 * size, window, 2 * size);
+        return size;
+    }
+
+    private static CellFilter Ramp(int size) => new(size, 2 * size, (output, input) =>
+    {
+        float far = (output + 0.5f) / size;
+        return (((1 - far) * Step(input - (size / 2))) + (far * Step((3 * size / 2) - 1 - input))) / 2;
+
+        // Half of the slope on both sides is taken off: the deblocking filter has spread the step into it.
+        static float Step(int inwards) => inwards switch { -2 => 0.25f, -1 => -1.25f, 0 => 1.25f, 1 => -0.25f, _ => 0 };
+    });
+
+    private static CellFilter Blur(int size) => new(size, 2 * size, (output, input) =>
+    {
+        return Bell(input) / Enumerable.Range(0, 2 * size).Sum(Bell);
+
+        float Bell(int at) => MathF.Exp(-MathF.Pow((at - output - (size / 2)) / (Spread * size), 2) / 2);
+    });
+}

@@ -1,0 +1,102 @@
+using System.Numerics;
+using StreamConceal.Concealment.Adaptive;
+using StreamConceal.Concealment.Adaptive.Motion;
+using StreamConceal.Concealment.Restoration.Cells;
+using StreamConceal.Concealment.Restoration.Model;
+
+namespace StreamConceal.Concealment.Restoration.Frames;
+
+/// <summary>What restoration needs to know of a frame as a whole.</summary>
+internal readonly record struct FrameRole(long Timestamp, bool IsBidirectional, bool IsReference);
+
+/// <summary>A shown frame, with what is known of each of its cells. Instances are reused.</summary>
+internal sealed class FrameRecord
+{
+    /// <summary>A cell with less drift, as a level, is left alone.</summary>
+    private const float LeastDrift = 0.02f;
+
+    /// <summary>What the forward and the backward pass have made of it, as far as they have come.</summary>
+    private readonly Picture[] versions = new Picture[2];
+    private int versionCount;
+
+    /// <summary>Its place in display order.</summary>
+    public long Number { get; set; }
+
+    /// <summary>Whether it is a link in the chain along which errors last: an I- or P-frame, as a rule.</summary>
+    public bool IsAnchor { get; set; }
+
+    public FrameRole Role { get; private set; }
+
+    public Picture Decoded { get; private set; }
+
+    public bool IsClean { get; private set; }
+
+    /// <summary>Whether there is a version besides the decoded one.</summary>
+    public bool IsRestored => versionCount > 0;
+
+    /// <summary>Whether it has no vectors of its own, and has borrowed some.</summary>
+    public bool IsIntra { get; set; }
+
+    /// <summary>
+    /// How far the brightness of its cells, and of its intra cells alone, differs from the frame before: 0 for not at all, and
+    /// about 1 for an unrelated picture. That is how a cut shows.
+    /// </summary>
+    public Vector2 Novelty { get; set; }
+
+    /// <summary>The share of its received vectors that stand still.</summary>
+    public float Stillness { get; set; }
+
+    public int Columns => Marks.Columns;
+
+    public int Rows => Marks.Rows;
+
+    /// <summary>Whether a cell was lost, whether it is intra, the level of its drift, and how its motion stands out.</summary>
+    public Grid<Vector4> Marks { get; } = new();
+
+    /// <summary>The share of lost cells nearby; and that of intra cells nearby, in the column, and far around.</summary>
+    public Grid<Vector4> Vicinity { get; } = new();
+
+    public Grid<float> Brightness { get; } = new();
+
+    /// <summary>Where each cell's content came from, in samples a frame.</summary>
+    public Grid<Vector2> Earlier { get; } = new();
+
+    /// <summary>Where it goes, likewise; how much of it the next anchor uses; and how ambiguous that place is.</summary>
+    public Grid<Vector4> Later { get; } = new();
+
+    /// <summary>The level of the error that is expected to be left in each band of its latest version.</summary>
+    public Grid<Vector4> Doubts { get; } = new();
+
+    /// <summary>Starts on a new frame. A <see cref="FrameSurveyor"/> is to fill the grids.</summary>
+    public void Reset(Picture decoded, FrameRole role, bool isClean)
+    {
+        (Decoded, Role, IsClean, versionCount) = (decoded, role, isClean, 0);
+        (int columns, int rows) = (decoded.Width / Cell.Size, decoded.Height / Cell.Size);
+        Marks.Resize(columns, rows);
+        Vicinity.Resize(columns, rows);
+        Brightness.Resize(columns, rows);
+        Earlier.Resize(columns, rows);
+        Later.Resize(columns, rows);
+        Doubts.Resize(columns, rows);
+        Doubts.Cells.Clear();
+    }
+
+    /// <summary>The latest version that earlier passes have made.</summary>
+    public Picture Before(Pass pass) => Math.Min((int)pass, versionCount) is > 0 and int count ? versions[count - 1] : Decoded;
+
+    public bool NeedsWork(int x, int y) => Marks[x, y].X + Marks[x, y].Z > LeastDrift;
+
+    /// <summary>How far a cell's content moves on the way to another frame.</summary>
+    public Vector2 Towards(FrameRecord other, int x, int y) => other.Number < Number
+        ? Earlier[x, y] * (Number - other.Number)
+        : Later[x, y].AsVector2() * (other.Number - Number);
+
+    /// <summary>The same for the place that a cell of a third frame points to.</summary>
+    public Vector2 Towards(FrameRecord other, int x, int y, Vector2 displacement) => other.Number < Number
+        ? Earlier.Moved(x, y, displacement) * (Number - other.Number)
+        : Later.Under(x, y, displacement).AsVector2() * (other.Number - Number);
+
+    /// <summary>Takes over the result of a pass, in exchange for a spare picture, which may be empty.</summary>
+    public void Keep(Pass pass, ref Picture result) =>
+        (versions[(int)pass], result, versionCount) = (result, versions[(int)pass], (int)pass + 1);
+}

@@ -1,0 +1,139 @@
+using System.Numerics;
+using StreamConceal.Concealment.Adaptive;
+using StreamConceal.Concealment.Adaptive.Drift;
+using StreamConceal.Concealment.Adaptive.Motion;
+using StreamConceal.Concealment.Restoration.Cells;
+
+namespace StreamConceal.Concealment.Restoration.Frames;
+
+/// <summary>Fills in the records of frames, and links each cell to the frames before and after.</summary>
+internal sealed class FrameSurveyor
+{
+    /// <summary>In samples a frame: less than any vector that spans one frame.</summary>
+    public const float Still = 0.2f;
+
+    // Distances in cells.
+    private const int Near = 2;
+    private const int Far = 10;
+
+    /// <summary>In squared levels. Two flat pictures are not unrelated for a slight difference.</summary>
+    private const float LeastContrast = 50;
+
+    /// <summary>Taken off before squaring, to keep the sums precise.</summary>
+    private const float Grey = 128;
+
+    private readonly TextureMap texture = new();
+    private readonly CompletedField completed = new();
+    private readonly AreaSums sums = new();
+
+    public void Survey(in Sight sight, FrameRole role, FrameRecord frame, FrameRecord? previous)
+    {
+        frame.Reset(sight.Picture, role, sight.Drift.IsClean && !sight.Damage.Lost.Contains(true));
+        texture.Measure(sight.Picture.Luma, frame.Columns, frame.Rows);
+        frame.IsIntra = !completed.Complete(sight.Motion, texture, distance: 0);
+
+        // With few vectors received, the frame before has the say.
+        Vector2 stillOfAll = new Vector2(previous?.Stillness ?? 1, 1) * frame.Columns;
+        for (int y = 0; y < frame.Rows; y++)
+        {
+            ReadOnlySpan<Vector2> given = sight.Motion.Vectors.Slice(y * frame.Columns, frame.Columns);
+            for (int x = 0; x < given.Length; x++)
+            {
+                // An error moves with the vector that was sent, however far that is from the true motion.
+                bool isLost = sight.Damage[x / 2, y / 2], isKnown = given[x].IsKnown();
+                Vector2 around = completed.Vectors[x, y], before = previous?.Earlier[x, y] ?? around;
+                Vector2 vector = frame.Earlier[x, y] = isKnown ? given[x] : frame.IsIntra ? before : (around + before) / 2;
+                stillOfAll += isKnown && !isLost ? new Vector2(vector.LengthSquared() < Still * Still ? 1 : 0, 1) : default;
+                float drift = frame.IsClean ? 0 : Levels.Of(Cell.LumaLength * sight.Drift[x, y]);
+                frame.Marks[x, y] = new Vector4(isLost ? 1 : 0, isLost || isKnown ? 0 : 1, drift, 0);
+                frame.Later[x, y] = new Vector4(-vector, 0, 0);
+                frame.Brightness[x, y] = new Block(sight.Picture, 0, x, y, Cell.Size).Moments().Mean;
+            }
+        }
+
+        frame.Stillness = stillOfAll.X / stillOfAll.Y;
+        LookAround(frame);
+        frame.Novelty = previous is null ? default : MeasureNovelty(frame, previous);
+    }
+
+    /// <summary>A keyframe has had to borrow the motion before it. This adds the motion after it.</summary>
+    public static void LendMotion(FrameRecord keyframe, FrameRecord next)
+    {
+        Span<Vector2> vectors = keyframe.Earlier.Cells, following = next.Earlier.Cells;
+        for (int i = 0; i < vectors.Length; i++)
+        {
+            vectors[i] = (vectors[i] + following[i]) / 2;
+        }
+    }
+
+    /// <summary>Turns the vectors of the next anchor round: each cell takes that of the one that is predicted from it.</summary>
+    public static void Link(FrameRecord frame, FrameRecord next)
+    {
+        const float Unused = 0.01f;
+        float span = next.Number - frame.Number;
+        frame.Later.Cells.Clear();
+        for (int y = 0; y < frame.Rows; y++)
+        {
+            for (int x = 0; x < frame.Columns; x++)
+            {
+                frame.Later.Spread(x, y, span * next.Earlier[x, y], new Vector4(next.Earlier[x, y], 1, 0));
+            }
+        }
+
+        for (int y = 0; y < frame.Rows; y++)
+        {
+            for (int x = 0; x < frame.Columns; x++)
+            {
+                Vector4 sum = frame.Later[x, y];
+                Vector2 mean = (sum.AsVector2() + (Unused * next.Earlier[x, y])) / (sum.Z + Unused);
+                Vector2 chosen = next.Earlier.Moved(x, y, -span * mean);
+                frame.Later[x, y] = new Vector4(-chosen, Math.Min(sum.Z, 2), Levels.OfLength(span * (chosen - mean)));
+            }
+        }
+    }
+
+    private static Vector2 MeasureNovelty(FrameRecord frame, FrameRecord previous)
+    {
+        // Each sum is taken over the received cells, and over the intra ones.
+        Vector2 count = new(1e-3f), sumNow = default, sumBefore = default, squares = default, differences = default;
+        for (int y = 0; y < frame.Rows; y++)
+        {
+            for (int x = 0; x < frame.Columns; x++)
+            {
+                Vector2 weights = new(1 - frame.Marks[x, y].X, frame.Marks[x, y].Y);
+                Vector2 cells = Vector2.Round(frame.Earlier[x, y] / Cell.Size);
+                float now = frame.Brightness[x, y] - Grey;
+                float before = previous.Brightness.Nearest(x + (int)cells.X, y + (int)cells.Y) - Grey;
+                count += weights;
+                sumNow += weights * now;
+                sumBefore += weights * before;
+                squares += weights * ((now * now) + (before * before));
+                differences += weights * ((now - before) * (now - before));
+            }
+        }
+
+        Vector2 ifUnrelated = Vector2.Max(default, squares - (2 * sumNow * sumBefore / count));
+        return Vector2.SquareRoot(differences / (ifUnrelated + (LeastContrast * (count + Vector2.One))));
+    }
+
+    private void LookAround(FrameRecord frame)
+    {
+        sums.Build(frame.Marks);
+        Grid<Vector2> vectors = frame.Earlier;
+        for (int y = 0; y < frame.Rows; y++)
+        {
+            for (int x = 0; x < frame.Columns; x++)
+            {
+                (Vector4 Sum, int Count) near = sums.Around(x, y, Near, Near);
+                frame.Vicinity[x, y] = new Vector4(
+                    near.Sum.X / near.Count, Intra(near), Intra(sums.Around(x, y, 0, Far)), Intra(sums.Around(x, y, Far, Far)));
+                Vector2 own = vectors[x, y];
+                Vector2 across = Vector2.Abs(vectors.Nearest(x - 2, y) - own) + Vector2.Abs(vectors.Nearest(x + 2, y) - own);
+                Vector2 down = Vector2.Abs(vectors.Nearest(x, y - 2) - own) + Vector2.Abs(vectors.Nearest(x, y + 2) - own);
+                frame.Marks[x, y].W = Levels.OfLength((across + down) / 4);
+            }
+        }
+
+        static float Intra((Vector4 Sum, int Count) area) => area.Sum.Y / Math.Max(1, area.Count - area.Sum.X);
+    }
+}

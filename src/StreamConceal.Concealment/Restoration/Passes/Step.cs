@@ -1,0 +1,93 @@
+using System.Numerics;
+using StreamConceal.Concealment.Adaptive;
+using StreamConceal.Concealment.Restoration.Cells;
+using StreamConceal.Concealment.Restoration.Frames;
+using StreamConceal.Concealment.Restoration.Model;
+
+namespace StreamConceal.Concealment.Restoration.Passes;
+
+/// <summary>One pass over one frame.</summary>
+/// <param name="Pass">Which.</param>
+/// <param name="Frame">The frame to restore.</param>
+/// <param name="From">The frame that the pass comes from.</param>
+/// <param name="Past">The one that it was at before that.</param>
+/// <param name="Other">The neighbour on the other side.</param>
+/// <param name="Trail">What the pass carries. Polishing carries nothing.</param>
+/// <param name="Target">Takes the result.</param>
+internal readonly record struct Step(
+    Pass Pass, FrameRecord Frame, FrameRecord From, FrameRecord? Past, FrameRecord? Other, Trail? Trail, Picture Target)
+{
+    /// <summary>A cell is steady if less than this share of it is lost, intra or healed.</summary>
+    private const float Unsettling = 0.1f;
+
+    private const float HealingPerLevel = 10;
+
+    public bool Polishes => Pass == Pass.Polish;
+
+    /// <summary>Where <see cref="From"/> lies in time.</summary>
+    public int Side => Pass == Pass.Backward ? 1 : -1;
+
+    /// <summary>
+    /// The version of a frame that the pass works on. A pass never compares a frame with its own results: between its inputs,
+    /// an error cancels out wherever it is only passed on.
+    /// </summary>
+    public Picture Input(FrameRecord frame) => frame.Before(Pass);
+
+    /// <summary>Whether a cell has only been predicted, between this frame and the one that the pass comes from.</summary>
+    public bool IsSteady(int x, int y, Vector2 vector)
+    {
+        // The later of the two says how it was predicted. What befalls a frame that is no reference does not last.
+        (FrameRecord later, Vector4 marks) = Side < 0 ? (Frame, Frame.Marks[x, y]) : (From, From.Marks.Under(x, y, vector));
+        return (later.Role.IsReference ? marks.X + marks.Y : 0) + Healing(x, y, vector) < Unsettling;
+    }
+
+    /// <summary>How far the background stage has changed a cell in this step, 0 to 1, by the fall of its drift.</summary>
+    public float Healing(int x, int y, Vector2 vector) =>
+        vector == default ? Math.Clamp(HealingPerLevel * Side * (Frame.Marks[x, y].Z - From.Marks[x, y].Z), 0, 1) : 0;
+}
+
+/// <summary>What a step does with a cell.</summary>
+internal enum Treatment : byte
+{
+    None,
+    PassOn,
+    Judge,
+}
+
+/// <summary>What the first sweep over a frame finds out. The second needs it from beyond each cell.</summary>
+internal sealed class Findings(Backdrop backdrop)
+{
+    public Backdrop Backdrop { get; } = backdrop;
+
+    /// <summary>The frame, less the carried error.</summary>
+    public FloatPlanes Samples { get; } = new();
+
+    public Grid<Treatment> Treatments { get; } = new();
+
+    public Grid<Cell> Changes { get; } = new();
+
+    public Grid<Vector4> CarriedDoubts { get; } = new();
+
+    /// <summary>The levels of the change, the carried error and the detail, and a 1; or nothing, for a cell not judged.</summary>
+    public Grid<Vector4> Strengths { get; } = new();
+
+    public AreaSums StrengthSums { get; } = new();
+
+    /// <summary>
+    /// Cells that were coded afresh show how much the scene really changes, if they were right before. These are the levels of
+    /// their change, of its part that is not flat, and of their detail, each times the weight in W.
+    /// </summary>
+    public Grid<Vector4> Witnesses { get; } = new();
+
+    public AreaSums WitnessSums { get; } = new();
+
+    public void Resize(int columns, int rows)
+    {
+        Samples.Resize(columns, rows);
+        Treatments.Resize(columns, rows);
+        Changes.Resize(columns, rows);
+        CarriedDoubts.Resize(columns, rows);
+        Strengths.Resize(columns, rows);
+        Witnesses.Resize(columns, rows);
+    }
+}

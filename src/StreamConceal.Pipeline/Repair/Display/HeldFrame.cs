@@ -1,0 +1,54 @@
+using StreamConceal.Codecs;
+using StreamConceal.Codecs.Decoding;
+using StreamConceal.Concealment;
+using StreamConceal.Concealment.Adaptive.Drift;
+using StreamConceal.Concealment.Restoration.Frames;
+using StreamConceal.Pipeline.Repair.Pictures;
+
+namespace StreamConceal.Pipeline.Repair.Display;
+
+/// <summary>A frame in the <see cref="LookAheadLine"/>. Instances are reused.</summary>
+internal sealed class HeldFrame : IDisposable
+{
+    private MotionField? motion;
+
+    public VideoFrame Frame { get; } = new();
+
+    /// <summary>Empty unless hindsight has found something to correct.</summary>
+    public VideoFrame Corrected { get; } = new();
+
+    public DamageMap Damage { get; private set; } = new(1, 1);
+
+    public DriftMap Drift { get; } = new();
+
+    public FrameFacts Facts { get; set; }
+
+    public FrameRole Role { get; private set; }
+
+    public Sight Sight => new(Frame.Picture, Damage, motion!, Drift);
+
+    public void Set(VideoFrame coded, DamageMap damage, in FrameFacts facts, TrackedPicture source)
+    {
+        if (motion is null || !motion.Fits(damage))
+        {
+            Damage = new DamageMap(damage.Columns, damage.Rows);
+            motion = new MotionField(damage);
+        }
+
+        Frame.Share(coded);
+        Facts = facts;
+
+        // A frame that the decoder never saw is drawn from both sides, and nothing is predicted from it.
+        bool isDrawn = facts.Type == '?', isReference = !isDrawn && source.Decoded.Is(PictureTraits.Reference);
+        Role = new FrameRole(facts.Timestamp, isDrawn || facts.Type == 'B', isReference);
+        damage.Lost.CopyTo(Damage.Lost);
+        Drift.CopyFrom(source.Drift);
+        source.Motion.Read(source.Decoded, source.Damage).Vectors.CopyTo(motion.Vectors);
+    }
+
+    public void Dispose()
+    {
+        Frame.Dispose();
+        Corrected.Dispose();
+    }
+}

@@ -1,0 +1,107 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using StreamConceal.Concealment;
+using StreamConceal.Concealment.Restoration.Cells;
+using StreamConceal.Concealment.Restoration.Frames;
+using StreamConceal.Concealment.Restoration.Model;
+using StreamConceal.Evaluation.Feeds;
+using StreamConceal.Pipeline.Repair;
+using StreamConceal.Training.Scenes;
+
+namespace StreamConceal.Training.Learning;
+
+/// <summary>One scene sent through one lossy network and the real repairer, with examples taken along the way.</summary>
+internal sealed class Lesson : ITutor
+{
+    /// <summary>The chance to take a cell with its frame's mean error. Worse ones are taken more often, and count less.</summary>
+    private const float Taken = 0.1f;
+
+    /// <summary>Added to a frame's mean squared error, so that a nearly perfect frame does not outweigh the others.</summary>
+    private const float Negligible = 1;
+
+    private readonly Scene scene;
+    private readonly Random random;
+    private readonly List<float>[] examples = [[], [], []];
+    private readonly float[] errorsAsDecoded = new float[Scene.Length];
+    private readonly CellSpectra error = new();
+    private readonly float[] products = new float[Verdict.Shares * CellSpectra.Count];
+
+    public Lesson(Scene scene, RestorationModel model, int seed)
+    {
+        (this.scene, random) = (scene, new Random(seed));
+        LookAhead = random.OneOf([3, 20, 120, 120, 120, 120, 120]);
+        RepairSettings settings =
+            new() { Preset = ConcealmentPreset.Best, LookAhead = LookAhead, Threads = 1, Training = (model, this) };
+        FeedPlayer.Play(scene.Transmit(random), settings, Scene.Rate, Scene.Length, (index, shown, _) =>
+        {
+            if (errorsAsDecoded[index] > 0)
+            {
+                Gain += 10 * Math.Log10(errorsAsDecoded[index] / ErrorOf(shown.Picture, index)) / Scene.Length;
+            }
+        });
+    }
+
+    public int LookAhead { get; }
+
+    /// <summary>What restoration has added to the mean luma PSNR, in dB.</summary>
+    public double Gain { get; private set; }
+
+    public ReadOnlySpan<float> ExamplesOf(Pass pass) => CollectionsMarshal.AsSpan(examples[(int)pass]);
+
+    void ITutor.Observe(Pass pass, FrameRecord frame, Case cell, ReadOnlySpan<float> features, Vector4 doubt)
+    {
+        int index = (int)Math.Round((double)frame.Role.Timestamp / Scene.Rate.Interval);
+        if (index is < 0 or >= Scene.Length)
+        {
+            return;
+        }
+
+        if (errorsAsDecoded[index] == 0)
+        {
+            errorsAsDecoded[index] = ErrorOf(frame.Decoded, index);
+        }
+
+        // PSNR is a logarithm, so an error costs by its share of its frame's. The choice must not depend on the cell's truth.
+        float unit = Cell.LumaLength * errorsAsDecoded[index];
+        float atStake = Levels.Energy(doubt) + ((Energy(cell, Clue.Carried) + Energy(cell, Clue.Rival)) / 4)
+            + (pass != Pass.Polish ? Energy(cell, Clue.Change) / 2 : 0);
+        float chance = Math.Min(1, Taken * MathF.Pow(0.1f + (atStake / unit), 0.8f));
+        if (random.Chance(chance))
+        {
+            List<float> list = examples[(int)pass];
+            CollectionsMarshal.SetCount(list, list.Count + Example.Length);
+            Example example = new(CollectionsMarshal.AsSpan(list)[^Example.Length..]);
+            example.Weight = Taken / (chance * unit);
+            features.CopyTo(example.Features);
+
+            // Only what loss has done is passed on from frame to frame. What is shown may be better than that.
+            Measure(cell, (pass == Pass.Polish ? scene.Originals : scene.Frames)[index], example);
+        }
+    }
+
+    private static float Energy(Case cell, Clue clue) => Vector4.Sum(Features.Product(cell.Products, clue, clue));
+
+    private float ErrorOf(Picture picture, int index) =>
+        Negligible + Scene.MeanSquare(scene.Originals[index], picture);
+
+    private void Measure(Case cell, Picture truth, Example example)
+    {
+        new BytePlanes(truth).Read(cell.X, cell.Y, out Cell right);
+        Cell.Subtract(cell.Samples, right, out Cell difference);
+        for (int i = 0; i < CellSpectra.Count; i++)
+        {
+            error.Set(i, difference);
+        }
+
+        error.Transform();
+        cell.Products.CopyTo(example.Products);
+        error.Products(error, products);
+        Features.Product(products, default, default).CopyTo(example.Errors);
+        error.Products(cell.Clues, products);
+        for (int band = 0; band < CellSpectra.Bands; band++)
+        {
+            products.AsSpan(band * CellSpectra.Count * CellSpectra.Count, CellSpectra.Count)
+                .CopyTo(example.Matches[(band * CellSpectra.Count)..]);
+        }
+    }
+}

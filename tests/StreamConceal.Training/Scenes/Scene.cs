@@ -1,0 +1,77 @@
+using StreamConceal.Codecs;
+using StreamConceal.Concealment;
+using StreamConceal.Evaluation.Feeds;
+using StreamConceal.Evaluation.Quality;
+using StreamConceal.Pipeline.Repair;
+using StreamConceal.Transport.Impairment;
+using StreamConceal.Transport.Impairment.Models;
+using StreamConceal.Transport.Sending;
+using static System.FormattableString;
+
+namespace StreamConceal.Training.Scenes;
+
+/// <summary>A short film of one or two shots, and the packets that some sender makes of it.</summary>
+internal sealed class Scene
+{
+    public const int Length = 72;
+
+    private readonly DatagramRecording packets;
+
+    public Scene(Footage footage, int seed)
+    {
+        Random random = new(seed);
+        int cut = random.Chance(0.4) ? random.Next(10, Length - 10) : Length;
+        int[] times = ChooseTimes(random);
+        Shot first = new(random, footage, times[^1] + 1), second = new(random, footage, times[^1] + 1);
+        Originals = [.. times.Select((time, index) => (index < cut ? first : second).Render(time))];
+
+        // These frames are small. Small packets stand in for large frames, where a loss can begin at any row.
+        int packetSize = (int)random.Scale(200, 1000);
+        FeedSender sender = random.OneOf(FeedSender.All);
+        string slices = sender == FeedSender.Conference ? Invariant($":slice-max-size={packetSize}") : "";
+        string cuts = random.Chance(0.4) ? ":scenecut=0" : "";
+        int keyframes = sender == FeedSender.Drone ? random.Next(20, 50) : random.Next(25, 75);
+        string options = Invariant($"{sender.Options}:crf={random.Next(18, 28)}:keyint={keyframes}{slices}{cuts}");
+        packets = (sender with { Options = options, Packets = new() { MaxPayload = packetSize } }).Send(AsVideo(Originals), Rate);
+        FeedPlayer.Play(packets, new RepairSettings { Threads = 1 }, Rate, Length, (index, shown, _) =>
+            shown.Picture.CopyTo(Frames[index] = Picture.Allocate(Shot.Width, Shot.Height)));
+    }
+
+    public static FrameRate Rate { get; } = new(30, 1);
+
+    public Picture[] Originals { get; }
+
+    /// <summary>As they are decoded without loss.</summary>
+    public Picture[] Frames { get; } = new Picture[Length];
+
+    public static float MeanSquare(Picture first, Picture second) =>
+        (float)(byte.MaxValue * byte.MaxValue / Math.Pow(10, Psnr.Of(first.Luma, second.Luma) / 10));
+
+    /// <summary>The packets after some network, which damages from a few frames to nearly all.</summary>
+    public DatagramRecording Transmit(Random random)
+    {
+        double run = random.Chance(0.5) ? 1 : random.Between(1.5f, 4);
+        double share = Math.Min(0.12, random.Scale(0.04f, 0.9f) * run * Length / packets.Datagrams.Count);
+        GilbertElliott loss = run > 1 ? GilbertElliott.Bursts(share, run) : GilbertElliott.Independent(share);
+        return LossyFeed.Of(packets, new ImpairmentSettings { Seed = (ulong)random.Next(), Loss = loss });
+    }
+
+    /// <summary>Some sources skip and repeat frames.</summary>
+    private static int[] ChooseTimes(Random random)
+    {
+        double uneven = random.Chance(0.25) ? random.Scale(0.02f, 0.3f) : 0;
+        int time = 0;
+        return [.. Enumerable.Range(0, Length).Select(_ => time += random.Chance(uneven) ? random.OneOf([0, 2, 2, 3]) : 1)];
+    }
+
+    private static IEnumerable<VideoFrame> AsVideo(Picture[] pictures)
+    {
+        using VideoFrame frame = new();
+        foreach (Picture picture in pictures)
+        {
+            frame.Allocate(picture.Width, picture.Height);
+            picture.CopyTo(frame.Picture);
+            yield return frame;
+        }
+    }
+}
