@@ -53,4 +53,4 @@ fetch_footage() (
 need_packages ffmpeg
 [ -d "$footage" ] || fetch_footage
 "$root/scripts/build.sh"
-dotnet run --project "$root/tests/StreamConceal.Training" -c Release -- "$footage" "$weights" "${1:-40}"
+dotnet run --project "$root/tests/StreamConceal.Training" -c Release -- "$footage" "$weights" "${1:-150}"

@@ -34,6 +34,37 @@ public class RestorationTests
     }
 
     [Theory]
+    [InlineData(Sender.Camera)]
+    [InlineData(Sender.Broadcast)]
+    public void What_a_keyframe_reveals_still_helps_thirty_frames_before_it(Sender sender)
+    {
+        TestClip clip = new(sender) { Frames = 55, KeyInterval = 50 };
+
+        RepairRun near = new(Lossy(clip), Restoring with { LookAhead = 10 });
+        RepairRun far = new(Lossy(clip), Restoring with { LookAhead = 60 });
+
+        Assert.InRange(far.Psnr(clip.Decoded, 15..20), near.Psnr(clip.Decoded, 15..20) + 0.5, 99);
+    }
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(5)]
+    [InlineData(40)]
+    public void Runs_of_B_frames_may_be_longer_than_the_look_ahead(int lookAhead)
+    {
+        TestClip clip = new(Sender.Broadcast) { Frames = 60, KeyInterval = 52, X264 = "bframes=16:b-adapt=0" };
+        (byte[]?, long)[] units =
+            [.. RepairRun.Edit(clip, (index, unit) => index == 1 ? RepairRun.Cut(unit, length => length / 2) : unit)];
+
+        RepairRun plain = new(units, Restoring with { LookAhead = 1 });
+        RepairRun run = new(units, Restoring with { LookAhead = lookAhead });
+
+        Assert.Equal(plain.Timestamps, run.Timestamps);
+        Assert.InRange(run.Psnr(clip.Decoded, 1..52), plain.Psnr(clip.Decoded, 1..52), 99);
+        Assert.Equal(clip.Decoded.Frames.Skip(52), run.Frames.Skip(52));
+    }
+
+    [Theory]
     [InlineData(2)]
     [InlineData(3)]
     [InlineData(8)]

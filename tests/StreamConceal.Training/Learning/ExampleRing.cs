@@ -3,7 +3,7 @@ namespace StreamConceal.Training.Learning;
 /// <summary>The latest examples for one network. Older ones came from a worse network, and are overwritten.</summary>
 internal sealed class ExampleRing
 {
-    private const int Capacity = 1_200_000;
+    private const int Capacity = 1_600_000;
 
     private readonly float[] values = new float[Capacity * Example.Length];
     private long added;

@@ -59,6 +59,7 @@ internal static class Speckle
     private static CellFilter Synthesis(int size) => new(size, Blocks * size, (output, coefficient) =>
     {
         int place = output + (size / 2);
-        return Basis(coefficient, place, size) / Enumerable.Range(0, Blocks).Count(block => Basis(block * size, place, size) != 0);
+        int holders = Enumerable.Range(0, Blocks).Count(block => Basis(block * size, place, size) != 0);
+        return Basis(coefficient, place, size) / holders;
     });
 }

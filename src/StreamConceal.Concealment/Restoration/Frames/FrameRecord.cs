@@ -67,6 +67,9 @@ internal sealed class FrameRecord
     /// <summary>The level of the error that is expected to be left in each band of its latest version.</summary>
     public Grid<Vector4> Doubts { get; } = new();
 
+    /// <summary>The same as the forward pass has left it. How it grows tells where along the chain an error arose.</summary>
+    public Grid<Vector4> FirstDoubts { get; } = new();
+
     /// <summary>Starts on a new frame. A <see cref="FrameSurveyor"/> is to fill the grids.</summary>
     public void Reset(Picture decoded, FrameRole role, bool isClean)
     {
@@ -79,6 +82,7 @@ internal sealed class FrameRecord
         Later.Resize(columns, rows);
         Doubts.Resize(columns, rows);
         Doubts.Cells.Clear();
+        FirstDoubts.CopyFrom(Doubts);
     }
 
     /// <summary>The latest version that earlier passes have made.</summary>
@@ -96,7 +100,13 @@ internal sealed class FrameRecord
         ? Earlier.Moved(x, y, displacement) * (Number - other.Number)
         : Later.Under(x, y, displacement).AsVector2() * (other.Number - Number);
 
-    /// <summary>Takes over the result of a pass, in exchange for a spare picture, which may be empty.</summary>
-    public void Keep(Pass pass, ref Picture result) =>
+    /// <summary>Swaps a spare picture for the result of a pass, for which <see cref="Doubts"/> are set.</summary>
+    public void Keep(Pass pass, ref Picture result)
+    {
         (versions[(int)pass], result, versionCount) = (result, versions[(int)pass], (int)pass + 1);
+        if (pass == Pass.Forward)
+        {
+            FirstDoubts.CopyFrom(Doubts);
+        }
+    }
 }

@@ -12,7 +12,7 @@ internal enum Clue
     /// <summary>Its difference from the frame on the other side.</summary>
     OtherChange,
 
-    /// <summary>The change one frame earlier in the pass. When polishing, all that the passes have changed.</summary>
+    /// <summary>The change one frame earlier in the pass. When polishing, all that has been taken off it.</summary>
     PastChange,
 
     /// <summary>Its difference from the backdrop.</summary>
@@ -21,9 +21,9 @@ internal enum Clue
     /// <summary>The steps at its edges.</summary>
     Seams,
 
-    /// <summary>Its own detail.</summary>
+    /// <summary>Its own detail. When polishing, its coarse speckle.</summary>
     Detail,
 
-    /// <summary>Going back, what the forward pass has changed in it. When polishing, its speckle.</summary>
+    /// <summary>Going back, what the forward pass has changed in it. When polishing, its fine speckle.</summary>
     Rival,
 }

@@ -12,7 +12,7 @@ namespace StreamConceal.Concealment.Restoration.Model;
 internal static class Features
 {
     /// <summary>Features come in fours. This many describe the circumstances.</summary>
-    public const int Circumstances = 17;
+    public const int Circumstances = 18;
 
     public const int Count = 4 * (Circumstances + CellSpectra.Count + PairCount);
 

@@ -5,7 +5,7 @@ using StreamConceal.Concealment.Restoration.Model;
 
 namespace StreamConceal.Concealment.Restoration.Passes;
 
-/// <summary>One thread's part of the second sweep: puts batches of cells before a network, and carries out its verdicts.</summary>
+/// <summary>One thread's part of the second sweep: puts cells before a network, and carries out its verdicts.</summary>
 [SkipLocalsInit]
 internal sealed class CellJudge(Findings findings, RestorationModel model, ITutor? tutor)
 {

@@ -96,8 +96,8 @@ internal sealed class Smoother(StepRunner runner, Backdrop backdrop)
         trail.HasError = true;
         if (keeps)
         {
-            frame.Keep(pass, ref scratch);
             frame.Doubts.CopyFrom(trail.Doubts);
+            frame.Keep(pass, ref scratch);
         }
     }
 }

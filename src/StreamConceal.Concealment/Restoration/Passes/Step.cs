@@ -1,6 +1,4 @@
 using System.Numerics;
-using StreamConceal.Concealment.Adaptive;
-using StreamConceal.Concealment.Restoration.Cells;
 using StreamConceal.Concealment.Restoration.Frames;
 using StreamConceal.Concealment.Restoration.Model;
 
@@ -44,50 +42,4 @@ internal readonly record struct Step(
     /// <summary>How far the background stage has changed a cell in this step, 0 to 1, by the fall of its drift.</summary>
     public float Healing(int x, int y, Vector2 vector) =>
         vector == default ? Math.Clamp(HealingPerLevel * Side * (Frame.Marks[x, y].Z - From.Marks[x, y].Z), 0, 1) : 0;
-}
-
-/// <summary>What a step does with a cell.</summary>
-internal enum Treatment : byte
-{
-    None,
-    PassOn,
-    Judge,
-}
-
-/// <summary>What the first sweep over a frame finds out. The second needs it from beyond each cell.</summary>
-internal sealed class Findings(Backdrop backdrop)
-{
-    public Backdrop Backdrop { get; } = backdrop;
-
-    /// <summary>The frame, less the carried error.</summary>
-    public FloatPlanes Samples { get; } = new();
-
-    public Grid<Treatment> Treatments { get; } = new();
-
-    public Grid<Cell> Changes { get; } = new();
-
-    public Grid<Vector4> CarriedDoubts { get; } = new();
-
-    /// <summary>The levels of the change, the carried error and the detail, and a 1; or nothing, for a cell not judged.</summary>
-    public Grid<Vector4> Strengths { get; } = new();
-
-    public AreaSums StrengthSums { get; } = new();
-
-    /// <summary>
-    /// Cells that were coded afresh show how much the scene really changes, if they were right before. These are the levels of
-    /// their change, of its part that is not flat, and of their detail, each times the weight in W.
-    /// </summary>
-    public Grid<Vector4> Witnesses { get; } = new();
-
-    public AreaSums WitnessSums { get; } = new();
-
-    public void Resize(int columns, int rows)
-    {
-        Samples.Resize(columns, rows);
-        Treatments.Resize(columns, rows);
-        Changes.Resize(columns, rows);
-        CarriedDoubts.Resize(columns, rows);
-        Strengths.Resize(columns, rows);
-        Witnesses.Resize(columns, rows);
-    }
 }

@@ -48,7 +48,7 @@ internal sealed class StepRunner : IDisposable
 
     private void TakeRows(int worker)
     {
-        ClueFinder finder = new(step, findings);
+        ErrorCarrier carrier = new(step, findings);
         while (Interlocked.Increment(ref lastRowTaken) is var y && y < step.Frame.Rows)
         {
             if (isSecondSweep)
@@ -59,7 +59,7 @@ internal sealed class StepRunner : IDisposable
 
             for (int x = 0; x < step.Frame.Columns; x++)
             {
-                finder.Carry(x, y);
+                carrier.Carry(x, y);
             }
         }
     }
