@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Trains the networks of the best preset anew on footage from Debian's packages, and replaces their weights: [ROUNDS].
+# Trains the networks of the best preset on footage from Debian's packages, and replaces their weights: [ROUNDS [--resume]].
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 . "$(dirname "$0")/common.sh"
@@ -53,4 +53,4 @@ fetch_footage() (
 need_packages ffmpeg
 [ -d "$footage" ] || fetch_footage
 "$root/scripts/build.sh"
-dotnet run --project "$root/tests/StreamConceal.Training" -c Release -- "$footage" "$weights" "${1:-150}"
+dotnet run --project "$root/tests/StreamConceal.Training" -c Release -- "$footage" "$weights" "${1:-150}" "${@:2}"

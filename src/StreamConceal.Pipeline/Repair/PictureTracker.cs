@@ -130,6 +130,7 @@ internal sealed class PictureTracker(
         DecodedPicture decoded = tracked.Decoded;
         tracked.Facts = expected with { Macroblocks = decoded.Lost.Length, MacroblocksConcealed = decoded.LostCount };
         tracked.State = RepairState.Final;
+        tracked.IsReordered = tracked.Timestamp < clock.Newest;
         tracked.Motion.Reset(decoded, tracked.Timestamp, ledger, clock);
 
         // A picture that resets the order count is shown after all before it, and before all after it.

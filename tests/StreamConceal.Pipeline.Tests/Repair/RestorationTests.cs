@@ -1,4 +1,7 @@
+using System.Numerics;
 using StreamConceal.Concealment;
+using StreamConceal.Concealment.Restoration.Frames;
+using StreamConceal.Concealment.Restoration.Model;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Testing;
 
@@ -78,6 +81,17 @@ public class RestorationTests
     }
 
     [Fact]
+    public void A_reference_frame_that_was_lost_whole_is_judged_in_both_directions()
+    {
+        Watcher watcher = new();
+
+        RepairRun run = new(Lossy(Camera), Restoring with { Training = (RestorationModel.Trained, watcher) });
+
+        Assert.Contains((Pass.Forward, run.Timestamps[7]), watcher.Seen);
+        Assert.Contains((Pass.Backward, run.Timestamps[7]), watcher.Seen);
+    }
+
+    [Fact]
     public void The_result_does_not_depend_on_the_number_of_threads()
     {
         TestClip large = new() { Width = 352, Height = 288, Frames = 18 };
@@ -122,4 +136,12 @@ public class RestorationTests
 
     private static IEnumerable<(byte[]? Data, long Timestamp)> Lossy(TestClip clip) =>
         RepairRun.Edit(clip, (index, unit) => index is >= 5 and <= 9 ? null : unit);
+
+    private sealed class Watcher : ITutor
+    {
+        public HashSet<(Pass, long)> Seen { get; } = [];
+
+        public void Observe(Pass pass, FrameRecord frame, Case cell, ReadOnlySpan<float> features, Vector4 doubt) =>
+            Seen.Add((pass, frame.Role.Timestamp));
+    }
 }

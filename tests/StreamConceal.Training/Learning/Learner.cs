@@ -58,6 +58,9 @@ internal sealed class Learner(Network average, Pass pass)
         network.Parameters.CopyTo(average.Parameters, 0);
     }
 
+    /// <summary>Starts from a trained network instead.</summary>
+    public void Resume() => average.Parameters.CopyTo(network.Parameters, 0);
+
     public void Step(float rate)
     {
         for (int i = 0; i < Batch; i++)

@@ -40,6 +40,9 @@ internal sealed class TrackedPicture : IDisposable
     /// <summary>Whether a receiver that has just joined can start showing pictures here.</summary>
     public bool IsEntryPoint { get; set; }
 
+    /// <summary>Whether a picture that was decoded earlier is shown later.</summary>
+    public bool IsReordered { get; set; }
+
     public long Timestamp => Facts.Timestamp;
 
     /// <summary>Nothing of it arrived, and its timestamp may be a guess.</summary>
