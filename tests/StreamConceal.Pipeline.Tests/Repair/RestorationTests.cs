@@ -53,17 +53,19 @@ public class RestorationTests
     [InlineData(2)]
     [InlineData(5)]
     [InlineData(40)]
-    public void Runs_of_B_frames_may_be_longer_than_the_look_ahead(int lookAhead)
+    public void A_long_run_of_B_frames_ends_restoration_and_loses_no_frame(int lookAhead)
     {
         TestClip clip = new(Sender.Broadcast) { Frames = 60, KeyInterval = 52, X264 = "bframes=16:b-adapt=0" };
         (byte[]?, long)[] units =
             [.. RepairRun.Edit(clip, (index, unit) => index == 1 ? RepairRun.Cut(unit, length => length / 2) : unit)];
 
         RepairRun plain = new(units, Restoring with { LookAhead = 1 });
-        RepairRun run = new(units, Restoring with { LookAhead = lookAhead });
+        Watcher watcher = new();
+
+        RepairRun run = new(units, Restoring with { LookAhead = lookAhead, Training = (RestorationModel.Trained, watcher) });
 
         Assert.Equal(plain.Timestamps, run.Timestamps);
-        Assert.InRange(run.Psnr(clip.Decoded, 1..52), plain.Psnr(clip.Decoded, 1..52), 99);
+        Assert.DoesNotContain(watcher.Seen, seen => seen.Timestamp > run.Timestamps[8]);
         Assert.Equal(clip.Decoded.Frames.Skip(52), run.Frames.Skip(52));
     }
 
@@ -139,7 +141,7 @@ public class RestorationTests
 
     private sealed class Watcher : ITutor
     {
-        public HashSet<(Pass, long)> Seen { get; } = [];
+        public HashSet<(Pass Pass, long Timestamp)> Seen { get; } = [];
 
         public void Observe(Pass pass, FrameRecord frame, Case cell, ReadOnlySpan<float> features, Vector4 doubt) =>
             Seen.Add((pass, frame.Role.Timestamp));

@@ -18,6 +18,9 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
     /// <summary>A walk back costs time for every frame in the line, so one walk settles this share of them.</summary>
     private const int SettledByAWalk = 4;
 
+    /// <summary>Restoration does harm where anchors lie further apart, so such a stream gets hindsight.</summary>
+    private const int MostBFrames = 7;
+
     /// <summary>The first frame of look-ahead is spent waiting for the preview.</summary>
     private readonly int length = Math.Max(0, settings.LookAhead - 1);
     private readonly VideoFrame cropped = new();
@@ -28,6 +31,8 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
     private Hindsight? hindsight;
     private Restorer? restorer;
     private int settled;
+    private int bFramesInARow;
+    private bool suitsRestoration = settings.Method == RepairMethod.Adaptive;
 
     public ConcealmentPreset Preset { get; set; } = settings.Preset;
 
@@ -43,7 +48,9 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
         HeldFrame held = spare.TryPop(out HeldFrame? reused) ? reused : new HeldFrame();
         held.Set(coded, damage, facts, source);
         line.Add(held);
-        if (Preset == ConcealmentPreset.Best && settings.Method == RepairMethod.Adaptive && coded.IsYuv420)
+        bFramesInARow = facts.Type == 'B' ? bFramesInARow + 1 : 0;
+        suitsRestoration &= bFramesInARow <= MostBFrames;
+        if (Preset == ConcealmentPreset.Best && suitsRestoration && coded.IsYuv420)
         {
             long started = Stopwatch.GetTimestamp();
             restorer ??= new Restorer(
