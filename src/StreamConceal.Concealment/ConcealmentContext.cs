@@ -52,7 +52,7 @@ public readonly record struct ConcealmentContext
             return;
         }
 
-        if (other.Width != picture.Width || other.Height != picture.Height)
+        if (!other.HasSizeOf(picture))
         {
             throw new ArgumentException(
                 $"The {name} picture is {other.Width}x{other.Height}, not {picture.Width}x{picture.Height}.", name);

@@ -49,6 +49,8 @@ public readonly struct Picture
     /// <summary>Every second line, starting at line <paramref name="parity"/>.</summary>
     internal Picture Field(int parity) => new(Luma.Field(parity), Cb.Field(parity), Cr.Field(parity));
 
+    internal bool HasSizeOf(Picture other) => Width == other.Width && Height == other.Height;
+
     internal void CopyTo(Picture target)
     {
         Luma.CopyTo(target.Luma);

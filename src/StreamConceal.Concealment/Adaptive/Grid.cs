@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace StreamConceal.Concealment.Adaptive;
@@ -24,6 +25,25 @@ internal sealed class Grid<T>
     /// <summary>The cell nearest to a position that may lie outside.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Nearest(int x, int y) => this[Math.Max(0, Math.Min(x, Columns - 1)), Math.Max(0, Math.Min(y, Rows - 1))];
+
+    /// <summary>
+    /// For a table of 8×8 blocks: the upper left of the four that lie under a block moved by <paramref name="displacement"/>
+    /// samples, and the bilinear share of the others.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (int Left, int Top, Vector2 Share) Locate(int x, int y, Vector2 displacement)
+    {
+        Vector2 place = new Vector2(x, y) + (displacement * (1f / MotionField.BlockSize));
+        place = Vector2.ClampNative(place, default, new Vector2(Columns - 1.01f, Rows - 1.01f));
+        int left = float.ConvertToIntegerNative<int>(place.X), top = float.ConvertToIntegerNative<int>(place.Y);
+        return (left, top, place - new Vector2(left, top));
+    }
+
+    public void CopyFrom(Grid<T> other)
+    {
+        Resize(other.Columns, other.Rows);
+        other.Cells.CopyTo(Cells);
+    }
 
     /// <summary>Sets the size. The values are then undefined.</summary>
     public void Resize(int columns, int rows)

@@ -30,7 +30,7 @@ internal sealed class Background
     /// <summary>Lets go of a background that was learnt from pictures of another size.</summary>
     public void ForgetUnlessOfSize(Picture picture)
     {
-        if (samples is { } known && (known.Width != picture.Width || known.Height != picture.Height))
+        if (samples is { } known && !known.HasSizeOf(picture))
         {
             samples = null;
             votes.Resize(0, 0);

@@ -38,8 +38,7 @@ internal sealed class DriftMap
         IsClean = other.IsClean;
         if (!IsClean)
         {
-            errors.Resize(other.errors.Columns, other.errors.Rows);
-            other.errors.Cells.CopyTo(errors.Cells);
+            errors.CopyFrom(other.errors);
         }
     }
 
@@ -51,11 +50,9 @@ internal sealed class DriftMap
             return this[x, y];
         }
 
-        Vector2 place = new Vector2(x, y) + (displacement / MotionField.BlockSize);
-        place = Vector2.ClampNative(place, default, new Vector2(errors.Columns - 1.01f, errors.Rows - 1.01f));
-        int left = float.ConvertToIntegerNative<int>(place.X), top = float.ConvertToIntegerNative<int>(place.Y);
-        float upper = float.Lerp(errors[left, top], errors[left + 1, top], place.X - left);
-        return float.Lerp(upper, float.Lerp(errors[left, top + 1], errors[left + 1, top + 1], place.X - left), place.Y - top);
+        (int left, int top, Vector2 share) = errors.Locate(x, y, displacement);
+        float upper = float.Lerp(errors[left, top], errors[left + 1, top], share.X);
+        return float.Lerp(upper, float.Lerp(errors[left, top + 1], errors[left + 1, top + 1], share.X), share.Y);
     }
 
     /// <summary>Sets the received blocks from what they are predicted from.</summary>

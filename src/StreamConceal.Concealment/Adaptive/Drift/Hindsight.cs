@@ -60,7 +60,7 @@ internal sealed class Hindsight : IDisposable
     /// </summary>
     public void StepBack(in Sight sight, in Sight later)
     {
-        if (sight.Drift.IsClean || sight.Picture.Width != later.Picture.Width || sight.Picture.Height != later.Picture.Height)
+        if (sight.Drift.IsClean || !sight.Picture.HasSizeOf(later.Picture))
         {
             Forget();
             return;
@@ -120,7 +120,7 @@ internal sealed class Hindsight : IDisposable
 
     private void Fit(Picture picture)
     {
-        if (laterMovedBack.Width == picture.Width && laterMovedBack.Height == picture.Height)
+        if (laterMovedBack.HasSizeOf(picture))
         {
             return;
         }

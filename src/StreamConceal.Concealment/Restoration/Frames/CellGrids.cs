@@ -1,6 +1,5 @@
 using System.Numerics;
 using StreamConceal.Concealment.Adaptive;
-using StreamConceal.Concealment.Restoration.Cells;
 
 namespace StreamConceal.Concealment.Restoration.Frames;
 
@@ -29,20 +28,5 @@ internal static class CellGrids
         grid[left + 1, top] += upper * share.X;
         grid[left, top + 1] += lower * (1 - share.X);
         grid[left + 1, top + 1] += lower * share.X;
-    }
-
-    public static void CopyFrom<T>(this Grid<T> grid, Grid<T> other)
-        where T : struct
-    {
-        grid.Resize(other.Columns, other.Rows);
-        other.Cells.CopyTo(grid.Cells);
-    }
-
-    private static (int Left, int Top, Vector2 Share) Locate(this Grid<Vector4> grid, int x, int y, Vector2 displacement)
-    {
-        Vector2 place = new Vector2(x, y) + (displacement * (1f / Cell.Size));
-        place = Vector2.ClampNative(place, default, new Vector2(grid.Columns - 1.01f, grid.Rows - 1.01f));
-        int left = float.ConvertToIntegerNative<int>(place.X), top = float.ConvertToIntegerNative<int>(place.Y);
-        return (left, top, place - new Vector2(left, top));
     }
 }

@@ -11,7 +11,4 @@ internal static class PictureBuffers
             picture = Picture.Allocate(model.Width, model.Height);
         }
     }
-
-    public static bool HasSizeOf(this Picture picture, Picture other) =>
-        picture.Width == other.Width && picture.Height == other.Height;
 }
