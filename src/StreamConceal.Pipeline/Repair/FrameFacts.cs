@@ -12,6 +12,9 @@ internal readonly record struct FrameFacts
     /// <summary>Which access unit it came from, counting those pushed from zero; -1 if none of it arrived.</summary>
     public long UnitIndex { get; init; }
 
+    /// <summary>Whether it fills a slot for which the decoder has no picture, not even a placeholder.</summary>
+    public bool IsDrawn { get; init; }
+
     /// <summary>'I', 'P' or 'B'; '?' if no slice header arrived.</summary>
     public char Type { get; init; }
 

@@ -38,11 +38,10 @@ internal sealed class HeldFrame : IDisposable
         Frame.Share(coded);
         Facts = facts;
 
-        // A frame that the decoder never saw is drawn from both sides, and nothing is predicted from it. A placeholder was lost
-        // whole too, but it is a picture of its own, and its error lasts.
-        bool isDrawn = damage != source.Damage, isReference = !isDrawn && source.Decoded.Is(PictureTraits.Reference);
+        // Nothing is predicted from a drawn frame. A placeholder was lost whole too, but its error lasts.
+        bool isReference = !facts.IsDrawn && source.Decoded.Is(PictureTraits.Reference);
         bool isBetween = facts.Type == 'B' || (source.IsPlaceholder && source.IsReordered);
-        Role = new FrameRole(facts.Timestamp, isDrawn || isBetween, isReference);
+        Role = new FrameRole(facts.Timestamp, facts.IsDrawn || isBetween, isReference);
         damage.Lost.CopyTo(Damage.Lost);
         Drift.CopyFrom(source.Drift);
         source.Motion.Read(source.Decoded, source.Damage).Vectors.CopyTo(motion.Vectors);

@@ -126,6 +126,7 @@ internal sealed class Presenter(LookAheadLine line, PictureMender mender, FrameC
             {
                 Timestamp = madeUpUntil,
                 UnitIndex = -1,
+                IsDrawn = true,
                 Type = '?',
                 Macroblocks = whole.Lost.Length,
                 MacroblocksConcealed = whole.Lost.Length,
