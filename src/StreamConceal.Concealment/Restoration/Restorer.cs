@@ -7,12 +7,15 @@ namespace StreamConceal.Concealment.Restoration;
 
 /// <summary>
 /// Estimates the error that concealment has left in a run of shown frames, and takes it out of copies of them. The anchors are
-/// smoothed, the frames between inherit from them, and each is polished as it leaves. See docs/restoration.md.
+/// smoothed, the frames between take their errors from them, and each is polished as it leaves. See docs/restoration.md.
 /// </summary>
 internal sealed class Restorer : IDisposable
 {
-    /// <summary>After a longer run of B-frames, one serves as an anchor. That bounds the frames to remember.</summary>
-    private const int LongestSpan = 8;
+    /// <summary>
+    /// Restoration does harm where anchors lie further apart. In a longer run of frames that are none, as of drawn ones, one
+    /// serves as an anchor: that bounds the frames to remember.
+    /// </summary>
+    public const int MostBFrames = 7;
 
     private readonly StepRunner runner;
     private readonly Smoother smoother;
@@ -20,6 +23,10 @@ internal sealed class Restorer : IDisposable
     private readonly List<FrameRecord> frames = [];
     private readonly Stack<FrameRecord> spare = [];
     private Picture scratch;
+    private Picture polished;
+
+    /// <summary>The frame last taken, as it left.</summary>
+    private Picture shown;
 
     public Restorer(RestorationModel model, ITutor? tutor, int threads)
     {
@@ -48,7 +55,7 @@ internal sealed class Restorer : IDisposable
         FrameRecord frame = spare.TryPop(out FrameRecord? reused) ? reused : new FrameRecord();
         FrameRecord? previous = frames.Count > 0 ? frames[^1] : null, anchor = FindAnchor(frames.Count, side: -1);
         frame.Number = (previous?.Number ?? 0) + 1;
-        frame.IsAnchor = !role.IsBidirectional || anchor is null || frame.Number - anchor.Number >= LongestSpan;
+        frame.IsAnchor = !role.IsBidirectional || anchor is null || frame.Number - anchor.Number > MostBFrames;
         surveyor.Survey(sight, role, frame, previous);
         if (previous is { IsIntra: true, IsAnchor: true } && FindAnchor(frames.Count - 1, side: -1) is { } before)
         {
@@ -78,9 +85,13 @@ internal sealed class Restorer : IDisposable
             // To settle the newest frame would cost it its look ahead.
             FrameRecord frame = Settle(Remembered, isEnding);
             FrameRecord? next = Waiting > (isEnding ? 1 : 2) ? Settle(Remembered + 1, isEnding) : null;
-            runner.Run(new Step(Pass.Polish, frame, frames[Remembered - 1], Past: null, next, Trail: null, target));
+            Step step = new(Pass.Polish, frame, frames[Remembered - 1], Past: null, next, Trail: null, target);
+            runner.Run(step with { Origin = shown });
+            polished.Fit(target);
+            target.CopyTo(polished);
         }
 
+        shown = IsOldestDamaged ? polished : frames[Remembered].Decoded;
         if (frames[Remembered++].IsAnchor && FindAnchor(Remembered - 1, side: -1) is { } oldestNeeded)
         {
             smoother.ForgetBefore(oldestNeeded);
@@ -127,12 +138,12 @@ internal sealed class Restorer : IDisposable
         }
         else if (!frame.IsClean && !frame.IsRestored)
         {
-            FrameRecord before = FindAnchor(index, side: -1)!, after = FindAnchor(index, side: 1) ?? before;
+            (FrameRecord before, FrameRecord? after) = (FindAnchor(index, side: -1)!, FindAnchor(index, side: 1));
             smoother.Settle(before, isEnding);
-            smoother.Settle(after, isEnding);
+            smoother.Settle(after ?? before, isEnding);
             scratch.Fit(frame.Decoded);
-            Inheritance.Apply(frame, before, after, scratch);
-            frame.Keep(Pass.Forward, ref scratch);
+            runner.Run(new Step(Pass.Between, frame, before, Past: null, after, Trail: null, scratch));
+            frame.Keep(Pass.Between, ref scratch);
         }
 
         return frame;

@@ -44,7 +44,7 @@ public class CellTests
         ((Span<float>)stain).Fill(12);
         picture.Write(3, 4, stain);
 
-        Surroundings.Seams(picture, 3, 4, out Cell seams);
+        Around(picture, 3, 4).Seams(out Cell seams);
 
         Assert.InRange(Distance(stain, seams), 0, 1e-4);
     }
@@ -55,7 +55,7 @@ public class CellTests
         FloatPlanes wall = AsFloats(Scenery.At(0, default));
         wall.Read(3, 4, out Cell cell);
 
-        Speckle.Find(wall, 3, 4, noise: 1e13f, out Cell speckle);
+        Speckle.Find(Around(wall, 3, 4), noise: 1e13f, out Cell speckle, out _);
 
         Assert.InRange(Distance(cell, speckle), 0, 0.01);
     }
@@ -70,9 +70,10 @@ public class CellTests
         dot[27] = height;
         picture.Write(3, 4, dot);
 
-        Speckle.Find(picture, 3, 4, noise: 10, out Cell speckle);
+        Speckle.Find(Around(picture, 3, 4), noise: 10, out Cell fine, out Cell coarse);
 
-        Assert.InRange(speckle[27] / height, leastShare, mostShare);
+        Assert.InRange(fine[27] / height, leastShare, mostShare);
+        Assert.InRange(coarse[27], fine[27] + 0.01, height);
     }
 
     [Fact]
@@ -113,6 +114,13 @@ public class CellTests
 
         spectra.Transform();
         return (spectra, cells);
+    }
+
+    private static Surroundings Around(FloatPlanes picture, int x, int y)
+    {
+        Surroundings around = new();
+        around.Fetch(picture, x, y);
+        return around;
     }
 
     private static FloatPlanes AsFloats(Picture picture)

@@ -93,6 +93,20 @@ public class RestorationTests
         Assert.Contains((Pass.Backward, run.Timestamps[7]), watcher.Seen);
     }
 
+    [Theory]
+    [InlineData(Sender.Broadcast, true)]
+    [InlineData(Sender.Camera, false)]
+    public void A_frame_is_judged_between_anchors_or_as_one_but_never_both(Sender sender, bool hasBFrames)
+    {
+        Watcher watcher = new();
+
+        _ = new RepairRun(Lossy(new(sender)), Restoring with { Training = (RestorationModel.Trained, watcher) });
+
+        ILookup<Pass, long> frames = watcher.Seen.ToLookup(seen => seen.Pass, seen => seen.Timestamp);
+        Assert.Equal(hasBFrames, frames[Pass.Between].Any());
+        Assert.Empty(frames[Pass.Between].Intersect(frames[Pass.Forward].Concat(frames[Pass.Backward])));
+    }
+
     [Fact]
     public void The_result_does_not_depend_on_the_number_of_threads()
     {

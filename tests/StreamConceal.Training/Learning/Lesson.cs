@@ -13,16 +13,15 @@ namespace StreamConceal.Training.Learning;
 /// <summary>One scene sent through one lossy network and the real repairer, with examples taken along the way.</summary>
 internal sealed class Lesson : ITutor
 {
-    /// <summary>The chance to take a cell with its frame's mean error. Worse ones are taken more often, and count less.</summary>
-    private const float Taken = 0.1f;
-
     /// <summary>Added to a frame's mean squared error, so that a nearly perfect frame does not outweigh the others.</summary>
     private const float Negligible = 1;
 
     private readonly Scene scene;
     private readonly Random random;
-    private readonly List<float>[] examples = [[], [], []];
+    private readonly List<float>[] examples = [.. Enum.GetValues<Pass>().Select(_ => new List<float>())];
+    private readonly List<(Pass Pass, int Start, int Frame)> taken = [];
     private readonly float[] errorsAsDecoded = new float[Scene.Length];
+    private readonly float[] errorsAsShown = new float[Scene.Length];
     private readonly CellSpectra error = new();
     private readonly float[] products = new float[Verdict.Shares * CellSpectra.Count];
 
@@ -36,15 +35,29 @@ internal sealed class Lesson : ITutor
         {
             if (errorsAsDecoded[index] > 0)
             {
-                Gain += 10 * Math.Log10(errorsAsDecoded[index] / ErrorOf(shown.Picture, index)) / Scene.Length;
+                errorsAsShown[index] = ErrorOf(shown.Picture, index);
+                Gain += 10 * Math.Log10(errorsAsDecoded[index] / errorsAsShown[index]) / Scene.Length;
             }
         });
+
+        // PSNR is a logarithm, so an error costs by its share of what is left in its frame.
+        foreach ((Pass pass, int start, int frame) in taken.Where(example => errorsAsShown[example.Frame] > 0))
+        {
+            new Example(CollectionsMarshal.AsSpan(examples[(int)pass]).Slice(start, Example.Length)).Weight *=
+                errorsAsDecoded[frame] / errorsAsShown[frame];
+        }
     }
 
     public int LookAhead { get; }
 
     /// <summary>What restoration has added to the mean luma PSNR, in dB.</summary>
     public double Gain { get; private set; }
+
+    /// <summary>
+    /// For each pass, the chance to take a cell with its frame's mean error. Worse ones are taken more often, and count less.
+    /// The chances fill each ring with some 1,500 films: from fewer, a network learns the films and not the rule.
+    /// </summary>
+    private static ReadOnlySpan<float> Taken => [0.18f, 0.18f, 0.3f, 0.03f];
 
     public ReadOnlySpan<float> ExamplesOf(Pass pass) => CollectionsMarshal.AsSpan(examples[(int)pass]);
 
@@ -61,17 +74,18 @@ internal sealed class Lesson : ITutor
             errorsAsDecoded[index] = ErrorOf(frame.Decoded, index);
         }
 
-        // PSNR is a logarithm, so an error costs by its share of its frame's. The choice must not depend on the cell's truth.
+        // The choice must not depend on the cell's truth.
         float unit = Cell.LumaLength * errorsAsDecoded[index];
         float atStake = Levels.Energy(doubt) + ((Energy(cell, Clue.Carried) + Energy(cell, Clue.Rival)) / 4)
             + (pass != Pass.Polish ? Energy(cell, Clue.Change) / 2 : 0);
-        float chance = Math.Min(1, Taken * MathF.Pow(0.1f + (atStake / unit), 0.8f));
+        float chance = Math.Min(1, Taken[(int)pass] * MathF.Pow(0.1f + (atStake / unit), 0.8f));
         if (random.Chance(chance))
         {
             List<float> list = examples[(int)pass];
+            taken.Add((pass, list.Count, index));
             CollectionsMarshal.SetCount(list, list.Count + Example.Length);
             Example example = new(CollectionsMarshal.AsSpan(list)[^Example.Length..]);
-            example.Weight = Taken / (chance * unit);
+            example.Weight = Taken[(int)pass] / (chance * unit);
             features.CopyTo(example.Features);
 
             // Only what loss has done is passed on from frame to frame. What is shown may be better than that.

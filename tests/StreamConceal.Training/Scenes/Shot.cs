@@ -36,7 +36,7 @@ internal sealed class Shot
         tone = Tone.Any(random, spread: 10);
 
         Vector2 whole = new(background[0].Width, background[0].Height), room = whole / Size;
-        float scale = random.Scale(1, Math.Clamp(Math.Min(room.X, room.Y), 1, 2));
+        float scale = random.Scale(0.8f, Math.Clamp(Math.Min(room.X, room.Y), 1, 2));
         Vector2 slack = Vector2.Max(default, whole - (scale * Size));
         Vector2 middle = (whole / 2) + (slack * new Vector2(random.Between(-0.5f, 0.5f), random.Between(-0.5f, 0.5f)));
         Matrix3x2 rest = Matrix3x2.CreateScale(random.Chance(0.5) ? scale : -scale, scale) * Matrix3x2.CreateTranslation(middle);

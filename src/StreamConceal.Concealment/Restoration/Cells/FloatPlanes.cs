@@ -11,6 +11,8 @@ internal readonly struct FloatPlanes() : ICellPlanes
 {
     private readonly Grid<float>[] planes = [new(), new(), new()];
 
+    public Grid<float> this[int plane] => planes[plane];
+
     /// <summary>Sets the size in cells. The samples are then undefined.</summary>
     public void Resize(int columns, int rows)
     {

@@ -16,31 +16,44 @@ internal static class Speckle
 
     private const int MostCoefficients = Blocks * Cell.Size;
 
+    private const float Coarser = 12;
+
     private static readonly CellFilter[] Analyses = [Analysis(Cell.Size), Analysis(Cell.Size / 2)];
     private static readonly CellFilter[] Syntheses = [Synthesis(Cell.Size), Synthesis(Cell.Size / 2)];
 
-    /// <summary>Finds it, for a noise with the given mean square in each coefficient.</summary>
-    public static void Find(in FloatPlanes picture, int x, int y, float noise, out Cell speckle)
+    /// <summary>Finds it for a noise with the given mean square in each coefficient, and for a much stronger one.</summary>
+    public static void Find(Surroundings around, float noise, out Cell fine, out Cell coarse)
     {
-        Unsafe.SkipInit(out speckle);
-        Span<float> window = stackalloc float[CellFilter.MostInputs * CellFilter.MostInputs];
+        Unsafe.SkipInit(out fine);
+        Unsafe.SkipInit(out coarse);
         Span<float> lines = stackalloc float[MostCoefficients * MostCoefficients];
         Span<float> spectra = stackalloc float[MostCoefficients * MostCoefficients];
         for (int plane = 0; plane < 3; plane++)
         {
-            int size = Surroundings.Fetch(picture, plane, x, y, window), count = Blocks * size;
-            (CellFilter analysis, CellFilter synthesis) = (Analyses[Math.Min(plane, 1)], Syntheses[Math.Min(plane, 1)]);
-            analysis.Along(window, 2 * size, 2 * size, lines, count);
+            int size = Cell.SizeOf(plane), count = Blocks * size;
+            CellFilter analysis = Analyses[Math.Min(plane, 1)];
+            analysis.Along(around[plane], 2 * size, 2 * size, lines, count);
             analysis.Down(lines, count, count, spectra, count);
-            foreach (ref Vector<float> values in MemoryMarshal.Cast<float, Vector<float>>(spectra[..(count * count)]))
-            {
-                // What a Wiener filter would remove. Of a block's mean, which is large, that is next to nothing.
-                values *= new Vector<float>(noise) / ((values * values) + new Vector<float>(noise));
-            }
-
-            synthesis.Down(spectra, count, count, lines, count);
-            synthesis.Along(lines, count, size, ((Span<float>)speckle)[Cell.StartOf(plane)..], Cell.Size);
+            KeepNoise(spectra[..(count * count)], noise, plane, fine);
+            KeepNoise(spectra[..(count * count)], Coarser * noise, plane, coarse);
         }
+    }
+
+    /// <summary>What a Wiener filter would remove. Of a block's mean, which is large, that is next to nothing.</summary>
+    private static void KeepNoise(ReadOnlySpan<float> spectra, float noise, int plane, Span<float> cell)
+    {
+        Span<float> kept = stackalloc float[MostCoefficients * MostCoefficients];
+        Span<float> lines = stackalloc float[Cell.Size * MostCoefficients];
+        ReadOnlySpan<Vector<float>> values = MemoryMarshal.Cast<float, Vector<float>>(spectra);
+        Span<Vector<float>> weak = MemoryMarshal.Cast<float, Vector<float>>(kept);
+        for (int i = 0; i < values.Length; i++)
+        {
+            weak[i] = values[i] * noise / ((values[i] * values[i]) + new Vector<float>(noise));
+        }
+
+        CellFilter synthesis = Syntheses[Math.Min(plane, 1)];
+        synthesis.Down(kept, synthesis.Inputs, synthesis.Inputs, lines, synthesis.Inputs);
+        synthesis.Along(lines, synthesis.Inputs, synthesis.Outputs, cell[Cell.StartOf(plane)..], Cell.Size);
     }
 
     /// <summary>Where a block starts in the window, in whose middle the cell lies.</summary>

@@ -2,9 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace StreamConceal.Concealment.Restoration.Cells;
 
-/// <summary>How a cell stands out from the samples around it.</summary>
+/// <summary>A cell with a margin of half its side, and how it stands out from that.</summary>
 [SkipLocalsInit]
-internal static class Surroundings
+internal sealed class Surroundings
 {
     /// <summary>The standard deviation of the blur, as a share of the cell's side.</summary>
     private const float Spread = 0.3f;
@@ -12,41 +12,45 @@ internal static class Surroundings
     private static readonly CellFilter[] Ramps = [Ramp(Cell.Size), Ramp(Cell.Size / 2)];
     private static readonly CellFilter[] Blurs = [Blur(Cell.Size), Blur(Cell.Size / 2)];
 
+    private readonly float[][] windows =
+        [.. Enumerable.Range(0, 3).Select(plane => new float[4 * Cell.SizeOf(plane) * Cell.SizeOf(plane)])];
+
+    /// <summary>A square of twice the cell's side.</summary>
+    public ReadOnlySpan<float> this[int plane] => windows[plane];
+
+    public void Fetch(in FloatPlanes picture, int x, int y)
+    {
+        for (int plane = 0; plane < 3; plane++)
+        {
+            int size = Cell.SizeOf(plane);
+            picture.Fetch(plane, (x * size) - (size / 2), (y * size) - (size / 2), 2 * size, 2 * size, windows[plane], 2 * size);
+        }
+    }
+
     /// <summary>The step at each edge, fading towards the opposite one. For a flat stain, that is the stain.</summary>
-    public static void Seams(in FloatPlanes picture, int x, int y, out Cell seams)
+    public void Seams(out Cell seams)
     {
         Unsafe.SkipInit(out seams);
         Unsafe.SkipInit(out Cell others);
-        Span<float> window = stackalloc float[CellFilter.MostInputs * CellFilter.MostInputs];
         for (int plane = 0; plane < 3; plane++)
         {
-            int size = Fetch(picture, plane, x, y, window), start = Cell.StartOf(plane);
+            int size = Cell.SizeOf(plane), start = Cell.StartOf(plane);
             CellFilter ramp = Ramps[Math.Min(plane, 1)];
-            ramp.Down(window[(size / 2)..], 2 * size, size, ((Span<float>)seams)[start..], Cell.Size);
-            ramp.Along(window[(size * size)..], 2 * size, size, ((Span<float>)others)[start..], Cell.Size);
+            ramp.Down(this[plane][(size / 2)..], 2 * size, size, ((Span<float>)seams)[start..], Cell.Size);
+            ramp.Along(this[plane][(size * size)..], 2 * size, size, ((Span<float>)others)[start..], Cell.Size);
         }
 
         Cell.Add(ref seams, others, 1);
     }
 
-    public static void Blurred(in FloatPlanes picture, int x, int y, out Cell blurred)
+    public void Blurred(out Cell blurred)
     {
         Unsafe.SkipInit(out blurred);
-        Span<float> window = stackalloc float[CellFilter.MostInputs * CellFilter.MostInputs];
         for (int plane = 0; plane < 3; plane++)
         {
-            int size = Fetch(picture, plane, x, y, window);
             CellFilter blur = Blurs[Math.Min(plane, 1)];
-            CellFilter.Apply(blur, blur, window, 2 * size, ((Span<float>)blurred)[Cell.StartOf(plane)..]);
+            CellFilter.Apply(blur, blur, this[plane], 2 * Cell.SizeOf(plane), ((Span<float>)blurred)[Cell.StartOf(plane)..]);
         }
-    }
-
-    /// <summary>Takes the cell with a margin of half its side, and returns that side.</summary>
-    public static int Fetch(in FloatPlanes picture, int plane, int x, int y, Span<float> window)
-    {
-        int size = Cell.SizeOf(plane);
-        picture.Fetch(plane, (x * size) - (size / 2), (y * size) - (size / 2), 2 * size, 2 * size, window, 2 * size);
-        return size;
     }
 
     private static CellFilter Ramp(int size) => new(size, 2 * size, (output, input) =>

@@ -40,8 +40,8 @@ internal sealed class Backdrop
     {
         samples.Fit(frame.Decoded);
         entries.Resize(frame.Columns, frame.Rows);
-        entries.Cells.Clear();
-        (Fidelity, nextLook) = (0, 0);
+        nextLook = 0;
+        Forget();
     }
 
     /// <summary>The support for a cell, its worth, and how long ago it was confirmed; each from 0 to about 1.</summary>
@@ -58,7 +58,7 @@ internal sealed class Backdrop
         nextLook = frame.Number + LookEvery;
         if (frame.Stillness < Fixed)
         {
-            Reset(frame);
+            Forget();
             return;
         }
 
@@ -89,6 +89,12 @@ internal sealed class Backdrop
         }
 
         Fidelity = confirmed / entries.Cells.Length;
+    }
+
+    private void Forget()
+    {
+        entries.Cells.Clear();
+        Fidelity = 0;
     }
 
     private record struct Entry(float Support, float Worth, float Age)

@@ -15,7 +15,7 @@ internal sealed class FrameRecord
     /// <summary>A cell with less drift, as a level, is left alone.</summary>
     private const float LeastDrift = 0.02f;
 
-    /// <summary>What the forward and the backward pass have made of it, as far as they have come.</summary>
+    /// <summary>What its first pass and the backward one have made of it, as far as they have come.</summary>
     private readonly Picture[] versions = new Picture[2];
     private int versionCount;
 
@@ -29,12 +29,14 @@ internal sealed class FrameRecord
 
     public Picture Decoded { get; private set; }
 
+    public Picture Latest => IsRestored ? versions[versionCount - 1] : Decoded;
+
     public bool IsClean { get; private set; }
 
     /// <summary>Whether there is a version besides the decoded one.</summary>
     public bool IsRestored => versionCount > 0;
 
-    /// <summary>Whether it has no vectors of its own, and has borrowed some.</summary>
+    /// <summary>Whether none of its received cells has a vector of its own.</summary>
     public bool IsIntra { get; set; }
 
     /// <summary>
@@ -67,7 +69,7 @@ internal sealed class FrameRecord
     /// <summary>The level of the error that is expected to be left in each band of its latest version.</summary>
     public Grid<Vector4> Doubts { get; } = new();
 
-    /// <summary>The same as the forward pass has left it. How it grows tells where along the chain an error arose.</summary>
+    /// <summary>The same as its first pass has left it. How it grows tells where along the chain an error arose.</summary>
     public Grid<Vector4> FirstDoubts { get; } = new();
 
     /// <summary>Starts on a new frame. A <see cref="FrameSurveyor"/> is to fill the grids.</summary>
@@ -85,8 +87,13 @@ internal sealed class FrameRecord
         FirstDoubts.CopyFrom(Doubts);
     }
 
-    /// <summary>The latest version that earlier passes have made.</summary>
-    public Picture Before(Pass pass) => Math.Min((int)pass, versionCount) is > 0 and int count ? versions[count - 1] : Decoded;
+    /// <summary>The version that a pass works on.</summary>
+    public Picture Before(Pass pass) => pass switch
+    {
+        Pass.Polish => Latest,
+        Pass.Backward when IsRestored => versions[0],
+        _ => Decoded,
+    };
 
     public bool NeedsWork(int x, int y) => Marks[x, y].X + Marks[x, y].Z > LeastDrift;
 
@@ -103,8 +110,9 @@ internal sealed class FrameRecord
     /// <summary>Swaps a spare picture for the result of a pass, for which <see cref="Doubts"/> are set.</summary>
     public void Keep(Pass pass, ref Picture result)
     {
-        (versions[(int)pass], result, versionCount) = (result, versions[(int)pass], (int)pass + 1);
-        if (pass == Pass.Forward)
+        int index = pass == Pass.Backward ? 1 : 0;
+        (versions[index], result, versionCount) = (result, versions[index], index + 1);
+        if (index == 0)
         {
             FirstDoubts.CopyFrom(Doubts);
         }

@@ -30,7 +30,8 @@ internal sealed class FrameSurveyor
     {
         frame.Reset(sight.Picture, role, sight.Drift.IsClean && !sight.Damage.Lost.Contains(true));
         texture.Measure(sight.Picture.Luma, frame.Columns, frame.Rows);
-        frame.IsIntra = !completed.Complete(sight.Motion, texture, distance: 0);
+        frame.IsIntra = IsIntra(sight);
+        bool borrows = !completed.Complete(sight.Motion, texture, distance: 0) || frame.IsIntra;
 
         // With few vectors received, the frame before has the say.
         Vector2 stillOfAll = new Vector2(previous?.Stillness ?? 1, 1) * frame.Columns;
@@ -42,7 +43,7 @@ internal sealed class FrameSurveyor
                 // An error moves with the vector that was sent, however far that is from the true motion.
                 bool isLost = sight.Damage[x / 2, y / 2], isKnown = given[x].IsKnown();
                 Vector2 around = completed.Vectors[x, y], before = previous?.Earlier[x, y] ?? around;
-                Vector2 vector = frame.Earlier[x, y] = isKnown ? given[x] : frame.IsIntra ? before : (around + before) / 2;
+                Vector2 vector = frame.Earlier[x, y] = isKnown ? given[x] : borrows ? before : (around + before) / 2;
                 stillOfAll += isKnown && !isLost ? new Vector2(vector.LengthSquared() < Still * Still ? 1 : 0, 1) : default;
                 float drift = frame.IsClean ? 0 : Levels.Of(Cell.LumaLength * sight.Drift[x, y]);
                 frame.Marks[x, y] = new Vector4(isLost ? 1 : 0, isLost || isKnown ? 0 : 1, drift, 0);
@@ -56,13 +57,17 @@ internal sealed class FrameSurveyor
         frame.Novelty = previous is null ? default : MeasureNovelty(frame, previous);
     }
 
-    /// <summary>A keyframe has had to borrow the motion before it. This adds the motion after it.</summary>
+    /// <summary>
+    /// A keyframe has had to borrow the motion before it. This adds the motion after it. To measure it would be worse: much of
+    /// the error in the frame before is a displacement, and would pass for motion.
+    /// </summary>
     public static void LendMotion(FrameRecord keyframe, FrameRecord next)
     {
         Span<Vector2> vectors = keyframe.Earlier.Cells, following = next.Earlier.Cells;
         for (int i = 0; i < vectors.Length; i++)
         {
-            vectors[i] = (vectors[i] + following[i]) / 2;
+            // A lost cell's error has moved with the vector that it was concealed with.
+            vectors[i] = keyframe.Marks.Cells[i].X > 0 ? vectors[i] : (vectors[i] + following[i]) / 2;
         }
     }
 
@@ -90,6 +95,22 @@ internal sealed class FrameSurveyor
                 frame.Later[x, y] = new Vector4(-chosen, Math.Min(sum.Z, 2), Levels.OfLength(span * (chosen - mean)));
             }
         }
+    }
+
+    /// <summary>The vectors of lost macroblocks are the concealer's, and do not count.</summary>
+    private static bool IsIntra(in Sight sight)
+    {
+        ReadOnlySpan<bool> lost = sight.Damage.Lost;
+        for (int block = 0; block < lost.Length; block++)
+        {
+            (int row, int column) = Math.DivRem(block, sight.Damage.Columns);
+            if (!lost[block] && sight.Motion.Vectors[2 * ((row * sight.Motion.Columns) + column)].IsKnown())
+            {
+                return false;
+            }
+        }
+
+        return lost.Contains(false);
     }
 
     private static Vector2 MeasureNovelty(FrameRecord frame, FrameRecord previous)

@@ -15,7 +15,7 @@ internal sealed class Network
     public float[] Parameters { get; } = new float[StartOf(Layers)];
 
     /// <summary>Of the input and of each layer. All but the first are multiples of the widest vector.</summary>
-    public static ReadOnlySpan<int> Widths => [Features.Count, 128, 96, Verdict.Width];
+    public static ReadOnlySpan<int> Widths => [Features.Count, 160, 128, Verdict.Width];
 
     public static int StartOf(int layer) => layer == 0 ? 0 : StartOf(layer - 1) + ((Widths[layer - 1] + 1) * Widths[layer]);
 

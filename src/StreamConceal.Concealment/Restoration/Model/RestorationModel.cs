@@ -2,11 +2,12 @@ using System.Runtime.InteropServices;
 
 namespace StreamConceal.Concealment.Restoration.Model;
 
-/// <summary>The passes that a frame goes through, in order.</summary>
+/// <summary>An anchor goes through the first two, a B-frame through the third, and either then through the last.</summary>
 internal enum Pass
 {
     Forward,
     Backward,
+    Between,
     Polish,
 }
 
@@ -19,7 +20,7 @@ internal sealed class RestorationModel
         return Read(stream);
     });
 
-    private readonly Network[] networks = [new(), new(), new()];
+    private readonly Network[] networks = [.. Enum.GetValues<Pass>().Select(_ => new Network())];
 
     /// <summary>The model that ships with the library; docs/restoration.md says how it is made.</summary>
     public static RestorationModel Trained => Embedded.Value;

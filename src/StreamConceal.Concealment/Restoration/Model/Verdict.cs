@@ -16,12 +16,20 @@ internal static class Verdict
     private const float MostDoubt = 3.2f;
 
     /// <summary>The least share of each clue. <see cref="Room"/> gives the width of its range.</summary>
-    public static ReadOnlySpan<float> Least(Pass pass) =>
-        pass == Pass.Polish ? [0, 0, -1, -1, 0, 0, -1, -1] : [0, 0, -1, -1, 0, 0, 0, 0];
+    public static ReadOnlySpan<float> Least(Pass pass) => pass switch
+    {
+        Pass.Polish => [0, 0, -1, -1, 0, 0, -1, -1],
+        Pass.Between => [-0.5f, -1, -1, 0, 0, 0, 0, -0.5f],
+        _ => [0, 0, -1, -1, 0, 0, 0, 0],
+    };
 
     /// <summary>A pass that carries its result on may not smooth: that would blur a cell more with every step.</summary>
-    public static ReadOnlySpan<float> Room(Pass pass) =>
-        pass == Pass.Polish ? [1, 1, 2, 2, 1, 1, 2, 2] : [1, 1, 2, 2, 1, 0, 0, 1];
+    public static ReadOnlySpan<float> Room(Pass pass) => pass switch
+    {
+        Pass.Polish => [1, 1, 2, 2, 1, 1, 2, 2],
+        Pass.Between => [2, 2, 2, 0, 1, 1, 0, 2],
+        _ => [1, 1, 2, 2, 1, 0, 0, 1],
+    };
 
     public static void ReadShares(ReadOnlySpan<float> output, Pass pass, Span<float> shares)
     {

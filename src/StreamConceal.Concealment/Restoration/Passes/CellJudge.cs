@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using StreamConceal.Concealment.Adaptive;
 using StreamConceal.Concealment.Restoration.Cells;
 using StreamConceal.Concealment.Restoration.Model;
 
@@ -15,10 +16,11 @@ internal sealed class CellJudge(Findings findings, RestorationModel model, ITuto
     private readonly Case[] cases = [.. Enumerable.Range(0, Batch).Select(_ => new Case())];
     private readonly float[][] activations = Network.NewActivations(Batch);
     private readonly float[] shares = new float[Verdict.Shares];
+    private readonly Surroundings around = new();
 
     public void JudgeRow(in Step step, int y)
     {
-        ClueFinder finder = new(step, findings);
+        ClueFinder finder = new(step, findings, around);
         Results results = new(step);
         int count = 0;
         for (int x = 0; x < step.Frame.Columns; x++)
@@ -69,7 +71,8 @@ internal sealed class CellJudge(Findings findings, RestorationModel model, ITuto
     {
         private readonly BytePlanes input = new(step.Input(step.Frame));
         private readonly BytePlanes target = new(step.Target);
-        private readonly Trail? trail = step.Trail;
+        private readonly FloatPlanes? errors = step.Trail?.Error;
+        private readonly Grid<Vector4>? doubts = step.Pass == Pass.Between ? step.Frame.Doubts : step.Trail?.Doubts;
 
         public void Leave(int x, int y) => Carry(x, y, default, default);
 
@@ -84,8 +87,8 @@ internal sealed class CellJudge(Findings findings, RestorationModel model, ITuto
 
         private void Carry(int x, int y, in Cell error, Vector4 doubt)
         {
-            trail?.Error.Write(x, y, error);
-            trail?.Doubts[x, y] = doubt;
+            errors?.Write(x, y, error);
+            doubts?[x, y] = doubt;
         }
     }
 }

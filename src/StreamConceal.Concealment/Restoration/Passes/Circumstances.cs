@@ -38,9 +38,10 @@ internal readonly ref struct Circumstances(in Step step, Findings findings)
         Vector2 source = new Vector2(x, y) + (vector / Cell.Size);
         Vector2 last = new(frame.Columns - 1, frame.Rows - 1), margin = new(0.25f);
         bool isOutside = source != Vector2.Clamp(source, -margin, last + margin);
-        features[13] = new(findings.Backdrop.Fidelity, Flag(opposite is null), frame.Stillness, Flag(isOutside));
-        features[14] = MeanTestimony(x, y, 2 * Far);
-        features[15] = MeanTestimony(x, y, Math.Max(frame.Columns, frame.Rows));
+        float nearness = opposite is null ? 0 : 1f / Math.Abs(frame.Number - opposite.Number);
+        features[13] = new(findings.Backdrop.Fidelity, nearness, frame.Stillness, Flag(isOutside));
+        features[14] = step.FollowsChain ? MeanTestimony(x, y, 2 * Far) : MeanStrengths(x, y, 3 * Far);
+        features[15] = step.FollowsChain ? MeanTestimony(x, y, Math.Max(frame.Columns, frame.Rows)) : default;
         features[16] = new((step.Side < 0 ? frame : origin).Novelty, step.Healing(x, y, vector), Flag(vector == default));
         features[17] = step.Polishes ? frame.FirstDoubts[x, y] : origin.FirstDoubts.Under(x, y, vector);
     }

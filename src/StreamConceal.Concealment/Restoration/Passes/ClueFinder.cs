@@ -8,29 +8,41 @@ namespace StreamConceal.Concealment.Restoration.Passes;
 
 /// <summary>Gathers the clues of cells in the second sweep. A change here needs a newly trained model.</summary>
 [SkipLocalsInit]
-internal readonly ref struct ClueFinder(in Step step, Findings findings)
+internal readonly ref struct ClueFinder(in Step step, Findings findings, Surroundings around)
 {
-    // The mean square of a coefficient that is as likely noise as not, and its factor for the coarse speckle.
+    // The mean square of a coefficient that is as likely noise as not.
     private const float LeastNoise = 30;
     private const float NoiseOfDoubt = 3;
-    private const float Coarser = 12;
 
     private readonly Step step = step;
     private readonly BytePlanes own = new(step.Input(step.Frame));
     private readonly BytePlanes past = new(step.Input(step.Past ?? step.From));
     private readonly BytePlanes other = new(step.Input(step.Other ?? step.Frame));
     private readonly BytePlanes decoded = new(step.Frame.Decoded);
+    private readonly BytePlanes fromRestored = new(step.From.Latest);
+    private readonly BytePlanes otherRestored = new((step.Other ?? step.Frame).Latest);
     private readonly BytePlanes backdrop = new(findings.Backdrop.Samples);
 
     /// <summary>Everything that a network needs to judge a cell.</summary>
     public void Examine(int x, int y, Case cell, Span<float> features)
     {
-        Vector2 vector = step.Frame.Towards(step.From, x, y);
         (cell.X, cell.Y) = (x, y);
         findings.Samples.Read(x, y, out cell.Samples);
         own.Read(x, y, out Cell input);
-        FindChanges(cell, input, vector);
-        FindOthers(cell, input);
+        FindCommon(cell, input, out Cell fromOther);
+        switch (step.Pass)
+        {
+            case Pass.Polish:
+                FindForPolish(cell);
+                break;
+            case Pass.Between:
+                FindBetweenAnchors(cell, fromOther);
+                break;
+            default:
+                FindAlongChain(cell, input);
+                break;
+        }
+
         cell.Clues.Transform();
         cell.Clues.DropMean((int)Clue.Detail);
         cell.Clues.Products(cell.Clues, cell.Products);
@@ -46,64 +58,69 @@ internal readonly ref struct ClueFinder(in Step step, Findings findings)
         Set(cell, clue, difference);
     }
 
-    private void FindChanges(Case cell, in Cell input, Vector2 vector)
+    private void FindCommon(Case cell, in Cell input, out Cell fromOther)
     {
         (int x, int y) = (cell.X, cell.Y);
         Set(cell, Clue.Change, findings.Changes[x, y]);
-        if (step.Other is null)
-        {
-            Set(cell, Clue.OtherChange, default);
-        }
-        else
-        {
-            CellSampler.Read(other, x, y, step.Frame.Towards(step.Other, x, y), out Cell moved);
-            SetDifference(cell, Clue.OtherChange, input, moved);
-        }
-
-        if (step.Polishes)
-        {
-            decoded.Read(x, y, out Cell original);
-            SetDifference(cell, Clue.PastChange, input, original);
-        }
-        else if (step.Past is null)
-        {
-            Set(cell, Clue.PastChange, default);
-        }
-        else
-        {
-            CellSampler.Read(past, x, y, vector + step.From.Towards(step.Past, x, y, vector), out Cell movedTwice);
-            Cell.Subtract(input, findings.Changes[x, y], out Cell movedOnce);
-            SetDifference(cell, Clue.PastChange, movedOnce, movedTwice);
-        }
+        CellSampler.Read(other, x, y, step.Other is null ? default : step.Frame.Towards(step.Other, x, y), out fromOther);
+        SetDifference(cell, Clue.OtherChange, input, fromOther);
+        backdrop.Read(x, y, out Cell remembered);
+        SetDifference(cell, Clue.Backdrop, cell.Samples, findings.Backdrop.Standing(x, y).X > 0 ? remembered : cell.Samples);
+        around.Fetch(findings.Samples, x, y);
+        around.Seams(out Cell seams);
+        Set(cell, Clue.Seams, seams);
     }
 
-    private void FindOthers(Case cell, in Cell input)
+    private void FindAlongChain(Case cell, in Cell input)
     {
         (int x, int y) = (cell.X, cell.Y);
-        Cell guess = input;
-        if (step.Polishes)
+        SetDifference(cell, Clue.Carried, cell.Samples, input);
+        Set(cell, Clue.Detail, cell.Samples);
+        decoded.Read(x, y, out Cell original);
+        SetDifference(cell, Clue.Rival, input, original);
+        if (step.Past is null)
         {
-            Surroundings.Blurred(findings.Samples, x, y, out guess);
+            Set(cell, Clue.PastChange, default);
+            return;
         }
 
-        SetDifference(cell, Clue.Carried, cell.Samples, guess);
-        backdrop.Read(x, y, out guess);
-        SetDifference(cell, Clue.Backdrop, cell.Samples, findings.Backdrop.Standing(x, y).X > 0 ? guess : cell.Samples);
-        Surroundings.Seams(findings.Samples, x, y, out Cell seams);
-        Set(cell, Clue.Seams, seams);
-        if (step.Polishes)
+        Vector2 vector = step.Frame.Towards(step.From, x, y);
+        CellSampler.Read(past, x, y, vector + step.From.Towards(step.Past, x, y, vector), out Cell movedTwice);
+        Cell.Subtract(input, findings.Changes[x, y], out Cell movedOnce);
+        SetDifference(cell, Clue.PastChange, movedOnce, movedTwice);
+    }
+
+    /// <summary>A B-frame is a blend of the anchors around it, so it has a blend of their errors.</summary>
+    private void FindBetweenAnchors(Case cell, in Cell fromOther)
+    {
+        Cell.Subtract(cell.Samples, findings.Changes[cell.X, cell.Y], out Cell fromOrigin);
+        SetLegacy(cell, Clue.Carried, step.From, fromRestored, fromOrigin);
+        SetLegacy(cell, Clue.Rival, step.Other, otherRestored, fromOther);
+        Set(cell, Clue.PastChange, default);
+        Set(cell, Clue.Detail, cell.Samples);
+    }
+
+    private void SetLegacy(Case cell, Clue clue, FrameRecord? anchor, in BytePlanes restored, in Cell asDecoded)
+    {
+        if (anchor is not { IsRestored: true })
         {
-            float noise = LeastNoise + (NoiseOfDoubt * Levels.Energy(step.Frame.Doubts[x, y] with { X = 0 }) / Cell.LumaLength);
-            Speckle.Find(findings.Samples, x, y, noise, out guess);
-            Set(cell, Clue.Rival, guess);
-            Speckle.Find(findings.Samples, x, y, Coarser * noise, out guess);
-            Set(cell, Clue.Detail, guess);
+            Set(cell, clue, default);
+            return;
         }
-        else
-        {
-            decoded.Read(x, y, out guess);
-            SetDifference(cell, Clue.Rival, input, guess);
-            Set(cell, Clue.Detail, cell.Samples);
-        }
+
+        CellSampler.Read(restored, cell.X, cell.Y, step.Frame.Towards(anchor, cell.X, cell.Y), out Cell right);
+        SetDifference(cell, clue, asDecoded, right);
+    }
+
+    private void FindForPolish(Case cell)
+    {
+        around.Blurred(out Cell blurred);
+        SetDifference(cell, Clue.Carried, cell.Samples, blurred);
+        decoded.Read(cell.X, cell.Y, out Cell original);
+        SetDifference(cell, Clue.PastChange, cell.Samples, original);
+        float doubt = Levels.Energy(step.Frame.Doubts[cell.X, cell.Y] with { X = 0 }) / Cell.LumaLength;
+        Speckle.Find(around, LeastNoise + (NoiseOfDoubt * doubt), out Cell fine, out Cell coarse);
+        Set(cell, Clue.Rival, fine);
+        Set(cell, Clue.Detail, coarse);
     }
 }

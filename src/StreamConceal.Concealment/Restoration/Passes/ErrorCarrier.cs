@@ -11,56 +11,63 @@ internal readonly ref struct ErrorCarrier(in Step step, Findings findings)
 {
     private readonly Step step = step;
     private readonly BytePlanes own = new(step.Input(step.Frame));
-    private readonly BytePlanes from = new(step.Input(step.From));
+    private readonly BytePlanes from = new(step.Origin);
+
+    public void CarryRow(int y)
+    {
+        for (int x = 0; x < step.Frame.Columns; x++)
+        {
+            Carry(x, y);
+        }
+    }
 
     /// <summary>Moves the known error into a cell, and measures its change.</summary>
-    public void Carry(int x, int y)
+    private void Carry(int x, int y)
     {
         own.Read(x, y, out Cell samples);
-        (findings.Treatments[x, y], findings.Strengths[x, y]) = (Treatment.None, default);
         Vector2 vector = step.Frame.Towards(step.From, x, y);
-        findings.Witnesses[x, y] = step.Polishes || (x + y) % 2 == 0 ? default : Testify(x, y, vector, samples);
-        if (step.Frame.NeedsWork(x, y))
+        Treatment treatment = findings.Treatments[x, y] = ChooseTreatment(x, y, vector);
+        float credit = Credit(x, y, vector);
+        (float Whole, float Varying) change = default;
+        if (treatment == Treatment.Judge || credit > 0)
+        {
+            CellSampler.Read(from, x, y, vector, out Cell moved);
+            Cell.Subtract(samples, moved, out findings.Changes[x, y]);
+            change = Cell.Energy(findings.Changes[x, y]);
+        }
+
+        findings.Witnesses[x, y] = credit > 0 ? credit * Counted(change.Whole, change.Varying, samples) : default;
+        Cell error = default;
+        if (treatment != Treatment.None)
         {
             findings.CarriedDoubts[x, y] = (step.Trail?.Doubts ?? step.From.Doubts).Under(x, y, vector);
-            Cell error = default;
             if (step.Trail is { HasError: true })
             {
                 CellSampler.Read(step.Trail.Error, x, y, vector, out error);
-            }
-
-            float carried = Cell.Energy(error).Whole;
-            bool isJudged = (findings.Treatments[x, y] = ChooseTreatment(x, y, vector)) == Treatment.Judge;
-            if (isJudged)
-            {
-                CellSampler.Read(from, x, y, vector, out Cell moved);
-                Cell.Subtract(samples, moved, out findings.Changes[x, y]);
-            }
-
-            Cell.Subtract(samples, error, out samples);
-            if (isJudged)
-            {
-                Vector4 energies = new(Cell.Energy(findings.Changes[x, y]).Whole, carried, Cell.Energy(samples).Varying, 0);
-                findings.Strengths[x, y] = Levels.Of(energies) + Vector4.UnitW;
+                Cell.Subtract(samples, error, out samples);
             }
         }
 
+        findings.Strengths[x, y] =
+            treatment == Treatment.Judge ? Counted(change.Whole, Cell.Energy(error).Whole, samples) : default;
         findings.Samples.Write(x, y, samples);
     }
 
-    private Vector4 Testify(int x, int y, Vector2 vector, in Cell samples)
+    /// <summary>The levels of two energies and of a cell's detail, and a 1 to count it by.</summary>
+    private static Vector4 Counted(float first, float second, in Cell samples) =>
+        Levels.Of(new Vector4(first, second, Cell.Energy(samples).Varying, 0)) + Vector4.UnitW;
+
+    /// <summary>What a cell is worth as one of the <see cref="Findings.Witnesses"/>. Every second one is enough.</summary>
+    private float Credit(int x, int y, Vector2 vector)
     {
-        Vector4 ours = step.Frame.Marks[x, y], theirs = step.From.Marks.Under(x, y, vector);
-        if ((step.Side < 0 ? ours.Y : theirs.Y) < 0.5f)
+        if (!step.FollowsChain || (x + y) % 2 == 0)
         {
-            return default;
+            return 0;
         }
 
-        CellSampler.Read(from, x, y, vector, out Cell change);
-        Cell.Subtract(samples, change, out change);
-        (float whole, float varying) = Cell.Energy(change);
-        float drift = Math.Max(ours.Z, theirs.Z), weight = 1 / (1 + (8 * drift * drift * drift));
-        return weight * (Levels.Of(new Vector4(whole, varying, Cell.Energy(samples).Varying, 0)) + Vector4.UnitW);
+        Vector4 ours = step.Frame.Marks[x, y], theirs = step.From.Marks.Under(x, y, vector);
+        float drift = Math.Max(ours.Z, theirs.Z);
+        return (step.Side < 0 ? ours.Y : theirs.Y) < 0.5f ? 0 : 1 / (1 + (8 * drift * drift * drift));
     }
 
     /// <summary>
@@ -68,5 +75,7 @@ internal readonly ref struct ErrorCarrier(in Step step, Findings findings)
     /// verdict would lose a little for good.
     /// </summary>
     private Treatment ChooseTreatment(int x, int y, Vector2 vector) =>
-        !step.Polishes && step.IsSteady(x, y, vector) ? Treatment.PassOn : Treatment.Judge;
+        !step.Frame.NeedsWork(x, y) ? Treatment.None
+        : step.FollowsChain && step.IsSteady(x, y, vector) ? Treatment.PassOn
+        : Treatment.Judge;
 }

@@ -10,7 +10,7 @@ namespace StreamConceal.Concealment.Restoration.Passes;
 /// <param name="From">The frame that the pass comes from.</param>
 /// <param name="Past">The one that it was at before that.</param>
 /// <param name="Other">The neighbour on the other side.</param>
-/// <param name="Trail">What the pass carries. Polishing carries nothing.</param>
+/// <param name="Trail">What the pass carries. Only those along the chain of anchors carry anything.</param>
 /// <param name="Target">Takes the result.</param>
 internal readonly record struct Step(
     Pass Pass, FrameRecord Frame, FrameRecord From, FrameRecord? Past, FrameRecord? Other, Trail? Trail, Picture Target)
@@ -22,12 +22,17 @@ internal readonly record struct Step(
 
     public bool Polishes => Pass == Pass.Polish;
 
+    public bool FollowsChain => Trail is not null;
+
+    /// <summary>The version of <see cref="From"/> that changes are measured against.</summary>
+    public Picture Origin { get; init; } = From.Before(Pass);
+
     /// <summary>Where <see cref="From"/> lies in time.</summary>
     public int Side => Pass == Pass.Backward ? 1 : -1;
 
     /// <summary>
-    /// The version of a frame that the pass works on. A pass never compares a frame with its own results: between its inputs,
-    /// an error cancels out wherever it is only passed on.
+    /// The version of a frame that the pass works on. A pass that carries an error never compares a frame with its own
+    /// results: between its inputs, an error cancels out wherever it is only passed on.
     /// </summary>
     public Picture Input(FrameRecord frame) => frame.Before(Pass);
 

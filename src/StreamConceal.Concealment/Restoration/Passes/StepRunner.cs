@@ -5,8 +5,8 @@ using StreamConceal.Concealment.Restoration.Model;
 namespace StreamConceal.Concealment.Restoration.Passes;
 
 /// <summary>
-/// Takes a pass over a frame, in two sweeps. Within a sweep the rows are independent, so threads can share them, with the same
-/// result for any number.
+/// Takes a pass over a frame, in three sweeps. Within a sweep the rows are independent, so threads can share them, with the
+/// same result for any number.
 /// </summary>
 internal sealed class StepRunner : IDisposable
 {
@@ -17,7 +17,7 @@ internal sealed class StepRunner : IDisposable
     private readonly CellJudge[] judges;
     private readonly WorkCrew crew;
     private Step step;
-    private bool isSecondSweep;
+    private Sweep sweep;
     private int lastRowTaken;
 
     public StepRunner(RestorationModel model, Backdrop backdrop, ITutor? tutor, int threads)
@@ -27,39 +27,53 @@ internal sealed class StepRunner : IDisposable
         crew = new WorkCrew(TakeRows);
     }
 
+    private enum Sweep
+    {
+        Carry,
+        Judge,
+        JoinRows,
+    }
+
     public void Run(in Step next)
     {
         step = next;
         step.Input(step.Frame).CopyTo(step.Target);
         findings.Resize(step.Frame.Columns, step.Frame.Rows);
-        Sweep(isSecond: false);
+        Take(Sweep.Carry);
         findings.StrengthSums.Build(findings.Strengths);
-        findings.WitnessSums.Build(findings.Witnesses);
-        Sweep(isSecond: true);
+        if (step.FollowsChain)
+        {
+            findings.WitnessSums.Build(findings.Witnesses);
+        }
+
+        Take(Sweep.Judge);
+        Take(Sweep.JoinRows);
     }
 
     public void Dispose() => crew.Dispose();
 
-    private void Sweep(bool isSecond)
+    private void Take(Sweep next)
     {
-        (isSecondSweep, lastRowTaken) = (isSecond, -1);
+        (sweep, lastRowTaken) = (next, -1);
         crew.Run(Math.Min(judges.Length, 1 + (step.Frame.Columns * step.Frame.Rows / WorthAThread)));
     }
 
     private void TakeRows(int worker)
     {
-        ErrorCarrier carrier = new(step, findings);
         while (Interlocked.Increment(ref lastRowTaken) is var y && y < step.Frame.Rows)
         {
-            if (isSecondSweep)
+            switch (sweep)
             {
-                judges[worker].JudgeRow(step, y);
-                continue;
-            }
-
-            for (int x = 0; x < step.Frame.Columns; x++)
-            {
-                carrier.Carry(x, y);
+                case Sweep.Carry:
+                    new ErrorCarrier(step, findings).CarryRow(y);
+                    break;
+                case Sweep.Judge:
+                    judges[worker].JudgeRow(step, y);
+                    new SeamCloser(step, findings, isUpright: true).CloseRow(y);
+                    break;
+                default:
+                    new SeamCloser(step, findings, isUpright: false).CloseRow(y);
+                    break;
             }
         }
     }

@@ -18,9 +18,6 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
     /// <summary>A walk back costs time for every frame in the line, so one walk settles this share of them.</summary>
     private const int SettledByAWalk = 4;
 
-    /// <summary>Restoration does harm where anchors lie further apart, so such a stream gets hindsight.</summary>
-    private const int MostBFrames = 7;
-
     /// <summary>The first frame of look-ahead is spent waiting for the preview.</summary>
     private readonly int length = Math.Max(0, settings.LookAhead - 1);
     private readonly VideoFrame cropped = new();
@@ -49,7 +46,7 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
         held.Set(coded, damage, facts, source);
         line.Add(held);
         bFramesInARow = facts.Type == 'B' ? bFramesInARow + 1 : 0;
-        suitsRestoration &= bFramesInARow <= MostBFrames;
+        suitsRestoration &= bFramesInARow <= Restorer.MostBFrames;
         if (Preset == ConcealmentPreset.Best && suitsRestoration && coded.IsYuv420)
         {
             long started = Stopwatch.GetTimestamp();
