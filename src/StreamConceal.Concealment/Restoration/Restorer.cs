@@ -12,8 +12,8 @@ namespace StreamConceal.Concealment.Restoration;
 internal sealed class Restorer : IDisposable
 {
     /// <summary>
-    /// Restoration does harm where anchors lie further apart. In a longer run of frames that are none, as of drawn ones, one
-    /// serves as an anchor: that bounds the frames to remember.
+    /// The networks have not learnt anchors that lie further apart. In a longer run, as of drawn frames, one serves as an
+    /// anchor: that bounds the frames to remember.
     /// </summary>
     public const int MostBFrames = 7;
 
