@@ -4,9 +4,6 @@ using StreamConceal.Concealment.Adaptive.Prediction;
 
 namespace StreamConceal.Concealment.Adaptive.Drift;
 
-/// <summary>A shown picture, as <see cref="Hindsight"/> needs it.</summary>
-internal readonly record struct Sight(Picture Picture, DamageMap Damage, MotionField Motion, DriftMap Drift);
-
 /// <summary>
 /// Repairs pictures backwards in time. A keyframe or a column of intra refresh shows how wrong the picture before it
 /// had become. Prediction only moves an error around, so the same error, moved back along the vectors, was in the
@@ -101,23 +98,6 @@ internal sealed class Hindsight : IDisposable
 
     public void Dispose() => painter.Dispose();
 
-    /// <summary>
-    /// Whether all that was received of a column is intra. A scattered intra block is no witness: the encoder chose it
-    /// because the scene has changed there.
-    /// </summary>
-    private static bool IsRefresh(in Sight sight, int column)
-    {
-        for (int row = 0; row < sight.Damage.Rows; row++)
-        {
-            if (!sight.Damage[column, row] && sight.Motion.Vectors[2 * ((row * sight.Motion.Columns) + column)].IsKnown())
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
-
     private void Fit(Picture picture)
     {
         if (laterMovedBack.HasSizeOf(picture))
@@ -141,7 +121,8 @@ internal sealed class Hindsight : IDisposable
         bool knowsAny = knownLater.Lost.Contains(true);
         for (int column = 0; column < known.Columns; column++)
         {
-            bool isRefresh = IsRefresh(later, column);
+            // A scattered intra block is no witness: the encoder chose it because the scene has changed there.
+            bool isRefresh = later.AreIntra(column, count: 1);
             for (int row = 0; row < known.Rows; row++)
             {
                 float drift = sight.Drift.OfMacroblock(column, row);

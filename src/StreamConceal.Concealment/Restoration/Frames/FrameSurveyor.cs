@@ -30,7 +30,7 @@ internal sealed class FrameSurveyor
     {
         frame.Reset(sight.Picture, role, sight.Drift.IsClean && !sight.Damage.Lost.Contains(true));
         texture.Measure(sight.Picture.Luma, frame.Columns, frame.Rows);
-        frame.IsIntra = IsIntra(sight);
+        frame.IsIntra = sight.Damage.Lost.Contains(false) && sight.AreIntra(firstColumn: 0, sight.Damage.Columns);
         bool borrows = !completed.Complete(sight.Motion, texture, distance: 0) || frame.IsIntra;
 
         // With few vectors received, the frame before has the say.
@@ -95,22 +95,6 @@ internal sealed class FrameSurveyor
                 frame.Later[x, y] = new Vector4(-chosen, Math.Min(sum.Z, 2), Levels.OfLength(span * (chosen - mean)));
             }
         }
-    }
-
-    /// <summary>The vectors of lost macroblocks are the concealer's, and do not count.</summary>
-    private static bool IsIntra(in Sight sight)
-    {
-        ReadOnlySpan<bool> lost = sight.Damage.Lost;
-        for (int block = 0; block < lost.Length; block++)
-        {
-            (int row, int column) = Math.DivRem(block, sight.Damage.Columns);
-            if (!lost[block] && sight.Motion.Vectors[2 * ((row * sight.Motion.Columns) + column)].IsKnown())
-            {
-                return false;
-            }
-        }
-
-        return lost.Contains(false);
     }
 
     private static Vector2 MeasureNovelty(FrameRecord frame, FrameRecord previous)
