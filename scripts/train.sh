@@ -1,11 +1,18 @@
 #!/usr/bin/env bash
-# Trains the networks of the best preset on footage from Debian's packages, and replaces their weights: [ROUNDS [--resume]].
+# Trains networks on footage from Debian's packages, and replaces their weights: healing|restoration [ROUNDS [--resume]].
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 . "$(dirname "$0")/common.sh"
 
 footage=$cache/footage
-weights=$root/src/StreamConceal.Concealment/Restoration/Model/restoration.weights
+case ${1:-} in
+  healing) weights=Adaptive/Healing/healing.weights rounds=70 ;;
+  restoration) weights=Restoration/Model/restoration.weights rounds=150 ;;
+  *)
+    echo "usage: ./build.sh train healing|restoration [ROUNDS [--resume]]" >&2
+    exit 2
+    ;;
+esac
 
 # Of Debian 12. No clip that docs/method.md gives figures for may be among them.
 packages=(forensics-samples-files lomiri-wallpapers-16.04 mate-backgrounds node-opencv opencv-doc pd-extendedview
@@ -53,4 +60,5 @@ fetch_footage() (
 need_packages ffmpeg
 [ -d "$footage" ] || fetch_footage
 "$root/scripts/build.sh"
-dotnet run --project "$root/tests/StreamConceal.Training" -c Release -- "$footage" "$weights" "${1:-150}" "${@:2}"
+dotnet run --project "$root/tests/StreamConceal.Training" -c Release -- \
+  "$1" "$footage" "$root/src/StreamConceal.Concealment/$weights" "${2:-$rounds}" "${@:3}"

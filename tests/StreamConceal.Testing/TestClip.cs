@@ -9,6 +9,12 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
 {
     public const int FrameRate = 30;
 
+    /// <summary>The column at which the left edge of the figure of <see cref="IsFixed"/> comes to rest.</summary>
+    public const int FigureStopsAt = 240;
+
+    /// <summary>The frame in which it does so.</summary>
+    public const int FigureStopsIn = 62;
+
     private static readonly ConcurrentDictionary<(TestClip Clip, string Extension), Lazy<string>> Files = [];
     private static readonly TempFolder Folder = new();
 
@@ -22,6 +28,9 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
 
     /// <summary>Frames from one IDR, or one start of intra refresh, to the next.</summary>
     public int KeyInterval { get; init; } = 15;
+
+    /// <summary>Shows a still wall instead. A dark figure crosses it by fits and starts, and stops.</summary>
+    public bool IsFixed { get; init; }
 
     /// <summary>Adds an AAC tone.</summary>
     public bool HasAudio { get; init; }
@@ -55,8 +64,11 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
     {
         string pan = $"testsrc2=size={Width + 64}x{Height + 64}:rate={FrameRate},noise=alls=24," +
             $"crop={Width}:{Height}:32+30*sin(n/12):32+30*cos(n/17),trim=end_frame={Frames},format=yuv420p";
+        string crossing = $"smptebars=size={Width}x{Height}:rate={FrameRate},gblur=sigma=20,eq=0.4:0.1,noise=alls=8[wall];" +
+            $"testsrc2=size=24x56:rate={FrameRate},eq=0.3:-0.35[figure];[wall][figure]overlay=" +
+            $"'min({FigureStopsAt},5*n+12*sin(n/3)-70)':40+3*sin(min(n\\,{FigureStopsIn})),trim=end_frame={Frames},format=yuv420p";
         object[] tone = ["-f", "lavfi", "-i", $"sine=sample_rate=48000:duration={Frames * 1000 / FrameRate}ms", "-c:a", "aac"];
-        return ["-f", "lavfi", "-i", pan, .. HasAudio ? tone : []];
+        return ["-f", "lavfi", "-i", IsFixed ? crossing : pan, .. HasAudio ? tone : []];
     }
 
     private object[] Encoding()

@@ -69,20 +69,6 @@ internal readonly ref struct Block
         }
     }
 
-    /// <summary>Moves each sample by a share of the way to its twin in <paramref name="other"/>.</summary>
-    public void MoveTowards(in Block other, float share)
-    {
-        int scaled = (int)(share * 256);
-        for (int y = 0; y < Height; y++)
-        {
-            Span<byte> own = this[y], theirs = other[y];
-            for (int x = 0; x < own.Length; x++)
-            {
-                own[x] += (byte)((((theirs[x] - own[x]) * scaled) + 128) >> 8);
-            }
-        }
-    }
-
     private (float Mean, float MeanSquare) Minus(ReadOnlySpan<byte> other, int otherStride)
     {
         (int sum, int squares) = MomentsKernel.Run(Processor.Widest, samples, stride, other, otherStride, Width, Height);

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace StreamConceal.Concealment.Kernels;
@@ -8,28 +7,32 @@ namespace StreamConceal.Concealment.Kernels;
 /// The sum of the differences between two blocks of up to 16×16 samples, and the sum of their squares. Most blocks are
 /// eight samples wide, which fills 128 bits.
 /// </summary>
-internal static class MomentsKernel
+internal static unsafe class MomentsKernel
 {
     private const int Lanes = 8;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (int Sum, int Squares) Run(
         VectorWidth width, ReadOnlySpan<byte> a, int strideOfA, ReadOnlySpan<byte> b, int strideOfB, int columns, int rows)
     {
-        if (width == VectorWidth.Plain || columns % Lanes != 0)
+        if (width == VectorWidth.Plain || columns % Lanes != 0 || rows == 0)
         {
             return RunPlain(a, strideOfA, b, strideOfB, columns, rows);
         }
 
         Vector128<short> sums = default;
         Vector128<uint> squares = default;
-        for (int x = 0; x < columns; x += Lanes)
+        fixed (byte* first = a[..(((rows - 1) * strideOfA) + columns)], second = b[..(((rows - 1) * strideOfB) + columns)])
         {
-            for (int y = 0; y < rows; y++)
+            for (nint x = 0; x < columns; x += Lanes)
             {
-                Vector128<short> difference = Widen(a, (y * strideOfA) + x) - Widen(b, (y * strideOfB) + x);
-                Vector128<uint> pairs = (difference * difference).AsUInt32();
-                sums += difference;
-                squares += (pairs >>> 16) + (pairs & Vector128.Create((uint)ushort.MaxValue));
+                for (nint y = 0, inA = x, inB = x; y < rows; y++, inA += strideOfA, inB += strideOfB)
+                {
+                    Vector128<short> difference = Widen(first + inA) - Widen(second + inB);
+                    Vector128<uint> pairs = (difference * difference).AsUInt32();
+                    sums += difference;
+                    squares += (pairs >>> 16) + (pairs & Vector128.Create((uint)ushort.MaxValue));
+                }
             }
         }
 
@@ -54,9 +57,6 @@ internal static class MomentsKernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<short> Widen(ReadOnlySpan<byte> samples, int at)
-    {
-        ulong line = MemoryMarshal.Read<ulong>(samples.Slice(at, Lanes));
-        return Vector128.WidenLower(Vector128.CreateScalarUnsafe(line).AsByte()).AsInt16();
-    }
+    private static Vector128<short> Widen(byte* samples) =>
+        Vector128.WidenLower(Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<ulong>(samples)).AsByte()).AsInt16();
 }

@@ -1,4 +1,6 @@
 using StreamConceal.Concealment;
+using StreamConceal.Concealment.Adaptive.Healing;
+using StreamConceal.Concealment.Networks;
 using StreamConceal.Concealment.Paper;
 using StreamConceal.Concealment.Restoration.Model;
 
@@ -26,6 +28,9 @@ internal sealed record RepairSettings
 
     /// <summary>For training: a model to restore with in place of the shipped one, and who watches it.</summary>
     public (RestorationModel Model, ITutor? Tutor)? Training { get; init; }
+
+    /// <summary>The same for the healer.</summary>
+    public (Network Network, IHealingTutor? Tutor)? HealerTraining { get; init; }
 
     public int ThreadsToUse => Threads > 0 ? Threads : Environment.ProcessorCount;
 }

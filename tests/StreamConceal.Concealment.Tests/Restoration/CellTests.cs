@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Cells;
 using StreamConceal.Concealment.Restoration.Cells;
 using StreamConceal.Concealment.Restoration.Model;
 using StreamConceal.Concealment.Tests.Adaptive;

@@ -1,4 +1,4 @@
-using StreamConceal.Concealment.Restoration.Cells;
+using StreamConceal.Concealment.Cells;
 using StreamConceal.Concealment.Restoration.Frames;
 using StreamConceal.Concealment.Restoration.Model;
 using StreamConceal.Concealment.Restoration.Passes;

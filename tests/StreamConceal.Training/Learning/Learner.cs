@@ -1,16 +1,16 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using StreamConceal.Concealment.Kernels;
-using StreamConceal.Concealment.Restoration.Cells;
-using StreamConceal.Concealment.Restoration.Model;
+using StreamConceal.Concealment.Networks;
 using StreamConceal.Training.Scenes;
 
 namespace StreamConceal.Training.Learning;
 
 /// <summary>Trains one network by backpropagation and AdamW (Loshchilov and Hutter, 2019).</summary>
 /// <param name="average">Follows the network's recent mean, which is free of the noise of single steps.</param>
-/// <param name="pass">The pass that it serves.</param>
-internal sealed class Learner(Network average, Pass pass)
+/// <param name="objective">What it is to learn.</param>
+/// <param name="seed">For the first weights and the order of the examples.</param>
+internal sealed class Learner(Network average, IObjective objective, int seed)
 {
     public const int Batch = 256;
 
@@ -22,39 +22,32 @@ internal sealed class Learner(Network average, Pass pass)
     /// <summary>An example's slopes are cut to this length: a single cell could outweigh its whole batch.</summary>
     private const float Steepest = 60;
 
-    private static readonly int Count = Network.StartOf(Network.Layers);
-
-    private readonly Network network = new();
-    private readonly Random random = new((int)pass);
-    private readonly float[][] activations = Network.NewActivations(Batch);
-    private readonly float[][] slopes = Network.NewActivations(Batch);
-    private readonly float[] gradient = new float[Count];
-    private readonly float[] momentum = new float[Count];
-    private readonly float[] scale = new float[Count];
-    private readonly float[] transposed = new float[Count];
+    private readonly Network network = new(average.Widths);
+    private readonly Random random = new(seed);
+    private readonly float[][] activations = average.NewActivations(Batch);
+    private readonly float[][] slopes = average.NewActivations(Batch);
+    private readonly float[] gradient = new float[average.Parameters.Length];
+    private readonly float[] momentum = new float[average.Parameters.Length];
+    private readonly float[] scale = new float[average.Parameters.Length];
+    private readonly float[] transposed = new float[average.Parameters.Length];
     private readonly long[] drawn = new long[Batch];
     private int steps;
 
-    public ExampleRing Examples { get; } = new();
+    public ExampleRing Examples { get; } = new(objective.ExampleLength);
 
     /// <summary>Random hidden layers (He et al., 2015), and an output that takes next to nothing off.</summary>
     public void Initialize()
     {
-        for (int layer = 0; layer < Network.Layers - 1; layer++)
+        for (int layer = 0; layer < network.Layers - 1; layer++)
         {
-            int inputs = Network.Widths[layer];
-            foreach (ref float weight in network.Parameters.AsSpan(Network.StartOf(layer), inputs * Network.Widths[layer + 1]))
+            int inputs = network.Widths[layer];
+            foreach (ref float weight in network.Parameters.AsSpan(network.StartOf(layer), inputs * network.Widths[layer + 1]))
             {
                 weight = random.Bell() * MathF.Sqrt(2f / inputs);
             }
         }
 
-        Span<float> biases = network.Parameters.AsSpan(^Verdict.Width);
-        for (int i = 0; i < Verdict.Shares; i++)
-        {
-            biases[i] = Verdict.Least(pass)[i % CellSpectra.Count] < 0 ? 0 : -4;
-        }
-
+        objective.SetFirstOutput(network.Parameters.AsSpan(^network.Widths[^1]));
         network.Parameters.CopyTo(average.Parameters, 0);
     }
 
@@ -63,21 +56,22 @@ internal sealed class Learner(Network average, Pass pass)
 
     public void Step(float rate)
     {
+        (int inputs, int outputs) = (network.Widths[0], network.Widths[^1]);
         for (int i = 0; i < Batch; i++)
         {
             drawn[i] = Examples.Draw(random);
-            Examples[drawn[i]].Features.CopyTo(activations[0].AsSpan(i * Features.Count));
+            Examples[drawn[i]][..inputs].CopyTo(activations[0].AsSpan(i * inputs));
         }
 
         network.Run(activations, Batch);
         for (int i = 0; i < Batch; i++)
         {
-            Span<float> slope = slopes[^1].AsSpan(i * Verdict.Width, Verdict.Width);
-            Examples[drawn[i]].Slopes(pass, activations[^1].AsSpan(i * Verdict.Width, Verdict.Width), slope);
+            Span<float> slope = slopes[^1].AsSpan(i * outputs, outputs);
+            objective.Slopes(Examples[drawn[i]], activations[^1].AsSpan(i * outputs, outputs), slope);
             Limit(Lanes(slope));
         }
 
-        for (int layer = Network.Layers - 1; layer >= 0; layer--)
+        for (int layer = network.Layers - 1; layer >= 0; layer--)
         {
             Propagate(layer);
         }
@@ -104,7 +98,7 @@ internal sealed class Learner(Network average, Pass pass)
     /// <summary>From the slopes by a layer's outputs, works out those by its parameters and by its inputs.</summary>
     private void Propagate(int layer)
     {
-        (int inputs, int outputs, int start) = (Network.Widths[layer], Network.Widths[layer + 1], Network.StartOf(layer));
+        (int inputs, int outputs, int start) = (network.Widths[layer], network.Widths[layer + 1], network.StartOf(layer));
         Matrix after = new(slopes[layer + 1], Batch, outputs);
         MatrixKernel.Multiply(new Matrix(activations[layer], Batch, inputs).Transposed, after, gradient.AsSpan(start), outputs);
         Span<Vector4> biases = Lanes(gradient.AsSpan(start + (inputs * outputs), outputs));

@@ -1,25 +1,50 @@
 using System.Numerics;
-using StreamConceal.Concealment;
 using Plane = StreamConceal.Concealment.Plane;
 
 namespace StreamConceal.Training.Scenes;
 
-/// <summary>Something that crosses a shot: textured ellipses that swing about a common path, as limbs do.</summary>
+/// <summary>What kind of thing a <see cref="Figure"/> is.</summary>
+internal enum Gait
+{
+    /// <summary>Of any shape, and always on the move.</summary>
+    Passing,
+
+    /// <summary>Mostly a person, who may stop for a while.</summary>
+    Strolling,
+
+    /// <summary>Slow, and at rest for long enough to be taken for background.</summary>
+    Pushed,
+}
+
+/// <summary>Something that crosses a shot: limbs that swing about a common path.</summary>
 internal sealed class Figure
 {
+    /// <summary>The figure's own time at each frame, which stands still while it rests.</summary>
+    private readonly float[] clock;
     private readonly Vector2[] path;
     private readonly Limb[] limbs;
     private readonly float pace;
 
-    public Figure(Random random, Footage footage, Vector2 frameSize, int frames, float size)
+    public Figure(Random random, Footage footage, Vector2 frameSize, int frames, float size, Gait gait)
     {
-        float speed = random.Scale(0.7f, 7);
-        Vector2 middle = frameSize * new Vector2(random.NextSingle(), random.NextSingle()), velocity = random.Direction() * speed;
+        (float speed, bool pauses) = gait switch
+        {
+            Gait.Passing => (random.Scale(0.7f, 7), false),
+            Gait.Strolling => (random.Between(1, 9), random.Chance(0.15)),
+            _ => (random.Scale(0.2f, 3), true),
+        };
+        Vector2 middle = frameSize * new Vector2(random.NextSingle(), random.NextSingle()), heading = random.Direction();
         float[] across = random.Wander(frames, speed / 2, 25), down = random.Wander(frames, speed / 4, 25);
-        Vector2 start = middle - (velocity * (frames / 2));
-        path = [.. Enumerable.Range(0, frames).Select(i => start + (velocity * i) + new Vector2(across[i], down[i]))];
-        pace = random.Scale(0.08f, 0.6f);
-        limbs = [.. Enumerable.Range(0, random.Next(1, 7)).Select(index => Limb.Any(random, footage, size, isTrunk: index == 0))];
+        clock = pauses ? WithPause(random, frames) : [.. Enumerable.Range(0, frames).Select(frame => (float)frame)];
+        float atMiddle = clock[gait == Gait.Passing ? frames / 2 : random.Next(frames)];
+        Vector2 velocity = speed * heading, start = middle - (atMiddle * velocity);
+        path = [.. clock.Select(time => start + (time * velocity) + new Vector2(At(across, time), At(down, time)))];
+
+        // A walker's foot stands still while it swings back as fast as the body moves on.
+        float stride = size * random.Between(0.4f, 0.8f);
+        (pace, limbs) = gait == Gait.Strolling && random.Chance(0.7)
+            ? (Math.Min(0.8f, speed / stride), Limb.OfWalker(random, footage, size, stride * heading))
+            : (random.Scale(0.08f, 0.6f), Limb.OfAnything(random, footage, size));
     }
 
     /// <summary>Paints over a plane of floats, which has the size of <paramref name="layout"/>.</summary>
@@ -28,10 +53,10 @@ internal sealed class Figure
         int step = plane == 0 ? 1 : 2;
         foreach (Limb limb in limbs)
         {
-            float swing = MathF.Sin((pace * frame) + limb.Phase);
+            float swing = MathF.Sin((pace * clock[frame]) + limb.Phase);
             Vector2 centre = path[frame] - viewShift + limb.Offset + (swing * limb.Stroke);
             Matrix3x2 toLimb = Matrix3x2.CreateTranslation(-centre) * Matrix3x2.CreateRotation(limb.Turn * swing);
-            Surface skin = new(limb.Skin[Shot.Bounce(frame, limb.Skin.Length)], plane, limb.Tone);
+            Surface skin = new(limb.Skin[Shot.Bounce((int)clock[frame], limb.Skin.Length)], plane, limb.Tone);
             Vector2 reach = new(Math.Max(limb.Radii.X, limb.Radii.Y) + 2), bounds = new(layout.Width, layout.Height);
             Vector2 first = Vector2.Clamp((centre - reach) / step, default, bounds);
             Vector2 end = Vector2.Clamp((centre + reach) / step, default, bounds);
@@ -51,17 +76,23 @@ internal sealed class Figure
         }
     }
 
-    private sealed record Limb(
-        Picture[] Skin, Tone Tone, Vector2 Patch, Vector2 Radii, Vector2 Offset, Vector2 Stroke, float Turn, float Phase)
+    /// <summary>The pause may have begun before the shot, and may outlast it.</summary>
+    private static float[] WithPause(Random random, int frames)
     {
-        public static Limb Any(Random random, Footage footage, float size, bool isTrunk) => new(
-            random.OneOf(random.Chance(0.5) ? footage.Videos : footage.Photographs),
-            Tone.Any(random, spread: 40),
-            random.Direction() * random.Between(100, 500),
-            size * (isTrunk ? new Vector2(random.Between(0.5f, 1), 1) : new(random.Between(0.2f, 0.5f), random.Between(0.3f, 1))),
-            isTrunk ? default : random.Direction() * size * new Vector2(0.5f, 1.2f),
-            isTrunk ? default : random.Direction() * size * random.Between(0, 0.5f),
-            random.Between(0, isTrunk ? 0.15f : 0.5f),
-            random.Between(0, MathF.Tau));
+        float from = random.Between(-frames, frames - 10), until = Math.Max(0, from) + random.Scale(10, 80);
+        float braking = random.Scale(1, 12), fidget = random.Chance(0.5) ? 0 : random.Scale(0.01f, 0.1f);
+        float[] times = new float[frames];
+        for (int i = 1; i < frames; i++)
+        {
+            times[i] = times[i - 1] + Math.Clamp(Math.Max(from - i, i - until) / braking, fidget, 1);
+        }
+
+        return times;
+    }
+
+    private static float At(float[] values, float time)
+    {
+        int index = Math.Min((int)time, values.Length - 2);
+        return float.Lerp(values[index], values[index + 1], time - index);
     }
 }

@@ -13,16 +13,20 @@ namespace StreamConceal.Training.Scenes;
 /// <summary>A short film of one or two shots, and the packets that some sender makes of it.</summary>
 internal sealed class Scene
 {
-    public const int Length = 72;
-
     private readonly DatagramRecording packets;
 
-    public Scene(Footage footage, int seed)
+    /// <param name="footage">What the film is made of.</param>
+    /// <param name="seed">Chooses everything.</param>
+    /// <param name="isFixed">True for a fixed camera only, and few cuts.</param>
+    public Scene(Footage footage, int seed, bool isFixed)
     {
         Random random = new(seed);
-        int cut = random.Chance(0.4) ? random.Next(10, Length - 10) : Length;
+
+        // A background takes time to be learnt, and to go out of date.
+        Frames = new Picture[isFixed ? 108 : 72];
+        int cut = random.Chance(isFixed ? 0.06 : 0.4) ? random.Next(10, Length - 10) : Length;
         int[] times = ChooseTimes(random);
-        Shot first = new(random, footage, times[^1] + 1), second = new(random, footage, times[^1] + 1);
+        Shot first = new(random, footage, times[^1] + 1, isFixed), second = new(random, footage, times[^1] + 1, isFixed);
         Originals = [.. times.Select((time, index) => (index < cut ? first : second).Render(time))];
 
         // These frames are small. Small packets stand in for large frames, where a loss can begin at any row.
@@ -42,7 +46,9 @@ internal sealed class Scene
     public Picture[] Originals { get; }
 
     /// <summary>As they are decoded without loss.</summary>
-    public Picture[] Frames { get; } = new Picture[Length];
+    public Picture[] Frames { get; }
+
+    public int Length => Frames.Length;
 
     public static float MeanSquare(Picture first, Picture second) =>
         (float)(byte.MaxValue * byte.MaxValue / Math.Pow(10, Psnr.Of(first.Luma, second.Luma) / 10));
@@ -57,7 +63,7 @@ internal sealed class Scene
     }
 
     /// <summary>Some sources skip and repeat frames.</summary>
-    private static int[] ChooseTimes(Random random)
+    private int[] ChooseTimes(Random random)
     {
         double uneven = random.Chance(0.25) ? random.Scale(0.02f, 0.3f) : 0;
         int time = 0;

@@ -27,24 +27,29 @@ internal sealed class Shot
     private readonly float noise;
     private readonly float[] canvas = new float[Width * Height];
 
-    public Shot(Random random, Footage footage, int frames)
+    public Shot(Random random, Footage footage, int frames, bool isFixed)
     {
         this.random = random;
-        bool isVideo = random.Chance(0.6), moves = random.Chance(isVideo ? 0.3 : 0.55);
+        bool isVideo = random.Chance(isFixed ? 0.35 : 0.6), moves = !isFixed && random.Chance(isVideo ? 0.3 : 0.55);
         background = random.OneOf(isVideo ? footage.Videos : footage.Photographs);
         playback = (random.Next(2 * background.Length), random.OneOf([1, 1, 1, 1, 2, 2, 3]));
         tone = Tone.Any(random, spread: 10);
+        if (isFixed && !isVideo && random.Chance(0.6))
+        {
+            // Floors, roads and walls are plainer than what people photograph.
+            tone = tone with { Gains = tone.Gains * random.Scale(0.1f, 0.7f), Offsets = tone.Offsets * 4 };
+        }
 
         Vector2 whole = new(background[0].Width, background[0].Height), room = whole / Size;
-        float scale = random.Scale(0.8f, Math.Clamp(Math.Min(room.X, room.Y), 1, 2));
+        float scale = !isFixed ? random.Scale(0.8f, Math.Clamp(Math.Min(room.X, room.Y), 1, 2))
+            : isVideo ? Math.Min(room.X, room.Y) * random.Between(0.6f, 1)
+            : random.Scale(0.3f, 2);
         Vector2 slack = Vector2.Max(default, whole - (scale * Size));
         Vector2 middle = (whole / 2) + (slack * new Vector2(random.Between(-0.5f, 0.5f), random.Between(-0.5f, 0.5f)));
         Matrix3x2 rest = Matrix3x2.CreateScale(random.Chance(0.5) ? scale : -scale, scale) * Matrix3x2.CreateTranslation(middle);
         camera = new Camera(random, rest, frames, moves);
 
-        float size = random.Scale(9, 55);
-        int count = random.Chance(isVideo ? 0.15 : moves ? 0.6 : 1) ? 1 + random.Next((int)(120 / size)) : 0;
-        figures = [.. Enumerable.Range(0, count).Select(_ => new Figure(random, footage, Size, frames, size))];
+        figures = random.Chance(isVideo ? 0.15 : moves ? 0.6 : 1) ? [.. Cast(footage, frames, isFixed)] : [];
         exposure = random.Wander(frames, random.Chance(0.25) ? random.Scale(0.001f, 0.012f) : 0, random.Scale(2, 30));
         noise = isVideo && random.Chance(0.6) ? 0 : random.Scale(0.5f, 3);
     }
@@ -83,6 +88,17 @@ internal sealed class Shot
         }
 
         return picture;
+    }
+
+    /// <summary>Many small figures, or a few large ones.</summary>
+    private IEnumerable<Figure> Cast(Footage footage, int frames, bool isFixed)
+    {
+        (float size, float room) = isFixed ? (random.Scale(10, 90), 200) : (random.Scale(9, 55), 120);
+        for (int left = random.Next((int)(room / size)); left >= 0; left--)
+        {
+            Gait gait = !isFixed ? Gait.Passing : random.Chance(size / 100) ? Gait.Pushed : Gait.Strolling;
+            yield return new Figure(random, footage, Size, frames, size, gait);
+        }
     }
 
     private void Develop(Span<byte> samples, float gain, float grain)

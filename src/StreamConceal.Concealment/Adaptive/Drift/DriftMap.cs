@@ -16,20 +16,26 @@ internal sealed class DriftMap
     private const float Least = 0.5f;
     private const float PurelySpatial = 1000;
 
-    private readonly Grid<float> errors = new();
+    /// <summary>The error, and the <see cref="Allowance"/>.</summary>
+    private readonly Grid<Vector2> errors = new();
 
     /// <summary>Whether nothing in the picture descends from a concealed block.</summary>
     public bool IsClean { get; private set; } = true;
 
-    public float this[int x, int y]
-    {
-        get => IsClean ? 0 : errors[x, y];
-        set => errors[x, y] = value;
-    }
+    public float this[int x, int y] => At(x, y).X;
+
+    /// <summary>The error that concealment expected, less what healing has used up. It limits further healing.</summary>
+    public float Allowance(int x, int y) => At(x, y).Y;
+
+    /// <summary>Replaces the estimate for a block of a picture that is not clean.</summary>
+    public void Revise(int x, int y, float error, float allowance) => errors[x, y] = new Vector2(error, allowance);
 
     public float OfMacroblock(int column, int row) =>
         (this[2 * column, 2 * row] + this[(2 * column) + 1, 2 * row]
             + this[2 * column, (2 * row) + 1] + this[(2 * column) + 1, (2 * row) + 1]) / 4;
+
+    /// <summary>The error under a block that is moved by <paramref name="displacement"/> samples.</summary>
+    public float Under(int x, int y, Vector2 displacement) => Sample(x, y, displacement).X;
 
     public void Clear() => IsClean = true;
 
@@ -40,19 +46,6 @@ internal sealed class DriftMap
         {
             errors.CopyFrom(other.errors);
         }
-    }
-
-    /// <summary>The bilinear value under a block that is moved by <paramref name="displacement"/> samples.</summary>
-    public float Under(int x, int y, Vector2 displacement)
-    {
-        if (IsClean || displacement == default)
-        {
-            return this[x, y];
-        }
-
-        (int left, int top, Vector2 share) = errors.Locate(x, y, displacement);
-        float upper = float.Lerp(errors[left, top], errors[left + 1, top], share.X);
-        return float.Lerp(upper, float.Lerp(errors[left, top + 1], errors[left + 1, top + 1], share.X), share.Y);
     }
 
     /// <summary>Sets the received blocks from what they are predicted from.</summary>
@@ -66,18 +59,18 @@ internal sealed class DriftMap
         {
             ReadOnlySpan<Vector2> vectors = motion.Vectors.Slice(y * errors.Columns, errors.Columns);
             ReadOnlySpan<bool> lost = damage.Lost.Slice(y / 2 * damage.Columns, damage.Columns);
-            Span<float> row = errors.Row(y);
+            Span<Vector2> row = errors.Row(y);
             for (int x = 0; x < row.Length; x++)
             {
                 if (!vectors[x].IsKnown())
                 {
                     // An intra block is predicted from its left and upper neighbours.
-                    row[x] = lost[x / 2] ? 0 : ((x > 0 ? row[x - 1] : 0) + (y > 0 ? errors[x, y - 1] : 0)) / 2;
+                    row[x] = lost[x / 2] ? default : ((x > 0 ? row[x - 1] : default) + (y > 0 ? errors[x, y - 1] : default)) / 2;
                     continue;
                 }
 
-                float error = before?.Under(x, y, vectors[x] * previous.Distance) ?? 0;
-                row[x] = after is null ? error : (error + after.Under(x, y, vectors[x] * -ahead)) / 2;
+                Vector2 error = before?.Sample(x, y, vectors[x] * previous.Distance) ?? default;
+                row[x] = after is null ? error : (error + after.Sample(x, y, vectors[x] * -ahead)) / 2;
             }
         }
     }
@@ -98,16 +91,17 @@ internal sealed class DriftMap
             {
                 if (scene.IsLost(x / 2, y / 2))
                 {
-                    errors[x, y] =
-                        isPurelySpatial ? PurelySpatial : Concealed(scene, x, y, motion.Vectors[x, y], motion.Doubts[x, y]);
+                    errors[x, y] = isPurelySpatial
+                        ? new Vector2(PurelySpatial)
+                        : Concealed(scene, x, y, motion.Vectors[x, y], motion.Doubts[x, y]);
                 }
             }
         }
     }
 
-    private static float Concealed(Scene scene, int x, int y, Vector2 vector, Vector2 doubt)
+    private static Vector2 Concealed(Scene scene, int x, int y, Vector2 vector, Vector2 doubt)
     {
-        float error = Least + (scene.Previous?.Drift?.Under(x, y, vector * scene.Distance) ?? 0);
+        Vector2 error = new Vector2(Least) + (scene.Previous?.Drift?.Sample(x, y, vector * scene.Distance) ?? default);
         if (doubt == default)
         {
             return error;
@@ -115,6 +109,21 @@ internal sealed class DriftMap
 
         Block block = new(scene.Picture, 0, x, y, MotionField.BlockSize);
         float change = block.Minus(new Block(scene.Reference, 0, x, y, MotionField.BlockSize)).MeanSquare;
-        return error + (OfChange * change) + (OfTexture * block.Texture() * Math.Min(doubt.LengthSquared(), MostDoubt));
+        float misplaced = block.Texture() * Math.Min(doubt.LengthSquared(), MostDoubt);
+        return error + new Vector2(OfChange * change) + new Vector2(OfTexture * misplaced);
+    }
+
+    private Vector2 At(int x, int y) => IsClean ? default : errors[x, y];
+
+    private Vector2 Sample(int x, int y, Vector2 displacement)
+    {
+        if (IsClean || displacement == default)
+        {
+            return At(x, y);
+        }
+
+        (int left, int top, Vector2 share) = errors.Locate(x, y, displacement);
+        Vector2 upper = Vector2.Lerp(errors[left, top], errors[left + 1, top], share.X);
+        return Vector2.Lerp(upper, Vector2.Lerp(errors[left, top + 1], errors[left + 1, top + 1], share.X), share.Y);
     }
 }

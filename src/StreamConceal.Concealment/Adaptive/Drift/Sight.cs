@@ -2,7 +2,7 @@ using StreamConceal.Concealment.Adaptive.Motion;
 
 namespace StreamConceal.Concealment.Adaptive.Drift;
 
-/// <summary>A shown picture, as <see cref="Hindsight"/> and restoration need it.</summary>
+/// <summary>A decoded picture, with what healing, <see cref="Hindsight"/> and restoration need to know of it.</summary>
 internal readonly record struct Sight(Picture Picture, DamageMap Damage, MotionField Motion, DriftMap Drift)
 {
     /// <summary>

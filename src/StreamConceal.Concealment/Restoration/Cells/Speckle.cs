@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using StreamConceal.Concealment.Cells;
 
 namespace StreamConceal.Concealment.Restoration.Cells;
 

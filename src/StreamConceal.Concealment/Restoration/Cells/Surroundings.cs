@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StreamConceal.Concealment.Cells;
 
 namespace StreamConceal.Concealment.Restoration.Cells;
 

@@ -1,6 +1,6 @@
 using System.Numerics;
 using StreamConceal.Concealment.Adaptive;
-using StreamConceal.Concealment.Restoration.Cells;
+using StreamConceal.Concealment.Cells;
 using StreamConceal.Concealment.Restoration.Model;
 
 namespace StreamConceal.Concealment.Restoration.Frames;

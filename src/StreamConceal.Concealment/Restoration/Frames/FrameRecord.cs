@@ -1,7 +1,7 @@
 using System.Numerics;
 using StreamConceal.Concealment.Adaptive;
 using StreamConceal.Concealment.Adaptive.Motion;
-using StreamConceal.Concealment.Restoration.Cells;
+using StreamConceal.Concealment.Cells;
 using StreamConceal.Concealment.Restoration.Model;
 
 namespace StreamConceal.Concealment.Restoration.Frames;

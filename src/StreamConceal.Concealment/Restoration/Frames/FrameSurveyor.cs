@@ -2,7 +2,7 @@ using System.Numerics;
 using StreamConceal.Concealment.Adaptive;
 using StreamConceal.Concealment.Adaptive.Drift;
 using StreamConceal.Concealment.Adaptive.Motion;
-using StreamConceal.Concealment.Restoration.Cells;
+using StreamConceal.Concealment.Cells;
 
 namespace StreamConceal.Concealment.Restoration.Frames;
 

@@ -1,5 +1,5 @@
 using System.Numerics;
-using StreamConceal.Concealment.Restoration.Cells;
+using StreamConceal.Concealment.Cells;
 
 namespace StreamConceal.Concealment.Restoration.Frames;
 

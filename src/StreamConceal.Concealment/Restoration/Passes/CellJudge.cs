@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using StreamConceal.Concealment.Adaptive;
+using StreamConceal.Concealment.Cells;
 using StreamConceal.Concealment.Restoration.Cells;
 using StreamConceal.Concealment.Restoration.Model;
 
@@ -14,7 +15,7 @@ internal sealed class CellJudge(Findings findings, RestorationModel model, ITuto
     private const int Batch = 16;
 
     private readonly Case[] cases = [.. Enumerable.Range(0, Batch).Select(_ => new Case())];
-    private readonly float[][] activations = Network.NewActivations(Batch);
+    private readonly float[][] activations = model[default].NewActivations(Batch);
     private readonly float[] shares = new float[Verdict.Shares];
     private readonly Surroundings around = new();
 

@@ -1,5 +1,5 @@
 using System.Numerics;
-using StreamConceal.Concealment.Restoration.Cells;
+using StreamConceal.Concealment.Cells;
 using StreamConceal.Concealment.Restoration.Frames;
 
 namespace StreamConceal.Concealment.Restoration.Passes;

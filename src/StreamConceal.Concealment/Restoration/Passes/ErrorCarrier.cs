@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using StreamConceal.Concealment.Cells;
 using StreamConceal.Concealment.Restoration.Cells;
 using StreamConceal.Concealment.Restoration.Frames;
 

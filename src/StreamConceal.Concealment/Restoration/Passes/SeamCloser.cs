@@ -1,5 +1,5 @@
 using StreamConceal.Concealment.Adaptive;
-using StreamConceal.Concealment.Restoration.Cells;
+using StreamConceal.Concealment.Cells;
 
 namespace StreamConceal.Concealment.Restoration.Passes;
 

@@ -1,6 +1,7 @@
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Concealment.Adaptive.Drift;
+using StreamConceal.Concealment.Adaptive.Healing;
 using StreamConceal.Concealment.Adaptive.Stains;
 
 namespace StreamConceal.Pipeline.Repair.Pictures;
@@ -9,8 +10,7 @@ namespace StreamConceal.Pipeline.Repair.Pictures;
 /// Follows concealment errors into the pictures that are predicted from them, and heals what it can there: the stains of
 /// intra blocks, and the background of a fixed camera.
 /// </summary>
-/// <param name="isAlwaysNeeded">Whether to estimate the errors under a moving camera too, for the look-ahead.</param>
-internal sealed class DriftKeeper(bool isAlwaysNeeded)
+internal sealed class DriftKeeper(RepairSettings settings)
 {
     // Reference pictures between two looks at the background. A feed without losses should cost next to nothing.
     private const int LookEvery = 4;
@@ -23,13 +23,20 @@ internal sealed class DriftKeeper(bool isAlwaysNeeded)
     /// <summary>Something large passing close by does not end a camera's standing as fixed.</summary>
     private const int FixedLately = 30;
 
+    /// <summary>Frames in a row that must stand still before any is healed: a moving camera may repeat one.</summary>
+    private const int Settled = 3;
+
+    /// <summary>The look-ahead needs the errors under a moving camera too.</summary>
+    private readonly bool isAlwaysNeeded = settings.LookAhead > 1;
     private readonly Background background = new();
     private readonly StainRemover stains = new();
+    private Healer? healer;
     private int sinceFixed;
+    private int fixedFor = Settled;
     private int alertLeft = AlertAtStart;
     private int sinceLook = LookEveryWhenClean;
 
-    public ConcealmentPreset Preset { get; set; }
+    public ConcealmentPreset Preset { get; set; } = settings.Preset;
 
     /// <summary>Whether <see cref="Follow"/> is to be called at all.</summary>
     public bool IsActive => isAlwaysNeeded || Preset != ConcealmentPreset.Fast;
@@ -55,28 +62,61 @@ internal sealed class DriftKeeper(bool isAlwaysNeeded)
         }
 
         // A small remnant, such as the sky, says little about the camera.
-        bool isFixed = 2 * decoded.LostCount < decoded.Lost.Length ? IsCameraFixed(decoded) : sinceFixed == 0;
+        bool isSeen = 2 * decoded.LostCount < decoded.Lost.Length;
+        bool isFixed = isSeen ? IsCameraFixed(decoded, fixedFor > 0) : fixedFor > 0;
         sinceFixed = isFixed ? 0 : Math.Min(FixedLately, sinceFixed + 1);
+        fixedFor = isFixed ? Math.Min(Settled, fixedFor + (isSeen ? 1 : 0)) : 0;
         if (decoded.Is(PictureTraits.Reference) && ++sinceLook >= (alertLeft > 0 ? LookEvery : LookEveryWhenClean)
             && isFixed && previous.State == RepairState.Final)
         {
             sinceLook = 0;
-            background.Learn(previous.Decoded.Frame.Picture, previous.Drift);
+            background.Learn(previous.Decoded.Frame.Picture, previous.Drift, MotionOf(picture));
         }
 
         if (isTainted && IsNeeded)
         {
-            MotionField motion = picture.Motion.Read(decoded, picture.Damage);
-            picture.Drift.Inherit(motion, picture.Damage, context.Previous.GetValueOrDefault(), context.Next);
-            if (isFixed && !picture.Drift.IsClean)
-            {
-                background.Heal(decoded.Frame.Picture, picture.Damage, motion, picture.Drift);
-            }
+            picture.Drift.Inherit(MotionOf(picture), picture.Damage, context.Previous.GetValueOrDefault(), context.Next);
+        }
+
+        if (isTainted && fixedFor == Settled)
+        {
+            Heal(picture, context, isConcealed: false);
+        }
+        else
+        {
+            healer?.Interrupt();
         }
     }
 
-    /// <summary>Whether most of a sample of the received macroblocks stand exactly still.</summary>
-    private static bool IsCameraFixed(DecodedPicture picture)
+    /// <summary>Call this when the holes of a frame have been filled.</summary>
+    public void HealConcealed(TrackedPicture picture, in ConcealmentContext context)
+    {
+        if (IsActive && fixedFor == Settled)
+        {
+            Heal(picture, context, isConcealed: true);
+        }
+    }
+
+    private static MotionField MotionOf(TrackedPicture picture) => picture.Motion.Read(picture.Decoded, picture.Damage);
+
+    private void Heal(TrackedPicture picture, in ConcealmentContext context, bool isConcealed)
+    {
+        if (context.Previous is { } previous)
+        {
+            healer ??=
+                new Healer(background, settings.HealerTraining?.Network ?? HealingModel.Trained, settings.HealerTraining?.Tutor);
+            Sight sight = new(picture.Decoded.Frame.Picture, picture.Damage, MotionOf(picture), picture.Drift);
+            healer.Heal(new Patient(sight, previous)
+            {
+                IsAnchor = context.Next is null,
+                IsConcealed = isConcealed,
+                Timestamp = picture.Timestamp,
+            });
+        }
+    }
+
+    /// <summary>Whether most of a sample of the received macroblocks stand exactly still: 70% to begin with, then half.</summary>
+    private static bool IsCameraFixed(DecodedPicture picture, bool wasFixed)
     {
         const int Samples = 200;
         MotionTables tables = picture.Motion(0);
@@ -89,6 +129,6 @@ internal sealed class DriftKeeper(bool isAlwaysNeeded)
             still += tables.Read(2 * column, 2 * row, out QuarterVector vector) >= 0 && vector == default ? 1 : 0;
         }
 
-        return 10 * still > 7 * received;
+        return 10 * still > (wasFixed ? 5 : 7) * received;
     }
 }

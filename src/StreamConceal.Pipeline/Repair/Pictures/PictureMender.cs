@@ -14,7 +14,7 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
 
     private readonly Concealer adaptive = new(settings.Preset, settings.ThreadsToUse);
     private readonly PaperConcealer? paper = settings.Method == RepairMethod.Paper ? new(settings.Paper) : null;
-    private readonly DriftKeeper drift = new(isAlwaysNeeded: settings.LookAhead > 1) { Preset = settings.Preset };
+    private readonly DriftKeeper drift = new(settings);
     private DamageMap? fieldDamage;
 
     public ConcealmentPreset Preset
@@ -70,6 +70,7 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
                 LaterMotion = laterMotion ?? context.LaterMotion,
                 Drift = drift.IsNeeded ? picture.Drift : null,
             });
+            drift.HealConcealed(picture, context);
             picture.Motion.WriteBack(decoded, motion, context.Previous?.Distance ?? 1);
         }
         else if (paper is not null && decoded.Frame.IsYuv420)

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using StreamConceal.Concealment.Kernels;
 
-namespace StreamConceal.Concealment.Restoration.Cells;
+namespace StreamConceal.Concealment.Cells;
 
 /// <summary>A <see cref="Picture"/> of whole macroblocks, as cells. Its memory is looked up once, not for each cell.</summary>
 internal readonly ref struct BytePlanes(Picture picture) : ICellPlanes
@@ -54,6 +54,36 @@ internal readonly ref struct BytePlanes(Picture picture) : ICellPlanes
             MemoryMarshal.Write(cr.Values[((((y * Half) + row) * cr.Stride) + (x * Half))..], (uint)(both >> 32));
         }
     }
+
+    /// <summary>The mean and the mean square of a cell's luma less that of its twin.</summary>
+    public Vector2 Minus(in BytePlanes other, int x, int y)
+    {
+        Span<byte> own = From(luma, Cell.Size * x, Cell.Size * y), theirs = From(other.luma, Cell.Size * x, Cell.Size * y);
+        (int sum, int squares) =
+            MomentsKernel.Run(Processor.Widest, own, luma.Stride, theirs, other.luma.Stride, Cell.Size, Cell.Size);
+        return new Vector2(sum, squares) * (1f / Cell.LumaLength);
+    }
+
+    public void CopyTo(in BytePlanes target, int x, int y)
+    {
+        Copy<ulong>(luma, target.luma, x, y);
+        Copy<uint>(cb, target.cb, x, y);
+        Copy<uint>(cr, target.cr, x, y);
+    }
+
+    /// <summary>Copies a square whose rows are as long as <typeparamref name="TRow"/>.</summary>
+    private static void Copy<TRow>(in Samples<byte> source, in Samples<byte> target, int x, int y)
+        where TRow : struct
+    {
+        int size = Unsafe.SizeOf<TRow>();
+        Span<byte> from = From(source, size * x, size * y), to = From(target, size * x, size * y);
+        for (int row = 0; row < size; row++)
+        {
+            MemoryMarshal.Write(to[(row * target.Stride)..], MemoryMarshal.Read<TRow>(from[(row * source.Stride)..]));
+        }
+    }
+
+    private static Span<byte> From(in Samples<byte> plane, int left, int top) => plane.Values[((top * plane.Stride) + left)..];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Widen(ulong samples, Span<Vector4> quads, int row)

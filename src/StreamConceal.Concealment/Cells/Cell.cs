@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace StreamConceal.Concealment.Restoration.Cells;
+namespace StreamConceal.Concealment.Cells;
 
 /// <summary>The samples of an 8×8 block in all planes: eight rows of luma, then four that hold Cb and Cr side by side.</summary>
 [InlineArray(Length)]
@@ -62,6 +62,33 @@ internal struct Cell
         return (whole, Math.Max(0, whole - (total * total / LumaLength)));
     }
 
-    private static ReadOnlySpan<Vector<float>> Lanes(in Cell cell) =>
+    /// <summary>The inner product of the luma samples of two cells.</summary>
+    public static float Product(ReadOnlySpan<float> first, ReadOnlySpan<float> second)
+    {
+        Vector<float> sum = default;
+        for (int i = 0; i < LumaLength; i += Vector<float>.Count)
+        {
+            sum += new Vector<float>(first[i..]) * new Vector<float>(second[i..]);
+        }
+
+        return Vector.Sum(sum);
+    }
+
+    /// <summary>Of the luma samples.</summary>
+    public static float Mean(in Cell cell)
+    {
+        Vector<float> sum = default;
+        foreach (Vector<float> lanes in Lanes(cell)[..(LumaLength / Vector<float>.Count)])
+        {
+            sum += lanes;
+        }
+
+        return Vector.Sum(sum) / LumaLength;
+    }
+
+    /// <summary>Two to a row.</summary>
+    public static ReadOnlySpan<Vector4> Quads(in Cell cell) => MemoryMarshal.Cast<float, Vector4>((ReadOnlySpan<float>)cell);
+
+    public static ReadOnlySpan<Vector<float>> Lanes(in Cell cell) =>
         MemoryMarshal.Cast<float, Vector<float>>((ReadOnlySpan<float>)cell);
 }

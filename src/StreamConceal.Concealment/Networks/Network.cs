@@ -2,25 +2,31 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using StreamConceal.Concealment.Kernels;
 
-namespace StreamConceal.Concealment.Restoration.Model;
+namespace StreamConceal.Concealment.Networks;
 
-/// <summary>
-/// A perceptron with two hidden layers of rectifiers: a cell's <see cref="Features"/> in, its <see cref="Verdict"/> out.
-/// </summary>
+/// <summary>A perceptron whose hidden layers are rectifiers.</summary>
 internal sealed class Network
 {
-    public const int Layers = 3;
+    private readonly int[] widths;
+
+    /// <param name="widths">Of the input and of each layer. All but the first are multiples of the widest vector.</param>
+    public Network(params ReadOnlySpan<int> widths)
+    {
+        this.widths = [.. widths];
+        Parameters = new float[StartOf(Layers)];
+    }
+
+    public ReadOnlySpan<int> Widths => widths;
+
+    public int Layers => widths.Length - 1;
 
     /// <summary>Layer by layer: a row of weights for each input, then a row of biases.</summary>
-    public float[] Parameters { get; } = new float[StartOf(Layers)];
+    public float[] Parameters { get; }
 
-    /// <summary>Of the input and of each layer. All but the first are multiples of the widest vector.</summary>
-    public static ReadOnlySpan<int> Widths => [Features.Count, 160, 128, Verdict.Width];
-
-    public static int StartOf(int layer) => layer == 0 ? 0 : StartOf(layer - 1) + ((Widths[layer - 1] + 1) * Widths[layer]);
+    public int StartOf(int layer) => layer == 0 ? 0 : StartOf(layer - 1) + ((widths[layer - 1] + 1) * widths[layer]);
 
     /// <summary>Makes room for the input and the output of each layer, for some cells.</summary>
-    public static float[][] NewActivations(int cells) => [.. Widths.ToArray().Select(width => new float[cells * width])];
+    public float[][] NewActivations(int cells) => [.. widths.Select(width => new float[cells * width])];
 
     /// <summary>Works out each table of <paramref name="activations"/> from the one before it.</summary>
     public void Run(float[][] activations, int cells)
@@ -28,7 +34,7 @@ internal sealed class Network
         int rows = (cells + MatrixKernel.RowsAtOnce - 1) / MatrixKernel.RowsAtOnce * MatrixKernel.RowsAtOnce;
         for (int layer = 0; layer < Layers; layer++)
         {
-            (int inputs, int outputs) = (Widths[layer], Widths[layer + 1]);
+            (int inputs, int outputs) = (widths[layer], widths[layer + 1]);
             Span<float> weights = Parameters.AsSpan(StartOf(layer)), result = activations[layer + 1];
             MatrixKernel.Multiply(new(activations[layer], rows, inputs), new(weights, inputs, outputs), result, outputs);
             Span<Vector<float>> biases = Lanes(weights.Slice(inputs * outputs, outputs));

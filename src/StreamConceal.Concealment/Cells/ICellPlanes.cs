@@ -1,4 +1,4 @@
-namespace StreamConceal.Concealment.Restoration.Cells;
+namespace StreamConceal.Concealment.Cells;
 
 /// <summary>A picture that cells are read from, whatever the type of its samples.</summary>
 internal interface ICellPlanes

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using StreamConceal.Concealment.Kernels;
 
-namespace StreamConceal.Concealment.Restoration.Cells;
+namespace StreamConceal.Concealment.Cells;
 
 /// <summary>A linear map from a line of samples to a line of a cell, for use down the columns or along the rows.</summary>
 internal sealed class CellFilter

@@ -1,17 +1,19 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using StreamConceal.Concealment;
+using StreamConceal.Concealment.Cells;
 using StreamConceal.Concealment.Restoration.Cells;
 using StreamConceal.Concealment.Restoration.Frames;
 using StreamConceal.Concealment.Restoration.Model;
 using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Training.Learning;
 using StreamConceal.Training.Scenes;
 
-namespace StreamConceal.Training.Learning;
+namespace StreamConceal.Training.Restoration;
 
-/// <summary>One scene sent through one lossy network and the real repairer, with examples taken along the way.</summary>
-internal sealed class Lesson : ITutor
+/// <inheritdoc/>
+internal sealed class Lesson : ILesson, ITutor
 {
     /// <summary>Added to a frame's mean squared error, so that a nearly perfect frame does not outweigh the others.</summary>
     private const float Negligible = 1;
@@ -20,23 +22,25 @@ internal sealed class Lesson : ITutor
     private readonly Random random;
     private readonly List<float>[] examples = [.. Enum.GetValues<Pass>().Select(_ => new List<float>())];
     private readonly List<(Pass Pass, int Start, int Frame)> taken = [];
-    private readonly float[] errorsAsDecoded = new float[Scene.Length];
-    private readonly float[] errorsAsShown = new float[Scene.Length];
+    private readonly float[] errorsAsDecoded;
+    private readonly float[] errorsAsShown;
     private readonly CellSpectra error = new();
     private readonly float[] products = new float[Verdict.Shares * CellSpectra.Count];
 
     public Lesson(Scene scene, RestorationModel model, int seed)
     {
         (this.scene, random) = (scene, new Random(seed));
-        LookAhead = random.OneOf([3, 20, 120, 120, 120, 120, 120]);
+        (errorsAsDecoded, errorsAsShown) = (new float[scene.Length], new float[scene.Length]);
+        int lookAhead = random.OneOf([3, 20, 120, 120, 120, 120, 120]);
+        Kind = $"with look-ahead {lookAhead}";
         RepairSettings settings =
-            new() { Preset = ConcealmentPreset.Best, LookAhead = LookAhead, Threads = 1, Training = (model, this) };
-        FeedPlayer.Play(scene.Transmit(random), settings, Scene.Rate, Scene.Length, (index, shown, _) =>
+            new() { Preset = ConcealmentPreset.Best, LookAhead = lookAhead, Threads = 1, Training = (model, this) };
+        FeedPlayer.Play(scene.Transmit(random), settings, Scene.Rate, scene.Length, (index, shown, _) =>
         {
             if (errorsAsDecoded[index] > 0)
             {
                 errorsAsShown[index] = ErrorOf(shown.Picture, index);
-                Gain += 10 * Math.Log10(errorsAsDecoded[index] / errorsAsShown[index]) / Scene.Length;
+                Gain += 10 * Math.Log10(errorsAsDecoded[index] / errorsAsShown[index]) / scene.Length;
             }
         });
 
@@ -48,9 +52,8 @@ internal sealed class Lesson : ITutor
         }
     }
 
-    public int LookAhead { get; }
+    public string Kind { get; }
 
-    /// <summary>What restoration has added to the mean luma PSNR, in dB.</summary>
     public double Gain { get; private set; }
 
     /// <summary>
@@ -59,12 +62,12 @@ internal sealed class Lesson : ITutor
     /// </summary>
     private static ReadOnlySpan<float> Taken => [0.18f, 0.18f, 0.3f, 0.03f];
 
-    public ReadOnlySpan<float> ExamplesOf(Pass pass) => CollectionsMarshal.AsSpan(examples[(int)pass]);
+    public ReadOnlySpan<float> ExamplesOf(int network) => CollectionsMarshal.AsSpan(examples[network]);
 
     void ITutor.Observe(Pass pass, FrameRecord frame, Case cell, ReadOnlySpan<float> features, Vector4 doubt)
     {
         int index = (int)Math.Round((double)frame.Role.Timestamp / Scene.Rate.Interval);
-        if (index is < 0 or >= Scene.Length)
+        if ((uint)index >= scene.Length)
         {
             return;
         }

@@ -3,7 +3,7 @@ using StreamConceal.Concealment.Restoration.Cells;
 using StreamConceal.Concealment.Restoration.Frames;
 using StreamConceal.Concealment.Restoration.Model;
 
-namespace StreamConceal.Training.Learning;
+namespace StreamConceal.Training.Restoration;
 
 /// <summary>
 /// One cell, kept for training. With shares s of the clues, the squared error left in a band is E − 2 s·c + sᵀGs, where E is

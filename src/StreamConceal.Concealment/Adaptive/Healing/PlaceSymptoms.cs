@@ -1,0 +1,119 @@
+using System.Numerics;
+using StreamConceal.Concealment.Adaptive.Drift;
+using StreamConceal.Concealment.Adaptive.Motion;
+using static StreamConceal.Concealment.Adaptive.Healing.Symptoms;
+
+namespace StreamConceal.Concealment.Adaptive.Healing;
+
+/// <summary>The <see cref="Symptoms"/> that come from a cell's past and its neighbours: is this a figure, or its wake?</summary>
+internal readonly ref struct PlaceSymptoms(in Patient patient, Watch watch, Grid<Standing> standings)
+{
+    public const int Fours = 22;
+
+    /// <summary>Brings small speeds and counts into the range that <see cref="Levels"/> tells apart.</summary>
+    private const float Boost = 16;
+
+    /// <summary>In blocks: how far the ring lies that tells a large object from a small one.</summary>
+    private const int Wide = 4;
+
+    private readonly Patient patient = patient;
+    private readonly Grid<Place> places = watch.Places;
+
+    public void Describe(int x, int y, ref Symptoms symptoms)
+    {
+        DescribeOwn(x, y, ref symptoms);
+        DescribeNeighbours(x, y, ref symptoms);
+        DescribeSurroundings(x, y, ref symptoms);
+        DescribePath(x, y, ref symptoms);
+    }
+
+    private static float Flag(bool value) => value ? 1 : 0;
+
+    private void DescribeOwn(int x, int y, ref Symptoms symptoms)
+    {
+        ref readonly Place place = ref places[x, y];
+        bool isIntra = !patient.VectorOf(x, y).IsKnown();
+        float allowance = patient.Drift.Allowance(x, y);
+        (int votes, int age) = standings[x, y];
+        symptoms.Add(watch.Overall);
+        symptoms.Add(new Vector4(Flag(isIntra), Flag(place.Speed > 0), Flag(patient.IsConcealed), Flag(patient.IsAnchor)));
+        symptoms.Add(new((float)votes / Standing.MostVotes, Flag(votes == 0), 2f * age / Standing.MostAge, Flag(age == 0)));
+        symptoms.AddSquares(Signed(2 * place.Rest), Signed(2 * place.Occupied), Boost * place.LastSpeed, Signed(place.Taken));
+        symptoms.AddSquares(
+            allowance, place.Excess / (allowance + 1), place.Excess / (patient.Drift[x, y] + 1), Signed(place.MeanChange));
+    }
+
+    /// <summary>The cell and the eight around it, one by one and as a whole.</summary>
+    private void DescribeNeighbours(int x, int y, ref Symptoms symptoms)
+    {
+        DriftMap drift = patient.Drift;
+        Vector4 past = default, shares = default;
+        float allowance = 0;
+        for (int dy = -1; dy <= 1; dy++)
+        {
+            for (int dx = -1; dx <= 1; dx++)
+            {
+                (int column, int row) = Inside(x + dx, y + dy);
+                ref readonly Place other = ref places[column, row];
+                int votes = standings[column, row].Votes;
+                symptoms.Add(State(other, drift[column, row]));
+                past += new Vector4(other.Speed, Signed(other.Taken), other.Rest, other.Occupied);
+                shares += new Vector4(Flag(other.Speed > 0), (float)votes / Standing.MostVotes, Flag(votes <= 0), 0);
+                allowance = float.MaxNative(allowance, drift.Allowance(column, row));
+            }
+        }
+
+        past /= 9;
+        symptoms.AddSquares(past.X, past.Y, Signed(past.Z), Signed(past.W));
+        symptoms.Add((shares / 9) + Levels(new Vector4(0, 0, 0, allowance)));
+        symptoms.Add(Levels(Boost * new Vector4(At(x - 1, y).Speed, At(x + 1, y).Speed, At(x, y - 1).Speed, At(x, y + 1).Speed)));
+    }
+
+    /// <summary>Means over two rings further out, and what the moving things nearby look like.</summary>
+    private void DescribeSurroundings(int x, int y, ref Symptoms symptoms)
+    {
+        Vector4 near = default, wide = default, moving = default;
+        for (int dy = -1; dy <= 1; dy++)
+        {
+            for (int dx = -1; dx <= 1; dx++)
+            {
+                (int column, int row) = Inside(x + (2 * dx), y + (2 * dy));
+                ref readonly Place second = ref places[column, row], far = ref At(x + (Wide * dx), y + (Wide * dy));
+                near += State(second, patient.Drift[column, row]);
+                wide += Levels(new Vector4(far.Excess, Boost * far.Speed, Signed(far.Occupied), far.Change));
+                moving += IfMoving(second) + IfMoving(At(x + dx, y + dy));
+            }
+        }
+
+        Vector4 typical = moving / Math.Max(1, moving.X);
+        symptoms.Add(near / 9);
+        symptoms.Add(wide / 9);
+        symptoms.AddSquares(Signed(moving.X), Signed(typical.Y), typical.Z, typical.W);
+
+        static Vector4 IfMoving(in Place place) =>
+            Flag(place.Speed > 0) * new Vector4(1, place.MeanExcess, place.Excess, place.Speed);
+    }
+
+    /// <summary>The cell's vector, and the places that its content has come from and is going to.</summary>
+    private void DescribePath(int x, int y, ref Symptoms symptoms)
+    {
+        Vector2 vector = places[x, y].Speed > 0 ? patient.VectorOf(x, y) : default;
+        Vector2 step = patient.DisplacementOf(x, y) / MotionField.BlockSize;
+        step = step == default ? default : Vector2.Round(step / Math.Min(1, step.Length()));
+        ref readonly Place source = ref At(x + (int)step.X, y + (int)step.Y), ahead = ref At(x - (int)step.X, y - (int)step.Y);
+        symptoms.Add(Levels(Boost * new Vector4(vector * Vector2.Abs(vector), source.Speed, patient.Previous.Distance - 1)));
+        symptoms.AddSquares(Signed(source.MeanExcess), source.Excess, Signed(ahead.MeanExcess), ahead.Excess);
+    }
+
+    private static Vector4 State(in Place place, float drift) =>
+        Levels(new Vector4(Signed(place.MeanExcess), place.Excess, place.Change, drift));
+
+    private ref readonly Place At(int x, int y)
+    {
+        (x, y) = Inside(x, y);
+        return ref places[x, y];
+    }
+
+    private (int X, int Y) Inside(int x, int y) =>
+        (Math.Max(0, Math.Min(x, places.Columns - 1)), Math.Max(0, Math.Min(y, places.Rows - 1)));
+}

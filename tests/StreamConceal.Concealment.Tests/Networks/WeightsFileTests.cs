@@ -1,0 +1,33 @@
+using StreamConceal.Concealment.Adaptive.Healing;
+using StreamConceal.Concealment.Networks;
+using StreamConceal.Concealment.Restoration.Model;
+
+namespace StreamConceal.Concealment.Tests.Networks;
+
+public class WeightsFileTests
+{
+    [Fact]
+    public void The_shipped_weights_are_finite_and_survive_a_round_trip()
+    {
+        Network[] shipped = [HealingModel.Trained, .. RestorationModel.Trained.Networks];
+        Network[] read = [.. shipped.Select(network => new Network(network.Widths))];
+        using MemoryStream file = new();
+        WeightsFile.Write(file, shipped);
+        file.Position = 0;
+
+        WeightsFile.Read(file, read);
+
+        Assert.All(read, network => Assert.True(network.Parameters.All(float.IsFinite)));
+        Assert.Equal(shipped.Select(network => network.Parameters), read.Select(network => network.Parameters));
+    }
+
+    [Fact]
+    public void Weights_for_other_networks_are_refused()
+    {
+        using MemoryStream file = new(new byte[100]);
+
+        InvalidDataException error = Assert.Throws<InvalidDataException>(() => WeightsFile.Read(file, new Network(4, 16)));
+
+        Assert.Contains("100 bytes, not 160", error.Message, StringComparison.Ordinal);
+    }
+}

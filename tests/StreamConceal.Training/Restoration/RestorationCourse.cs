@@ -1,0 +1,37 @@
+using StreamConceal.Concealment.Networks;
+using StreamConceal.Concealment.Restoration.Cells;
+using StreamConceal.Concealment.Restoration.Model;
+using StreamConceal.Training.Learning;
+using StreamConceal.Training.Scenes;
+
+namespace StreamConceal.Training.Restoration;
+
+/// <summary>Trains the network of each <see cref="Pass"/>, on films of every kind.</summary>
+internal sealed class RestorationCourse(Footage footage) : ICourse
+{
+    private readonly RestorationModel model = new();
+
+    public IReadOnlyList<Network> Networks => model.Networks;
+
+    public int StepsInARound => 1500;
+
+    public IObjective ObjectiveOf(int network) => new Objective((Pass)network);
+
+    public ILesson Teach(int seed) => new Lesson(new Scene(footage, seed, isFixed: false), model, seed);
+
+    private sealed class Objective(Pass pass) : IObjective
+    {
+        public int ExampleLength => Example.Length;
+
+        public void SetFirstOutput(Span<float> output)
+        {
+            for (int i = 0; i < Verdict.Shares; i++)
+            {
+                output[i] = Verdict.Least(pass)[i % CellSpectra.Count] < 0 ? 0 : -4;
+            }
+        }
+
+        public void Slopes(Span<float> example, ReadOnlySpan<float> output, Span<float> slopes) =>
+            new Example(example).Slopes(pass, output, slopes);
+    }
+}
