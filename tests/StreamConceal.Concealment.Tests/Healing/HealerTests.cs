@@ -61,14 +61,12 @@ public class HealerTests : IHealingTutor
         Assert.Equal(0, Scenery.RmsError(WithFigure(), Heal(DriftOfFigure(1000)), Figure));
     }
 
-    [Theory]
-    [InlineData(false, Darkening)]
-    [InlineData(true, 0)]
-    public void Holes_wait_until_they_are_filled(bool isConcealed, int left)
+    [Fact]
+    public void Holes_are_left_to_the_concealer()
     {
-        Picture healed = Heal(DriftOfFigure(1000), damage: Figure, isConcealed: isConcealed);
+        Picture healed = Heal(DriftOfFigure(1000), damage: Figure);
 
-        Assert.Equal(left, Scenery.RmsError(Wall(), healed, Figure));
+        Assert.Equal(0, Scenery.RmsError(WithFigure(), healed, Figure));
     }
 
     [Fact]
@@ -95,13 +93,7 @@ public class HealerTests : IHealingTutor
     void IHealingTutor.Observe(in Patient patient, int x, int y, in CellViews views, ReadOnlySpan<float> symptoms) =>
         seen.Add(symptoms.ToArray());
 
-    private Picture Heal(
-        DriftMap drift,
-        int frames = 1,
-        DamageMap damage = null,
-        bool isConcealed = false,
-        float eagerness = 8,
-        Vector2 vector = default)
+    private Picture Heal(DriftMap drift, int frames = 1, DamageMap damage = null, float eagerness = 8, Vector2 vector = default)
     {
         Network network = HealingModel.NewNetwork();
         network.Parameters[^HealingModel.Outputs] = eagerness;
@@ -110,7 +102,7 @@ public class HealerTests : IHealingTutor
         for (int frame = 0; frame < frames; frame++)
         {
             Sight sight = new(picture, damage ?? Nothing, Scenery.Uniform(vector, Nothing), drift);
-            healer.Heal(new Patient(sight, new ReferencePicture(previous)) { IsAnchor = true, IsConcealed = isConcealed });
+            healer.Heal(new Patient(sight, new ReferencePicture(previous)) { IsAnchor = true });
             picture.CopyTo(previous);
         }
 

@@ -25,7 +25,7 @@ internal sealed class HealingObjective : IObjective
 
     public int ExampleLength => Unsafe.SizeOf<HealingExample>() / sizeof(float);
 
-    public void SetFirstOutput(Span<float> output) => output[0] = -1.5f;
+    public void SetFirstOutput(Span<float> output) => output[Remedy.Bias] = -1.5f;
 
     public void Slopes(Span<float> example, ReadOnlySpan<float> output, Span<float> slopes)
     {

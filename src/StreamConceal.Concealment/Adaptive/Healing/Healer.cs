@@ -29,7 +29,13 @@ internal sealed class Healer(Background background, Network network, IHealingTut
     private const float LeastError = 0.2f;
     private const float MostOfAllowance = 4;
 
-    /// <summary>If a greater share of the picture needs verdicts, the light or the view has changed. This bounds the time.</summary>
+    /// <summary>
+    /// Lowers the shares of a moving cell. The network weighs only this frame, but a figure's worn edge is copied into it again
+    /// and again.
+    /// </summary>
+    private const float Caution = 0.6f;
+
+    /// <summary>If more of the picture needs verdicts, the light or the view has changed. This bounds the time.</summary>
     private const float MostCases = 0.5f;
 
     private const int Batch = 8;
@@ -98,7 +104,7 @@ internal sealed class Healer(Background background, Network network, IHealingTut
     {
         ref readonly Place place = ref watch.Places[x, y];
         return (place.IsOccupied || patient.Drift[x, y] >= Slight) && patient.Drift.Allowance(x, y) > LeastAllowance
-            && place.Rest <= LongestRest && patient.Covers(x, y) && background.Standings[x, y].IsSeen;
+            && place.Rest <= LongestRest && patient.IsReceived(x, y) && background.Standings[x, y].IsSeen;
     }
 
     private void Examine(in Patient patient, in Ward ward, int x, int y, int slot)
@@ -124,7 +130,8 @@ internal sealed class Healer(Background background, Network network, IHealingTut
 
     private void Treat(in Patient patient, in Ward ward, int x, int y, int slot)
     {
-        ReadOnlySpan<float> verdict = activations[^1].AsSpan(slot * HealingModel.Outputs, HealingModel.Outputs);
+        Span<float> verdict = activations[^1].AsSpan(slot * HealingModel.Outputs, HealingModel.Outputs);
+        verdict[Remedy.Bias] -= watch.Places[x, y].Speed > 0 ? Caution : 0;
         remedies[slot].Prescribe(verdict, out _, out Cell error);
 
         float allowed = Boldness * MathF.Sqrt(patient.Drift.Allowance(x, y));

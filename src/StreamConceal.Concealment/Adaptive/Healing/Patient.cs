@@ -4,22 +4,19 @@ using StreamConceal.Concealment.Adaptive.Motion;
 
 namespace StreamConceal.Concealment.Adaptive.Healing;
 
-/// <summary>A picture of whole macroblocks to be healed: its received part first, its holes once they are filled.</summary>
+/// <summary>A picture of whole macroblocks whose received part is to be healed. Its holes are still open.</summary>
 internal readonly record struct Patient(Sight Sight, ReferencePicture Previous)
 {
     /// <summary>Whether it is shown after all that were decoded before it.</summary>
     public required bool IsAnchor { get; init; }
-
-    /// <summary>Whether it is the turn of the holes.</summary>
-    public bool IsConcealed { get; init; }
 
     /// <summary>Tells an <see cref="IHealingTutor"/> which frame this is.</summary>
     public long Timestamp { get; init; }
 
     public DriftMap Drift => Sight.Drift;
 
-    /// <summary>Whether it is the turn of this 8×8 block.</summary>
-    public bool Covers(int x, int y) => Sight.Damage.Lost[((y >> 1) * Sight.Damage.Columns) + (x >> 1)] == IsConcealed;
+    /// <summary>Whether this 8×8 block has arrived.</summary>
+    public bool IsReceived(int x, int y) => !Sight.Damage.Lost[((y >> 1) * Sight.Damage.Columns) + (x >> 1)];
 
     public Vector2 VectorOf(int x, int y) => Sight.Motion.Vectors[(y * Sight.Motion.Columns) + x];
 

@@ -36,7 +36,7 @@ internal readonly ref struct PlaceSymptoms(in Patient patient, Watch watch, Grid
         float allowance = patient.Drift.Allowance(x, y);
         (int votes, int age) = standings[x, y];
         symptoms.Add(watch.Overall);
-        symptoms.Add(new Vector4(Flag(isIntra), Flag(place.Speed > 0), Flag(patient.IsConcealed), Flag(patient.IsAnchor)));
+        symptoms.Add(new Vector4(Flag(isIntra), Flag(place.Speed > 0), Flag(place.IsOccupied), Flag(patient.IsAnchor)));
         symptoms.Add(new((float)votes / Standing.MostVotes, Flag(votes == 0), 2f * age / Standing.MostAge, Flag(age == 0)));
         symptoms.AddSquares(Signed(2 * place.Rest), Signed(2 * place.Occupied), Boost * place.LastSpeed, Signed(place.Taken));
         symptoms.AddSquares(

@@ -14,6 +14,9 @@ internal sealed class Remedy
 {
     public const int TraitCount = 13;
 
+    /// <summary>The trait that is one for every sample.</summary>
+    public const int Bias = 0;
+
     /// <summary>The factor on the logistic function's argument.</summary>
     public const float Steepness = 2;
 

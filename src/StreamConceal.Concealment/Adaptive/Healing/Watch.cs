@@ -43,7 +43,7 @@ internal sealed class Watch
         {
             for (int x = 0; x < Places.Columns; x++)
             {
-                if (!patient.Covers(x, y))
+                if (!patient.IsReceived(x, y))
                 {
                     continue;
                 }
@@ -64,6 +64,6 @@ internal sealed class Watch
             }
         }
 
-        Overall = patient.IsConcealed ? Overall : new Vector4(all.Y / all.X, all.Z / all.X, sound.Y / sound.X, sound.Z / sound.X);
+        Overall = new Vector4(all.Y / all.X, all.Z / all.X, sound.Y / sound.X, sound.Z / sound.X);
     }
 }

@@ -20,19 +20,12 @@ internal sealed class DriftKeeper(RepairSettings settings)
     /// <summary>The first looks come quickly too: it takes two that agree to know anything.</summary>
     private const int AlertAtStart = 12;
 
-    /// <summary>Something large passing close by does not end a camera's standing as fixed.</summary>
-    private const int FixedLately = 30;
-
-    /// <summary>Frames in a row that must stand still before any is healed: a moving camera may repeat one.</summary>
-    private const int Settled = 3;
-
     /// <summary>The look-ahead needs the errors under a moving camera too.</summary>
     private readonly bool isAlwaysNeeded = settings.LookAhead > 1;
+    private readonly CameraState camera = new();
     private readonly Background background = new();
     private readonly StainRemover stains = new();
     private Healer? healer;
-    private int sinceFixed;
-    private int fixedFor = Settled;
     private int alertLeft = AlertAtStart;
     private int sinceLook = LookEveryWhenClean;
 
@@ -42,7 +35,7 @@ internal sealed class DriftKeeper(RepairSettings settings)
     public bool IsActive => isAlwaysNeeded || Preset != ConcealmentPreset.Fast;
 
     /// <summary>Whether anything would be done with the drift of the present frame.</summary>
-    public bool IsNeeded => isAlwaysNeeded || (IsActive && sinceFixed < FixedLately);
+    public bool IsNeeded => isAlwaysNeeded || (IsActive && camera.WasFixedLately);
 
     /// <summary>Call this for each decoded frame, before its holes are filled.</summary>
     public void Follow(TrackedPicture picture, TrackedPicture previous, TaintMap taint, in ConcealmentContext context)
@@ -61,13 +54,9 @@ internal sealed class DriftKeeper(RepairSettings settings)
             stains.Remove(decoded.Frame.Picture, previous.Decoded.Frame.Picture, taint.Describe(picture.Damage));
         }
 
-        // A small remnant, such as the sky, says little about the camera.
-        bool isSeen = 2 * decoded.LostCount < decoded.Lost.Length;
-        bool isFixed = isSeen ? IsCameraFixed(decoded, fixedFor > 0) : fixedFor > 0;
-        sinceFixed = isFixed ? 0 : Math.Min(FixedLately, sinceFixed + 1);
-        fixedFor = isFixed ? Math.Min(Settled, fixedFor + (isSeen ? 1 : 0)) : 0;
+        camera.Observe(decoded);
         if (decoded.Is(PictureTraits.Reference) && ++sinceLook >= (alertLeft > 0 ? LookEvery : LookEveryWhenClean)
-            && isFixed && previous.State == RepairState.Final)
+            && camera.IsFixed && previous.State == RepairState.Final)
         {
             sinceLook = 0;
             background.Learn(previous.Decoded.Frame.Picture, previous.Drift, MotionOf(picture));
@@ -78,9 +67,9 @@ internal sealed class DriftKeeper(RepairSettings settings)
             picture.Drift.Inherit(MotionOf(picture), picture.Damage, context.Previous.GetValueOrDefault(), context.Next);
         }
 
-        if (isTainted && fixedFor == Settled)
+        if (isTainted && camera.IsSettled)
         {
-            Heal(picture, context, isConcealed: false);
+            Heal(picture, context);
         }
         else
         {
@@ -88,47 +77,16 @@ internal sealed class DriftKeeper(RepairSettings settings)
         }
     }
 
-    /// <summary>Call this when the holes of a frame have been filled.</summary>
-    public void HealConcealed(TrackedPicture picture, in ConcealmentContext context)
-    {
-        if (IsActive && fixedFor == Settled)
-        {
-            Heal(picture, context, isConcealed: true);
-        }
-    }
-
     private static MotionField MotionOf(TrackedPicture picture) => picture.Motion.Read(picture.Decoded, picture.Damage);
 
-    private void Heal(TrackedPicture picture, in ConcealmentContext context, bool isConcealed)
+    private void Heal(TrackedPicture picture, in ConcealmentContext context)
     {
         if (context.Previous is { } previous)
         {
             healer ??=
                 new Healer(background, settings.HealerTraining?.Network ?? HealingModel.Trained, settings.HealerTraining?.Tutor);
             Sight sight = new(picture.Decoded.Frame.Picture, picture.Damage, MotionOf(picture), picture.Drift);
-            healer.Heal(new Patient(sight, previous)
-            {
-                IsAnchor = context.Next is null,
-                IsConcealed = isConcealed,
-                Timestamp = picture.Timestamp,
-            });
+            healer.Heal(new Patient(sight, previous) { IsAnchor = context.Next is null, Timestamp = picture.Timestamp });
         }
-    }
-
-    /// <summary>Whether most of a sample of the received macroblocks stand exactly still: 70% to begin with, then half.</summary>
-    private static bool IsCameraFixed(DecodedPicture picture, bool wasFixed)
-    {
-        const int Samples = 200;
-        MotionTables tables = picture.Motion(0);
-        ReadOnlySpan<bool> lost = picture.Lost;
-        int received = 0, still = 0;
-        for (int block = 0; block < lost.Length; block += (lost.Length / Samples) | 1)
-        {
-            (int row, int column) = Math.DivRem(block, picture.Columns);
-            received += lost[block] ? 0 : 1;
-            still += tables.Read(2 * column, 2 * row, out QuarterVector vector) >= 0 && vector == default ? 1 : 0;
-        }
-
-        return 10 * still > (wasFixed ? 5 : 7) * received;
     }
 }

@@ -70,7 +70,6 @@ internal sealed class PictureMender(RepairSettings settings, PictureStore store,
                 LaterMotion = laterMotion ?? context.LaterMotion,
                 Drift = drift.IsNeeded ? picture.Drift : null,
             });
-            drift.HealConcealed(picture, context);
             picture.Motion.WriteBack(decoded, motion, context.Previous?.Distance ?? 1);
         }
         else if (paper is not null && decoded.Frame.IsYuv420)
