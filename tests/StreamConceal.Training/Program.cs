@@ -10,9 +10,9 @@ const int LessonsInARound = 40;
 const float HighestRate = 0.002f;
 
 // A trained network gets other films, smaller steps, and none until there are examples enough not to be learnt by heart.
-const int FirstResumedLesson = 1_000_000;
-const float HighestResumedRate = 0.0008f;
-const int RoundsOfCollecting = 10;
+const int FirstResumedLesson = 2_000_000;
+const float HighestResumedRate = 0.0003f;
+const int RoundsOfCollecting = 20;
 
 bool resumes = args is [.., "--resume"];
 if (args[..^(resumes ? 1 : 0)] is not [("healing" or "restoration") and string subject, string folder, string file, string count]

@@ -9,6 +9,9 @@ namespace StreamConceal.Training.Restoration;
 /// <summary>Trains the network of each <see cref="Pass"/>, on films of every kind.</summary>
 internal sealed class RestorationCourse(Footage footage) : ICourse
 {
+    /// <summary>One film in so many is of the kind that the healer has worked on.</summary>
+    private const int FixedEvery = 7;
+
     private readonly RestorationModel model = new();
 
     public IReadOnlyList<Network> Networks => model.Networks;
@@ -17,7 +20,7 @@ internal sealed class RestorationCourse(Footage footage) : ICourse
 
     public IObjective ObjectiveOf(int network) => new Objective((Pass)network);
 
-    public ILesson Teach(int seed) => new Lesson(new Scene(footage, seed, isFixed: false), model, seed);
+    public ILesson Teach(int seed) => new Lesson(new Scene(footage, seed, isFixed: seed % FixedEvery == 0), model, seed);
 
     private sealed class Objective(Pass pass) : IObjective
     {
