@@ -43,8 +43,8 @@ public sealed class ChildProcess : IDisposable
 
     public static ChildProcess Start(IReadOnlyDictionary<string, string> environment, string program, params object[] arguments)
     {
-        // A test run started in the background ignores SIGINT, and its children would inherit that.
-        ProcessStartInfo start = new("env", ["--default-signal=INT", program]);
+        // A test run started in the background ignores SIGINT, one under nohup SIGHUP, and its children would too.
+        ProcessStartInfo start = new("env", ["--default-signal=HUP,INT,TERM", program]);
         foreach (object argument in arguments)
         {
             start.ArgumentList.Add(Convert.ToString(argument, CultureInfo.InvariantCulture)!);
