@@ -55,14 +55,10 @@ internal readonly ref struct BytePlanes(Picture picture) : ICellPlanes
         }
     }
 
-    /// <summary>The mean and the mean square of a cell's luma less that of its twin.</summary>
-    public Vector2 Minus(in BytePlanes other, int x, int y)
-    {
-        Span<byte> own = From(luma, Cell.Size * x, Cell.Size * y), theirs = From(other.luma, Cell.Size * x, Cell.Size * y);
-        (int sum, int squares) =
-            MomentsKernel.Run(Processor.Widest, own, luma.Stride, theirs, other.luma.Stride, Cell.Size, Cell.Size);
-        return new Vector2(sum, squares) * (1f / Cell.LumaLength);
-    }
+    /// <summary>For each cell of a row: the mean and the mean square of its luma less that of its twin.</summary>
+    public void Minus(in BytePlanes other, int y, Span<Vector2> moments) => StripKernel.Run(
+        Processor.Widest, From(luma, 0, Cell.Size * y), luma.Stride, From(other.luma, 0, Cell.Size * y), other.luma.Stride,
+        moments);
 
     public void CopyTo(in BytePlanes target, int x, int y)
     {

@@ -49,6 +49,7 @@ internal struct Cell
     }
 
     /// <summary>The sum of the squared luma samples, and the same after their mean is taken off.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (float Whole, float Varying) Energy(in Cell cell)
     {
         Vector<float> sum = default, squares = default;

@@ -28,6 +28,8 @@ internal static unsafe class MomentsKernel
             {
                 for (nint y = 0, inA = x, inB = x; y < rows; y++, inA += strideOfA, inB += strideOfB)
                 {
+                    Processor.PrefetchRightOf(first + inA);
+                    Processor.PrefetchRightOf(second + inB);
                     Vector128<short> difference = Widen(first + inA) - Widen(second + inB);
                     Vector128<uint> pairs = (difference * difference).AsUInt32();
                     sums += difference;

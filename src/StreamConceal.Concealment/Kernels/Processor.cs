@@ -24,16 +24,17 @@ internal static class Processor
         _ => "plain code, without vectors",
     };
 
-    /// <summary>
-    /// Patches are taken from left to right, in more rows at once than the processor follows by itself. The address may lie
-    /// beyond the plane, since a prefetch never faults.
-    /// </summary>
+    /// <summary>Patches are taken from left to right, in more rows at once than the processor follows by itself.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe void PrefetchRightOf(byte* sample)
+    public static unsafe void PrefetchRightOf(byte* sample) => Prefetch(sample + 96);
+
+    /// <summary>The address may lie beyond the plane, since a prefetch never faults.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch(byte* sample)
     {
         if (Sse.IsSupported)
         {
-            Sse.Prefetch0(sample + 96);
+            Sse.Prefetch0(sample);
         }
     }
 }

@@ -57,6 +57,15 @@ public class PatchKernelTests
             (int sum, int squares) = MomentsKernel.Run(width, a, Stride, b, 23, columns, rows);
             return [sum, squares];
         },
+        ["strip"] = (width, random, rows) =>
+        {
+            Vector2[] moments = [.. Enumerable.Repeat(Vector2.NaN, random.Next(1, 20))];
+            int length = StripKernel.Size * moments.Length;
+            byte[] a = RandomBytes(random, (7 * (length + 5)) + length), b = RandomBytes(random, StripKernel.Size * length);
+            (a, b) = random.Next(4) == 0 ? (new byte[a.Length], [.. b.Select(_ => byte.MaxValue)]) : (a, b);
+            StripKernel.Run(width, a, length + 5, b, length, moments);
+            return MemoryMarshal.Cast<Vector2, int>(moments).ToArray();
+        },
         ["difference"] = (width, random, rows) =>
         {
             Patch weights = RandomPatch(random, DifferenceKernel.MaxWeight + 1);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using StreamConceal.Concealment.Adaptive.Motion;
 
 namespace StreamConceal.Concealment.Adaptive.Drift;
@@ -115,13 +116,12 @@ internal sealed class DriftMap
 
     private Vector2 At(int x, int y) => IsClean ? default : errors[x, y];
 
-    private Vector2 Sample(int x, int y, Vector2 displacement)
-    {
-        if (IsClean || displacement == default)
-        {
-            return At(x, y);
-        }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector2 Sample(int x, int y, Vector2 displacement) =>
+        IsClean || displacement == default ? At(x, y) : Interpolate(x, y, displacement);
 
+    private Vector2 Interpolate(int x, int y, Vector2 displacement)
+    {
         (int left, int top, Vector2 share) = errors.Locate(x, y, displacement);
         Vector2 upper = Vector2.Lerp(errors[left, top], errors[left + 1, top], share.X);
         return Vector2.Lerp(upper, Vector2.Lerp(errors[left, top + 1], errors[left + 1, top + 1], share.X), share.Y);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using StreamConceal.Concealment.Adaptive.Drift;
 using StreamConceal.Concealment.Cells;
 
@@ -27,6 +28,8 @@ internal sealed class Background
 
     /// <summary>The squared length of a vector that noise can account for.</summary>
     private const float Still = 0.5f;
+
+    private readonly Grid<Vector2> differences = new();
 
     /// <summary>Null before the first look.</summary>
     public Picture? Samples { get; private set; }
@@ -58,8 +61,10 @@ internal sealed class Background
         }
 
         BytePlanes seen = new(picture), remembered = new(known);
+        differences.Resize(Standings.Columns, 1);
         for (int y = 0; y < Standings.Rows; y++)
         {
+            seen.Minus(remembered, y, differences.Cells);
             for (int x = 0; x < Standings.Columns; x++)
             {
                 ref Standing standing = ref Standings[x, y];
@@ -73,9 +78,9 @@ internal sealed class Background
         }
     }
 
-    private static Standing Vote(Standing standing, in BytePlanes seen, in BytePlanes remembered, int x, int y)
+    private Standing Vote(Standing standing, in BytePlanes seen, in BytePlanes remembered, int x, int y)
     {
-        bool agrees = standing.IsSeen && seen.Minus(remembered, x, y).Y < Alike;
+        bool agrees = standing.IsSeen && differences[x, 0].Y < Alike;
         if (!agrees && standing.Votes > 0)
         {
             return standing with { Votes = standing.Votes - 1 };

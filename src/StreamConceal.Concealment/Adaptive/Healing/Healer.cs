@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using StreamConceal.Concealment.Adaptive.Drift;
 using StreamConceal.Concealment.Cells;
 using StreamConceal.Concealment.Networks;
 
@@ -84,12 +85,15 @@ internal sealed class Healer(Background background, Network network, IHealingTut
     private ReadOnlySpan<(int X, int Y)> FindCases(in Patient patient)
     {
         cases.Resize(watch.Places.Columns, watch.Places.Rows);
-        int count = 0;
+        (DriftMap drift, int count) = (patient.Drift, 0);
         for (int y = 0; y < cases.Rows; y++)
         {
-            for (int x = 0; x < cases.Columns; x++)
+            ReadOnlySpan<Place> places = watch.Places.Row(y);
+            ReadOnlySpan<bool> lost = patient.LossesOf(y);
+            for (int x = 0; x < places.Length; x++)
             {
-                if (NeedsVerdict(patient, x, y))
+                if (places[x].Rest <= LongestRest && drift.Allowance(x, y) > LeastAllowance
+                    && (places[x].IsOccupied || drift[x, y] >= Slight) && !lost[x >> 1] && background.Standings[x, y].IsSeen)
                 {
                     cases.Cells[count++] = (x, y);
                 }
@@ -97,14 +101,6 @@ internal sealed class Healer(Background background, Network network, IHealingTut
         }
 
         return cases.Cells[..count];
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool NeedsVerdict(in Patient patient, int x, int y)
-    {
-        ref readonly Place place = ref watch.Places[x, y];
-        return (place.IsOccupied || patient.Drift[x, y] >= Slight) && patient.Drift.Allowance(x, y) > LeastAllowance
-            && place.Rest <= LongestRest && patient.IsReceived(x, y) && background.Standings[x, y].IsSeen;
     }
 
     private void Examine(in Patient patient, in Ward ward, int x, int y, int slot)

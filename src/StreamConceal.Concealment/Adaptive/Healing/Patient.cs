@@ -15,8 +15,10 @@ internal readonly record struct Patient(Sight Sight, ReferencePicture Previous)
 
     public DriftMap Drift => Sight.Drift;
 
-    /// <summary>Whether this 8×8 block has arrived.</summary>
-    public bool IsReceived(int x, int y) => !Sight.Damage.Lost[((y >> 1) * Sight.Damage.Columns) + (x >> 1)];
+    /// <summary>Of the macroblocks that hold this row of 8×8 blocks.</summary>
+    public ReadOnlySpan<bool> LossesOf(int y) => Sight.Damage.Lost.Slice((y >> 1) * Sight.Damage.Columns, Sight.Damage.Columns);
+
+    public ReadOnlySpan<Vector2> VectorsOf(int y) => Sight.Motion.Vectors.Slice(y * Sight.Motion.Columns, Sight.Motion.Columns);
 
     public Vector2 VectorOf(int x, int y) => Sight.Motion.Vectors[(y * Sight.Motion.Columns) + x];
 

@@ -1,12 +1,16 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace StreamConceal.Concealment.Adaptive.Healing;
 
 /// <summary>The state and the recent past of one 8×8 place in the view of a fixed camera. Differences are of luma.</summary>
 internal struct Place
 {
-    /// <summary>The mean and the mean square of the difference from the background, then from the previous picture.</summary>
-    public Vector4 Moments;
+    /// <summary>The mean and the mean square of the difference from the background.</summary>
+    public Vector2 FromBackground;
+
+    /// <summary>The same, from the previous picture.</summary>
+    public Vector2 FromPrevious;
 
     /// <summary>The squared length of its vector.</summary>
     public float Speed;
@@ -30,19 +34,20 @@ internal struct Place
     /// <summary>The share of <see cref="Taken"/> that the next anchor remembers.</summary>
     private const float Remembered = 0.95f;
 
-    public readonly float MeanExcess => Moments.X;
+    public readonly float MeanExcess => FromBackground.X;
 
-    public readonly float Excess => Moments.Y;
+    public readonly float Excess => FromBackground.Y;
 
-    public readonly float MeanChange => Moments.Z;
+    public readonly float MeanChange => FromPrevious.X;
 
-    public readonly float Change => Moments.W;
+    public readonly float Change => FromPrevious.Y;
 
     public readonly bool IsOccupied => Excess > LeastExcess;
 
     public readonly bool HasChanged => Change > LeastChange;
 
     /// <summary>Adds the present state, which must be an anchor's, to the past.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Advance()
     {
         Rest = HasChanged ? 0 : Rest + 1;

@@ -81,16 +81,25 @@ internal sealed class Remedy
         Unsafe.SkipInit(out error);
         ReadOnlySpan<Vector<float>> all = MemoryMarshal.Cast<float, Vector<float>>(traits);
         Span<Vector<float>> lanes = MemoryMarshal.Cast<float, Vector<float>>((Span<float>)shares);
-        for (int i = 0; i < LumaLanes; i++)
+        for (int i = 0; i < LumaLanes; i += 4)
         {
-            Vector<float> sum = default;
+            // Four sums at once, so that none waits for its last addition.
+            Vector<float> a = default, b = default, c = default, d = default;
             for (int trait = 0; trait < TraitCount; trait++)
             {
-                sum += coefficients[trait] * all[(trait * LumaLanes) + i];
+                ReadOnlySpan<Vector<float>> values = all.Slice((trait * LumaLanes) + i, 4);
+                Vector<float> factor = new(coefficients[trait]);
+                (a, b) = (a + (factor * values[0]), b + (factor * values[1]));
+                (c, d) = (c + (factor * values[2]), d + (factor * values[3]));
             }
 
+            (lanes[i], lanes[i + 1], lanes[i + 2], lanes[i + 3]) = (a, b, c, d);
+        }
+
+        for (int i = 0; i < LumaLanes; i++)
+        {
             // The limit keeps denormal numbers, which are slow, out of the shares.
-            Vector<float> odds = Vector.Exp(Vector.ClampNative(-Steepness * sum, new(-16), new(16)));
+            Vector<float> odds = Vector.Exp(Vector.ClampNative(-Steepness * lanes[i], new(-16), new(16)));
             lanes[i] = Vector<float>.One / (Vector<float>.One + odds);
         }
 

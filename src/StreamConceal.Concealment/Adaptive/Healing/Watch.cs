@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Adaptive.Drift;
 using StreamConceal.Concealment.Adaptive.Motion;
 using StreamConceal.Concealment.Cells;
 
@@ -13,7 +14,13 @@ internal sealed class Watch
     /// <summary>A greater difference from the background, in levels, is an object and not the light.</summary>
     private const float MostLight = 8;
 
+    /// <summary>Of one row of places: from the background, and from the previous picture.</summary>
+    private readonly Grid<Vector2> differences = new();
     private bool isStale = true;
+
+    // Each is a count, which starts at one to avoid a division by zero, and two sums.
+    private Vector3 all;
+    private Vector3 sound;
 
     public Grid<Place> Places { get; } = new();
 
@@ -36,34 +43,54 @@ internal sealed class Watch
         }
 
         BytePlanes now = new(patient.Sight.Picture), before = new(patient.Previous.Picture), known = new(background);
-
-        // Each is a count, which starts at one to avoid a division by zero, and two sums.
-        Vector3 all = Vector3.UnitX, sound = Vector3.UnitX;
+        differences.Resize(Places.Columns, 2);
+        all = sound = Vector3.UnitX;
         for (int y = 0; y < Places.Rows; y++)
         {
-            for (int x = 0; x < Places.Columns; x++)
-            {
-                if (!patient.IsReceived(x, y))
-                {
-                    continue;
-                }
-
-                ref Place place = ref Places[x, y];
-                Vector2 excess = standings[x, y].IsSeen ? now.Minus(known, x, y) : default, change = now.Minus(before, x, y);
-                Vector2 vector = patient.VectorOf(x, y);
-                place.Moments = new Vector4(excess, change.X, change.Y);
-                place.Speed = vector.IsKnown() ? vector.LengthSquared() : 0;
-                if (patient.IsAnchor)
-                {
-                    place.Advance();
-                }
-
-                float occupied = place.IsOccupied ? 1 : 0, light = float.ClampNative(place.MeanExcess, -MostLight, MostLight);
-                all += new Vector3(1, occupied, place.HasChanged ? 1 : 0);
-                sound += patient.Drift[x, y] < Sound ? new Vector3(1, occupied, light * (2 / MostLight)) : default;
-            }
+            now.Minus(known, y, differences.Row(0));
+            now.Minus(before, y, differences.Row(1));
+            SurveyRow(patient, y, standings.Row(y));
         }
 
         Overall = new Vector4(all.Y / all.X, all.Z / all.X, sound.Y / sound.X, sound.Z / sound.X);
+    }
+
+    private void SurveyRow(in Patient patient, int y, ReadOnlySpan<Standing> standings)
+    {
+        Span<Place> places = Places.Row(y);
+        ReadOnlySpan<Vector2> excesses = differences.Row(0), changes = differences.Row(1), vectors = patient.VectorsOf(y);
+        ReadOnlySpan<bool> lost = patient.LossesOf(y);
+        (DriftMap drift, bool isAnchor) = (patient.Drift, patient.IsAnchor);
+        int received = 0, occupied = 0, changed = 0, intact = 0, intactOccupied = 0;
+        float light = 0;
+        for (int x = 0; x < places.Length; x++)
+        {
+            if (lost[x >> 1])
+            {
+                continue;
+            }
+
+            ref Place place = ref places[x];
+            place.FromBackground = standings[x].IsSeen ? excesses[x] : default;
+            place.FromPrevious = changes[x];
+            place.Speed = vectors[x] != default && vectors[x].IsKnown() ? vectors[x].LengthSquared() : 0;
+            if (isAnchor)
+            {
+                place.Advance();
+            }
+
+            received++;
+            occupied += place.IsOccupied ? 1 : 0;
+            changed += place.HasChanged ? 1 : 0;
+            if (drift[x, y] < Sound)
+            {
+                intact++;
+                intactOccupied += place.IsOccupied ? 1 : 0;
+                light += float.ClampNative(place.MeanExcess, -MostLight, MostLight);
+            }
+        }
+
+        all += new Vector3(received, occupied, changed);
+        sound += new Vector3(intact, intactOccupied, light * (2 / MostLight));
     }
 }

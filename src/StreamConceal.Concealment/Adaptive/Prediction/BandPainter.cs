@@ -53,7 +53,10 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
 
         for (int row = firstRow; row < endRow; row++)
         {
-            Store(plane, row, size);
+            if (scene.HasLossIn(row, row))
+            {
+                Store(plane, row, size);
+            }
         }
     }
 
