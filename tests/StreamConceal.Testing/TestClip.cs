@@ -66,7 +66,8 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
             $"crop={Width}:{Height}:32+30*sin(n/12):32+30*cos(n/17),trim=end_frame={Frames},format=yuv420p";
         string crossing = $"smptebars=size={Width}x{Height}:rate={FrameRate},gblur=sigma=20,eq=0.4:0.1,noise=alls=8[wall];" +
             $"testsrc2=size=24x56:rate={FrameRate},eq=0.3:-0.35[figure];[wall][figure]overlay=" +
-            $"'min({FigureStopsAt},5*n+12*sin(n/3)-70)':40+3*sin(min(n\\,{FigureStopsIn})),trim=end_frame={Frames},format=yuv420p";
+            $"'min({FigureStopsAt},5*n+12*sin(n/3)-70)':40+3*sin(min(n\\,{FigureStopsIn}))," +
+            $"trim=end_frame={Frames},format=yuv420p";
         object[] tone = ["-f", "lavfi", "-i", $"sine=sample_rate=48000:duration={Frames * 1000 / FrameRate}ms", "-c:a", "aac"];
         return ["-f", "lavfi", "-i", IsFixed ? crossing : pan, .. HasAudio ? tone : []];
     }
