@@ -22,6 +22,12 @@ if (args[..^(resumes ? 1 : 0)] is not [("healing" or "restoration") and string s
     return 2;
 }
 
+if (resumes && rounds <= RoundsOfCollecting)
+{
+    Console.Error.WriteLine($"error: --resume needs more than {RoundsOfCollecting} rounds, since those only collect examples");
+    return 2;
+}
+
 Footage footage = new(folder);
 ICourse course = subject == "healing" ? new HealingCourse(footage) : new RestorationCourse(footage);
 if (resumes)
