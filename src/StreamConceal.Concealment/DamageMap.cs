@@ -42,6 +42,8 @@ public sealed class DamageMap
 
     internal static int BlocksIn(int samples) => (samples + BlockSize - 1) / BlockSize;
 
+    internal Span<bool> Row(int row) => lost.AsSpan(row * Columns, Columns);
+
     private int IndexOf(int column, int row)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)column, (uint)Columns, nameof(column));

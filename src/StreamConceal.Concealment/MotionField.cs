@@ -37,5 +37,7 @@ public sealed class MotionField
     /// <summary>One vector for each block, row by row.</summary>
     public Span<Vector2> Vectors => vectors;
 
+    internal Span<Vector2> Row(int y) => vectors.AsSpan(y * Columns, Columns);
+
     internal bool Fits(DamageMap damage) => Columns == 2 * damage.Columns && Rows == 2 * damage.Rows;
 }

@@ -24,7 +24,15 @@ internal sealed class Grid<T>
 
     /// <summary>The cell nearest to a position that may lie outside.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Nearest(int x, int y) => this[Math.Max(0, Math.Min(x, Columns - 1)), Math.Max(0, Math.Min(y, Rows - 1))];
+    public ref readonly T Nearest(int x, int y)
+    {
+        (x, y) = Inside(x, y);
+        return ref this[x, y];
+    }
+
+    /// <summary>Where that cell is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (int X, int Y) Inside(int x, int y) => (Math.Max(0, Math.Min(x, Columns - 1)), Math.Max(0, Math.Min(y, Rows - 1)));
 
     /// <summary>
     /// For a table of 8×8 blocks: the upper left of the four that lie under a block moved by <paramref name="displacement"/>

@@ -41,7 +41,7 @@ internal readonly ref struct BytePlanes(Picture picture) : ICellPlanes
     public void Write(int x, int y, in Cell cell)
     {
         const int Half = Cell.Size / 2;
-        ReadOnlySpan<Vector4> quads = MemoryMarshal.Cast<float, Vector4>((ReadOnlySpan<float>)cell);
+        ReadOnlySpan<Vector4> quads = Cell.Quads(cell);
         for (int row = 0; row < Cell.Size; row++)
         {
             MemoryMarshal.Write(luma.Values[((((y * Cell.Size) + row) * luma.Stride) + (x * Cell.Size))..], Round(quads, row));

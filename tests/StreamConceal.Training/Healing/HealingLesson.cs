@@ -14,9 +14,6 @@ namespace StreamConceal.Training.Healing;
 /// <inheritdoc/>
 internal sealed class HealingLesson : ILesson, IHealingTutor
 {
-    /// <summary>Added to a frame's mean squared error, so that a nearly perfect frame does not outweigh the others.</summary>
-    private const float Negligible = 1;
-
     /// <summary>Making the film costs more than repairing it, so it is sent several times.</summary>
     private const int Transmissions = 3;
 
@@ -61,7 +58,7 @@ internal sealed class HealingLesson : ILesson, IHealingTutor
 
     void IHealingTutor.Observe(in Patient patient, int x, int y, in CellViews views, ReadOnlySpan<float> symptoms)
     {
-        int index = (int)Math.Round((double)patient.Timestamp / Scene.Rate.Interval);
+        int index = Scene.IndexAt(patient.Timestamp);
 
         // Cells with more at stake are taken more often, and count less. The choice must not depend on the cell's truth.
         Cell.Subtract(views.Now, views.Background, out Cell excess);
@@ -82,7 +79,7 @@ internal sealed class HealingLesson : ILesson, IHealingTutor
     {
         float[] errors = new float[scene.Length];
         FeedPlayer.Play(feed, settings, Scene.Rate, scene.Length, (index, shown, _) =>
-            errors[index] = Negligible + Scene.MeanSquare(scene.Originals[index], shown.Picture));
+            errors[index] = scene.ErrorOf(shown.Picture, index));
         return errors;
     }
 }

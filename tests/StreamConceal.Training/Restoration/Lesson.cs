@@ -15,9 +15,6 @@ namespace StreamConceal.Training.Restoration;
 /// <inheritdoc/>
 internal sealed class Lesson : ILesson, ITutor
 {
-    /// <summary>Added to a frame's mean squared error, so that a nearly perfect frame does not outweigh the others.</summary>
-    private const float Negligible = 1;
-
     private readonly Scene scene;
     private readonly Random random;
     private readonly List<float>[] examples = [.. Enum.GetValues<Pass>().Select(_ => new List<float>())];
@@ -39,7 +36,7 @@ internal sealed class Lesson : ILesson, ITutor
         {
             if (errorsAsDecoded[index] > 0)
             {
-                errorsAsShown[index] = ErrorOf(shown.Picture, index);
+                errorsAsShown[index] = scene.ErrorOf(shown.Picture, index);
                 Gain += 10 * Math.Log10(errorsAsDecoded[index] / errorsAsShown[index]) / scene.Length;
             }
         });
@@ -66,7 +63,7 @@ internal sealed class Lesson : ILesson, ITutor
 
     void ITutor.Observe(Pass pass, FrameRecord frame, Case cell, ReadOnlySpan<float> features, Vector4 doubt)
     {
-        int index = (int)Math.Round((double)frame.Role.Timestamp / Scene.Rate.Interval);
+        int index = Scene.IndexAt(frame.Role.Timestamp);
         if ((uint)index >= scene.Length)
         {
             return;
@@ -74,7 +71,7 @@ internal sealed class Lesson : ILesson, ITutor
 
         if (errorsAsDecoded[index] == 0)
         {
-            errorsAsDecoded[index] = ErrorOf(frame.Decoded, index);
+            errorsAsDecoded[index] = scene.ErrorOf(frame.Decoded, index);
         }
 
         // The choice must not depend on the cell's truth.
@@ -97,9 +94,6 @@ internal sealed class Lesson : ILesson, ITutor
     }
 
     private static float Energy(Case cell, Clue clue) => Vector4.Sum(Features.Product(cell.Products, clue, clue));
-
-    private float ErrorOf(Picture picture, int index) =>
-        Negligible + Scene.MeanSquare(scene.Originals[index], picture);
 
     private void Measure(Case cell, Picture truth, Example example)
     {

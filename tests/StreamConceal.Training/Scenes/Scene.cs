@@ -13,6 +13,9 @@ namespace StreamConceal.Training.Scenes;
 /// <summary>A short film of one or two shots, and the packets that some sender makes of it.</summary>
 internal sealed class Scene
 {
+    /// <summary>Added to a frame's mean squared error, so that a nearly perfect frame does not outweigh the others.</summary>
+    private const float Negligible = 1;
+
     private readonly DatagramRecording packets;
 
     /// <param name="footage">What the film is made of.</param>
@@ -50,8 +53,12 @@ internal sealed class Scene
 
     public int Length => Frames.Length;
 
-    public static float MeanSquare(Picture first, Picture second) =>
-        (float)(byte.MaxValue * byte.MaxValue / Math.Pow(10, Psnr.Of(first.Luma, second.Luma) / 10));
+    /// <summary>The number of the frame with this timestamp, which may lie outside the film.</summary>
+    public static int IndexAt(long timestamp) => (int)Math.Round((double)timestamp / Rate.Interval);
+
+    /// <summary>How far a picture is from the original of that frame, in squared levels of luma.</summary>
+    public float ErrorOf(Picture picture, int index) =>
+        Negligible + (float)(byte.MaxValue * byte.MaxValue / Math.Pow(10, Psnr.Of(Originals[index].Luma, picture.Luma) / 10));
 
     /// <summary>The packets after some network, which damages from a few frames to nearly all.</summary>
     public DatagramRecording Transmit(Random random)

@@ -58,8 +58,8 @@ internal sealed class DriftMap
         int ahead = next?.Distance ?? 0;
         for (int y = 0; y < errors.Rows && !IsClean; y++)
         {
-            ReadOnlySpan<Vector2> vectors = motion.Vectors.Slice(y * errors.Columns, errors.Columns);
-            ReadOnlySpan<bool> lost = damage.Lost.Slice(y / 2 * damage.Columns, damage.Columns);
+            ReadOnlySpan<Vector2> vectors = motion.Row(y);
+            ReadOnlySpan<bool> lost = damage.Row(y / 2);
             Span<Vector2> row = errors.Row(y);
             for (int x = 0; x < row.Length; x++)
             {

@@ -69,7 +69,7 @@ internal sealed class Background
             {
                 ref Standing standing = ref Standings[x, y];
                 standing = standing with { Age = Math.Min(standing.Age + 1, Standing.MostAge) };
-                bool moves = later.Vectors[(y * later.Columns) + x].LengthSquared() > Still;
+                bool moves = later.Row(y)[x].LengthSquared() > Still;
                 if (!moves && drift[x, y] < Slight)
                 {
                     standing = Vote(standing, seen, remembered, x, y);

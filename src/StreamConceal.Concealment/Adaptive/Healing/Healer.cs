@@ -89,7 +89,7 @@ internal sealed class Healer(Background background, Network network, IHealingTut
         for (int y = 0; y < cases.Rows; y++)
         {
             ReadOnlySpan<Place> places = watch.Places.Row(y);
-            ReadOnlySpan<bool> lost = patient.LossesOf(y);
+            ReadOnlySpan<bool> lost = patient.Sight.Damage.Row(y / 2);
             for (int x = 0; x < places.Length; x++)
             {
                 if (places[x].Rest <= LongestRest && drift.Allowance(x, y) > LeastAllowance
@@ -119,9 +119,9 @@ internal sealed class Healer(Background background, Network network, IHealingTut
         Span<float> row = activations[0].AsSpan(slot * Symptoms.Count, Symptoms.Count);
         Symptoms symptoms = new(row);
         ward.Places.Describe(x, y, ref symptoms);
-        SampleSymptoms.Describe(cell, predicted, ref symptoms);
-        tutor?.Observe(patient, x, y, cell, row);
         remedies[slot].Prepare(cell);
+        SampleSymptoms.Describe(cell, remedies[slot], predicted, ref symptoms);
+        tutor?.Observe(patient, x, y, cell, row);
     }
 
     private void Treat(in Patient patient, in Ward ward, int x, int y, int slot)

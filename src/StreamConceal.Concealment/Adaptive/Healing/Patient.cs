@@ -15,12 +15,7 @@ internal readonly record struct Patient(Sight Sight, ReferencePicture Previous)
 
     public DriftMap Drift => Sight.Drift;
 
-    /// <summary>Of the macroblocks that hold this row of 8×8 blocks.</summary>
-    public ReadOnlySpan<bool> LossesOf(int y) => Sight.Damage.Lost.Slice((y >> 1) * Sight.Damage.Columns, Sight.Damage.Columns);
-
-    public ReadOnlySpan<Vector2> VectorsOf(int y) => Sight.Motion.Vectors.Slice(y * Sight.Motion.Columns, Sight.Motion.Columns);
-
-    public Vector2 VectorOf(int x, int y) => Sight.Motion.Vectors[(y * Sight.Motion.Columns) + x];
+    public Vector2 VectorOf(int x, int y) => Sight.Motion.Row(y)[x];
 
     /// <summary>From a block to its content in the previous picture, within H.264's range; zero if not known.</summary>
     public Vector2 DisplacementOf(int x, int y) => VectorOf(x, y).IsKnown()

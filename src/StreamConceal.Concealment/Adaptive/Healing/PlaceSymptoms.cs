@@ -53,7 +53,7 @@ internal readonly ref struct PlaceSymptoms(in Patient patient, Watch watch, Grid
         {
             for (int dx = -1; dx <= 1; dx++)
             {
-                (int column, int row) = Inside(x + dx, y + dy);
+                (int column, int row) = places.Inside(x + dx, y + dy);
                 ref readonly Place other = ref places[column, row];
                 int votes = standings[column, row].Votes;
                 symptoms.Add(State(other, drift[column, row]));
@@ -77,7 +77,7 @@ internal readonly ref struct PlaceSymptoms(in Patient patient, Watch watch, Grid
         {
             for (int dx = -1; dx <= 1; dx++)
             {
-                (int column, int row) = Inside(x + (2 * dx), y + (2 * dy));
+                (int column, int row) = places.Inside(x + (2 * dx), y + (2 * dy));
                 ref readonly Place second = ref places[column, row], far = ref At(x + (Wide * dx), y + (Wide * dy));
                 near += State(second, patient.Drift[column, row]);
                 wide += Levels(new Vector4(far.Excess, Boost * far.Speed, Signed(far.Occupied), far.Change));
@@ -108,12 +108,5 @@ internal readonly ref struct PlaceSymptoms(in Patient patient, Watch watch, Grid
     private static Vector4 State(in Place place, float drift) =>
         Levels(new Vector4(Signed(place.MeanExcess), place.Excess, place.Change, drift));
 
-    private ref readonly Place At(int x, int y)
-    {
-        (x, y) = Inside(x, y);
-        return ref places[x, y];
-    }
-
-    private (int X, int Y) Inside(int x, int y) =>
-        (Math.Max(0, Math.Min(x, places.Columns - 1)), Math.Max(0, Math.Min(y, places.Rows - 1)));
+    private ref readonly Place At(int x, int y) => ref places.Nearest(x, y);
 }

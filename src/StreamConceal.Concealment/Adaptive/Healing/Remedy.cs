@@ -29,6 +29,7 @@ internal sealed class Remedy
     /// <summary>Each has a value for each luma sample. The first three are constant: one, the column and the row.</summary>
     private readonly float[] traits = new float[TraitCount * Cell.LumaLength];
     private Cell excess;
+    private Cell change;
 
     public Remedy()
     {
@@ -44,6 +45,9 @@ internal sealed class Remedy
     /// <summary>The samples less the background.</summary>
     public ref readonly Cell Excess => ref excess;
 
+    /// <summary>The samples less those of the previous picture.</summary>
+    public ref readonly Cell Change => ref change;
+
     private static int LumaLanes => Cell.LumaLength / Vector<float>.Count;
 
     public ReadOnlySpan<float> Trait(int index) => traits.AsSpan(index * Cell.LumaLength, Cell.LumaLength);
@@ -51,7 +55,7 @@ internal sealed class Remedy
     public void Prepare(in CellViews views)
     {
         Cell.Subtract(views.Now, views.Background, out excess);
-        Cell.Subtract(views.Now, views.Before, out Cell change);
+        Cell.Subtract(views.Now, views.Before, out change);
         Unsafe.SkipInit(out Cell smooth);
         CellFilter.Apply(Blur, Blur, excess, Cell.Size, smooth);
         SpreadChroma(excess, out Cell colour);

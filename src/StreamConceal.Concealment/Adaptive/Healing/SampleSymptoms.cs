@@ -17,23 +17,22 @@ internal static class SampleSymptoms
     private const float Close = 16;
 
     /// <param name="views">The cell.</param>
+    /// <param name="remedy">Prepared for it.</param>
     /// <param name="predicted">The luma under its vector in the previous picture.</param>
     /// <param name="symptoms">Where to add them.</param>
-    public static void Describe(in CellViews views, in Cell predicted, ref Symptoms symptoms)
+    public static void Describe(in CellViews views, Remedy remedy, in Cell predicted, ref Symptoms symptoms)
     {
-        Cell.Subtract(views.Now, views.Background, out Cell excess);
-        Cell.Subtract(views.Now, views.Before, out Cell change);
+        ref readonly Cell excess = ref remedy.Excess, change = ref remedy.Change;
+        (float whole, float varying) = Cell.Energy(excess);
         Cell.Subtract(views.Now, predicted, out Cell residual);
         Cell.Subtract(views.Before, views.Background, out Cell pastExcess);
         symptoms.Add(Symptoms.Levels(PerSample * new Vector4(
-            Cell.Energy(views.Now).Varying, Cell.Energy(views.Background).Varying, Cell.Energy(excess).Varying,
-            Cell.Energy(change).Varying)));
+            Cell.Energy(views.Now).Varying, Cell.Energy(views.Background).Varying, varying, Cell.Energy(change).Varying)));
         symptoms.Add(Symptoms.Levels(Quarters(excess)));
         symptoms.Add(Symptoms.Levels(Quarters(change)));
         DescribeShape(views.Now, excess, ref symptoms);
 
         (float Whole, float Varying) left = Cell.Energy(residual), past = Cell.Energy(pastExcess);
-        float whole = Cell.Energy(excess).Whole;
         symptoms.Add(Symptoms.Levels(PerSample * new Vector4(left.Whole, left.Varying, past.Whole, past.Varying)));
         Vector2 likeness = new(Likeness(excess, whole, residual, left.Whole), Likeness(excess, whole, pastExcess, past.Whole));
         symptoms.Add(new Vector4(likeness, 0, 0) + Symptoms.Levels(new Vector4(0, 0, Chroma(excess), Chroma(change))));

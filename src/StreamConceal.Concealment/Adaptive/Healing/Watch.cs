@@ -18,10 +18,6 @@ internal sealed class Watch
     private readonly Grid<Vector2> differences = new();
     private bool isStale = true;
 
-    // Each is a count, which starts at one to avoid a division by zero, and two sums.
-    private Vector3 all;
-    private Vector3 sound;
-
     public Grid<Place> Places { get; } = new();
 
     /// <summary>
@@ -44,22 +40,24 @@ internal sealed class Watch
 
         BytePlanes now = new(patient.Sight.Picture), before = new(patient.Previous.Picture), known = new(background);
         differences.Resize(Places.Columns, 2);
-        all = sound = Vector3.UnitX;
+
+        // Each is a count, which starts at one to avoid a division by zero, and two sums.
+        Vector3 all = Vector3.UnitX, sound = Vector3.UnitX;
         for (int y = 0; y < Places.Rows; y++)
         {
             now.Minus(known, y, differences.Row(0));
             now.Minus(before, y, differences.Row(1));
-            SurveyRow(patient, y, standings.Row(y));
+            SurveyRow(patient, y, standings.Row(y), ref all, ref sound);
         }
 
         Overall = new Vector4(all.Y / all.X, all.Z / all.X, sound.Y / sound.X, sound.Z / sound.X);
     }
 
-    private void SurveyRow(in Patient patient, int y, ReadOnlySpan<Standing> standings)
+    private void SurveyRow(in Patient patient, int y, ReadOnlySpan<Standing> standings, ref Vector3 all, ref Vector3 sound)
     {
         Span<Place> places = Places.Row(y);
-        ReadOnlySpan<Vector2> excesses = differences.Row(0), changes = differences.Row(1), vectors = patient.VectorsOf(y);
-        ReadOnlySpan<bool> lost = patient.LossesOf(y);
+        ReadOnlySpan<Vector2> excesses = differences.Row(0), changes = differences.Row(1), vectors = patient.Sight.Motion.Row(y);
+        ReadOnlySpan<bool> lost = patient.Sight.Damage.Row(y / 2);
         (DriftMap drift, bool isAnchor) = (patient.Drift, patient.IsAnchor);
         int received = 0, occupied = 0, changed = 0, intact = 0, intactOccupied = 0;
         float light = 0;

@@ -37,7 +37,7 @@ internal sealed class CompletedField
         Known.Cells.Clear();
         for (int y = 0; y < Vectors.Rows; y++)
         {
-            Weigh(field.Vectors.Slice(y * field.Columns, field.Columns), y, texture, distance);
+            Weigh(field.Row(y), y, texture, distance);
         }
 
         foreach (ref Vector4 cell in macroblocks.Cells)

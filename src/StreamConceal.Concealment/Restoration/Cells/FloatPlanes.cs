@@ -51,7 +51,7 @@ internal readonly struct FloatPlanes() : ICellPlanes
     public void Write(int x, int y, in Cell cell)
     {
         const int Half = Cell.Size / 2;
-        ReadOnlySpan<Vector4> quads = MemoryMarshal.Cast<float, Vector4>((ReadOnlySpan<float>)cell);
+        ReadOnlySpan<Vector4> quads = Cell.Quads(cell);
         Span<Vector4> luma = Quads(0), cb = Quads(1), cr = Quads(2);
         int cells = planes[0].Columns / Cell.Size;
         for (int row = 0, at = 2 * ((y * Cell.Size * cells) + x); row < Cell.Size; row++, at += 2 * cells)

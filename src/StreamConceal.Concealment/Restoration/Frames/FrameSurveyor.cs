@@ -37,7 +37,7 @@ internal sealed class FrameSurveyor
         Vector2 stillOfAll = new Vector2(previous?.Stillness ?? 1, 1) * frame.Columns;
         for (int y = 0; y < frame.Rows; y++)
         {
-            ReadOnlySpan<Vector2> given = sight.Motion.Vectors.Slice(y * frame.Columns, frame.Columns);
+            ReadOnlySpan<Vector2> given = sight.Motion.Row(y);
             for (int x = 0; x < given.Length; x++)
             {
                 // An error moves with the vector that was sent, however far that is from the true motion.

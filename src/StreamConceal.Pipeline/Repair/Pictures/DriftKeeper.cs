@@ -17,7 +17,7 @@ internal sealed class DriftKeeper(RepairSettings settings)
     private const int LookEveryWhenClean = 60;
     private const int AlertFor = 900;
 
-    /// <summary>The first looks come quickly too: it takes two that agree to know anything.</summary>
+    /// <summary>The first looks come quickly too: nothing can be healed before its background is seen.</summary>
     private const int AlertAtStart = 12;
 
     /// <summary>The look-ahead needs the errors under a moving camera too.</summary>
@@ -69,7 +69,7 @@ internal sealed class DriftKeeper(RepairSettings settings)
 
         if (isTainted && camera.IsSettled)
         {
-            Heal(picture, context);
+            Heal(picture, context.Previous.GetValueOrDefault(), isAnchor: context.Next is null);
         }
         else
         {
@@ -79,14 +79,10 @@ internal sealed class DriftKeeper(RepairSettings settings)
 
     private static MotionField MotionOf(TrackedPicture picture) => picture.Motion.Read(picture.Decoded, picture.Damage);
 
-    private void Heal(TrackedPicture picture, in ConcealmentContext context)
+    private void Heal(TrackedPicture picture, ReferencePicture previous, bool isAnchor)
     {
-        if (context.Previous is { } previous)
-        {
-            healer ??=
-                new Healer(background, settings.HealerTraining?.Network ?? HealingModel.Trained, settings.HealerTraining?.Tutor);
-            Sight sight = new(picture.Decoded.Frame.Picture, picture.Damage, MotionOf(picture), picture.Drift);
-            healer.Heal(new Patient(sight, previous) { IsAnchor = context.Next is null, Timestamp = picture.Timestamp });
-        }
+        healer ??= new(background, settings.HealerTraining?.Network ?? HealingModel.Trained, settings.HealerTraining?.Tutor);
+        Sight sight = new(picture.Decoded.Frame.Picture, picture.Damage, MotionOf(picture), picture.Drift);
+        healer.Heal(new Patient(sight, previous) { IsAnchor = isAnchor, Timestamp = picture.Timestamp });
     }
 }

@@ -113,7 +113,7 @@ internal sealed class PictureMotion
 
         for (int y = 0; y < target.Rows; y++)
         {
-            Span<Vector2> vectors = target.Vectors.Slice(y * target.Columns, target.Columns);
+            Span<Vector2> vectors = target.Row(y);
             for (int x = 0; x < vectors.Length; x++)
             {
                 float scale = scales[(int)Math.Min((uint)first.Read(x, y, out QuarterVector vector), MaxReferences)];
