@@ -84,6 +84,17 @@ need_promtool() {
   )
 }
 
+# Debian has no package of it.
+need_mediamtx() {
+  if command -v mediamtx >/dev/null || [ -x "$cache/tools/conda/bin/mediamtx" ]; then return; fi
+  if ! command -v micromamba >/dev/null; then
+    say "The tests need MediaMTX: put mediamtx on PATH, or micromamba, which then installs it from conda-forge"
+    return 1
+  fi
+  say "Installing MediaMTX from conda-forge into $cache/tools/conda"
+  micromamba create --quiet --yes --prefix "$cache/tools/conda" --override-channels --channel conda-forge 'mediamtx>=1.16,<1.18'
+}
+
 say "Setting up: FFmpeg, NuGet packages and the programs that the tests talk to"
 read -r -a packages <<<"$(sed 's/#.*//' tests/packages/*.txt | sort -u | tr '\n' ' ')"
 check restore dotnet restore StreamConceal.sln &
@@ -92,7 +103,7 @@ restore=$!
 need_ffmpeg_build_packages
 check ffmpeg native/build.sh &
 ffmpeg=$!
-{ need_packages shellcheck "${packages[@]}" && need_promtool; } || check packages false || finish
+{ need_packages shellcheck "${packages[@]}" && need_promtool && need_mediamtx; } || check packages false || finish
 check shellcheck lint_shell || true
 check solution every_project_is_in_the_solution || true
 wait "$restore" || finish
