@@ -1,5 +1,5 @@
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Datagrams;
-using StreamConceal.Transport.H264;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Rtcp;
 

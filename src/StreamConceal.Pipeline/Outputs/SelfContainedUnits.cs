@@ -1,5 +1,6 @@
 using System.Buffers;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.Bitstream.H264;
 
 namespace StreamConceal.Pipeline.Outputs;
 

@@ -1,4 +1,4 @@
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Repair;

@@ -4,7 +4,8 @@ using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair.Display;
 using StreamConceal.Pipeline.Repair.Gaps;
 using StreamConceal.Pipeline.Repair.Pictures;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Repair;

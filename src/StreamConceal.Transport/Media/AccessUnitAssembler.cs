@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.Bitstream.H264;
 
 namespace StreamConceal.Transport.Media;
 

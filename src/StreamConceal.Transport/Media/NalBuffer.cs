@@ -1,4 +1,5 @@
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.Bitstream.H264;
 
 namespace StreamConceal.Transport.Media;
 

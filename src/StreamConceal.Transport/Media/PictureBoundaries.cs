@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 using System.Numerics;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream.H264;
 
 namespace StreamConceal.Transport.Media;
 

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Transport.Rtp;

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
+using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Datagrams;
-using StreamConceal.Transport.H264;
 
 namespace StreamConceal.Transport.Sending;
 

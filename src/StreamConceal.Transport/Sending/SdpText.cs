@@ -1,5 +1,6 @@
 using System.Net;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Sockets;
 
 namespace StreamConceal.Transport.Sending;

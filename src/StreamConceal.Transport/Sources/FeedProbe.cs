@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Numerics;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.MpegTs;
 using StreamConceal.Transport.Rtp;
 

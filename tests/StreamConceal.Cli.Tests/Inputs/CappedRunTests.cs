@@ -4,7 +4,7 @@ using System.Net.Sockets;
 using System.Text;
 using StreamConceal.Cli.Tests.Serve;
 using StreamConceal.Testing;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Cli.Tests.Inputs;

@@ -1,7 +1,7 @@
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Files;
 using StreamConceal.Testing;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream.H264;
 
 namespace StreamConceal.Pipeline.Tests.Files;
 

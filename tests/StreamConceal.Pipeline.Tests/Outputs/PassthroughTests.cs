@@ -90,7 +90,7 @@ public sealed class PassthroughTests : IDisposable
     private static byte[][] Split(ReadOnlySpan<byte> unit)
     {
         List<byte[]> nals = [];
-        foreach (ReadOnlySpan<byte> nal in new Transport.H264.AnnexBUnits(unit))
+        foreach (ReadOnlySpan<byte> nal in new Transport.Bitstream.AnnexBUnits(unit))
         {
             nals.Add(nal.ToArray());
         }

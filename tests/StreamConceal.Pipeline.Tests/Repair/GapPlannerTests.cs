@@ -1,6 +1,6 @@
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Repair.Gaps;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream.H264;
 
 namespace StreamConceal.Pipeline.Tests.Repair;
 

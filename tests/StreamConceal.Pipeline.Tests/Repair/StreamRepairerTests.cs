@@ -4,7 +4,8 @@ using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Testing;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Tests.Repair;

@@ -1,5 +1,5 @@
 using System.Text;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Sdp;
 using StreamConceal.Transport.Tests.Support;
 

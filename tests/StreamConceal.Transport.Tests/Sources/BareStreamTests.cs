@@ -1,5 +1,5 @@
 using StreamConceal.Testing;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Tests.Support;
 

@@ -1,5 +1,5 @@
+using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Datagrams;
-using StreamConceal.Transport.H264;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Sources;

@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
+using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Datagrams;
-using StreamConceal.Transport.H264;
 using StreamConceal.Transport.Rtp;
 
 namespace StreamConceal.Transport.Impairment.Models;

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace StreamConceal.Transport.H264;
+namespace StreamConceal.Transport.Bitstream;
 
 /// <summary>Writes the bits of a NAL unit, with emulation prevention bytes (H.264 §7.4.1).</summary>
 internal ref struct BitWriter(Span<byte> target)

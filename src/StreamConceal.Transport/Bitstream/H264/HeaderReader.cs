@@ -1,4 +1,4 @@
-namespace StreamConceal.Transport.H264;
+namespace StreamConceal.Transport.Bitstream.H264;
 
 /// <summary>Follows the parameter sets of a stream, and reads slice headers with them.</summary>
 internal sealed class HeaderReader

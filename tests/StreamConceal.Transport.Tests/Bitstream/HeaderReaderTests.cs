@@ -1,7 +1,8 @@
 using StreamConceal.Testing;
-using StreamConceal.Transport.H264;
+using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.Bitstream.H264;
 
-namespace StreamConceal.Transport.Tests.H264;
+namespace StreamConceal.Transport.Tests.Bitstream;
 
 public class HeaderReaderTests
 {

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace StreamConceal.Transport.H264;
+namespace StreamConceal.Transport.Bitstream;
 
 /// <summary>
 /// Reads the bits of a NAL unit's payload, skipping emulation prevention bytes (H.264 §7.4.1). Bad data never throws:

@@ -1,4 +1,4 @@
-namespace StreamConceal.Transport.H264;
+namespace StreamConceal.Transport.Bitstream.H264;
 
 /// <summary>The start of a slice header (H.264 §7.3.3): enough to place its picture in the sequence.</summary>
 internal readonly record struct SliceHeader

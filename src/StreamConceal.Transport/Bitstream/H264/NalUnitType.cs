@@ -1,4 +1,4 @@
-namespace StreamConceal.Transport.H264;
+namespace StreamConceal.Transport.Bitstream.H264;
 
 /// <summary>H.264 table 7-1, and the packet types of RFC 6184 table 1.</summary>
 internal enum NalUnitType

@@ -1,4 +1,4 @@
-namespace StreamConceal.Transport.H264;
+namespace StreamConceal.Transport.Bitstream.H264;
 
 /// <summary>The fields of a PPS (H.264 §7.3.2.2) that are needed to read and write the header of an I slice.</summary>
 internal readonly record struct PictureParameterSet(

@@ -1,4 +1,4 @@
-namespace StreamConceal.Transport.H264;
+namespace StreamConceal.Transport.Bitstream;
 
 /// <summary>Enumerates the NAL units of an Annex B byte stream, without start codes or trailing zeros. None is empty.</summary>
 internal ref struct AnnexBUnits(ReadOnlySpan<byte> stream)

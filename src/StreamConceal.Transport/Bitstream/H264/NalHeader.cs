@@ -1,4 +1,4 @@
-namespace StreamConceal.Transport.H264;
+namespace StreamConceal.Transport.Bitstream.H264;
 
 /// <summary>The first byte of a NAL unit (H.264 §7.3.1).</summary>
 internal readonly record struct NalHeader(byte Value)

@@ -1,4 +1,4 @@
-namespace StreamConceal.Transport.H264;
+namespace StreamConceal.Transport.Bitstream.H264;
 
 /// <summary>The fields of an SPS (H.264 §7.3.2.1.1) that are needed to read and write the start of a slice header.</summary>
 internal readonly record struct SequenceParameterSet
