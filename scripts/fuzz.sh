@@ -35,6 +35,7 @@ fuzz=$run/plain/StreamConceal.Fuzz.dll
 STREAMCONCEAL_FFMPEG=$(realpath artifacts/native)
 export STREAMCONCEAL_FFMPEG
 dotnet "$fuzz" instrument "$run/traced/StreamConceal.Transport.dll"
+dotnet "$fuzz" instrument "$run/traced/StreamConceal.Impairment.dll"
 dotnet "$fuzz" seeds "$run/seeds"
 
 mapfile -t known < <(dotnet "$fuzz" list && echo pipeline)

@@ -48,7 +48,7 @@ pack() {
 
 make_nuget_packages() {
   local library
-  for library in Concealment Transport Codecs Pipeline; do pack "$library"; done
+  for library in Concealment Transport Impairment Codecs Pipeline; do pack "$library"; done
   pack Cli -p:PackAsTool=true
 }
 

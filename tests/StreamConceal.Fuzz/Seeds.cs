@@ -1,7 +1,7 @@
 using System.Text;
+using StreamConceal.Impairment;
+using StreamConceal.Impairment.Traces;
 using StreamConceal.Testing;
-using StreamConceal.Transport.Impairment;
-using StreamConceal.Transport.Impairment.Traces;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Fuzz;

@@ -1,11 +1,11 @@
 using System.Buffers.Binary;
 using System.Text;
 using Microsoft.Extensions.Logging.Abstractions;
+using StreamConceal.Impairment.Traces;
 using StreamConceal.Transport;
 using StreamConceal.Transport.Audio;
 using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Datagrams;
-using StreamConceal.Transport.Impairment.Traces;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.MpegTs;
 using StreamConceal.Transport.Rtcp;

@@ -1,7 +1,7 @@
+using StreamConceal.Impairment;
 using StreamConceal.Pipeline;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Datagrams;
-using StreamConceal.Transport.Impairment;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Soak;

@@ -1,9 +1,9 @@
 using System.Net;
 using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Codecs.Files;
+using StreamConceal.Impairment;
 using StreamConceal.Pipeline;
 using StreamConceal.Testing;
-using StreamConceal.Transport.Impairment;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Sockets;
 

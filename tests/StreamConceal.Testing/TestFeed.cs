@@ -1,5 +1,5 @@
 using StreamConceal.Codecs.Files;
-using StreamConceal.Transport.Impairment;
+using StreamConceal.Impairment;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Testing;

@@ -4,11 +4,12 @@ using StreamConceal.Concealment.Paper;
 using StreamConceal.Evaluation;
 using StreamConceal.Evaluation.Blocks;
 using StreamConceal.Evaluation.Feeds;
+using StreamConceal.Impairment;
+using StreamConceal.Impairment.Syntax;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Repair;
-using StreamConceal.Transport.Impairment;
-using StreamConceal.Transport.Impairment.Syntax;
+using StreamConceal.Transport;
 
 namespace StreamConceal.Cli.Evaluate;
 

@@ -1,9 +1,9 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Cli.Logging;
+using StreamConceal.Impairment;
+using StreamConceal.Impairment.Traces;
 using StreamConceal.Transport.Datagrams;
-using StreamConceal.Transport.Impairment;
-using StreamConceal.Transport.Impairment.Traces;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Sockets;
 

@@ -1,5 +1,5 @@
 using Microsoft.Extensions.Logging;
-using StreamConceal.Transport.Impairment;
+using StreamConceal.Impairment;
 
 namespace StreamConceal.Cli.Impair;
 

@@ -1,5 +1,5 @@
-using StreamConceal.Transport.Impairment;
-using StreamConceal.Transport.Impairment.Syntax;
+using StreamConceal.Impairment;
+using StreamConceal.Impairment.Syntax;
 
 namespace StreamConceal.Cli.Impair;
 

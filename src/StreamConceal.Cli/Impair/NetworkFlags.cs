@@ -1,5 +1,5 @@
 using System.CommandLine;
-using StreamConceal.Transport.Impairment.Syntax;
+using StreamConceal.Impairment.Syntax;
 
 namespace StreamConceal.Cli.Impair;
 

@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Logging;
+using StreamConceal.Impairment;
+using StreamConceal.Impairment.Traces;
 using StreamConceal.Transport;
-using StreamConceal.Transport.Impairment;
-using StreamConceal.Transport.Impairment.Traces;
 
 namespace StreamConceal.Cli.Impair;
 

@@ -3,9 +3,9 @@ using StreamConceal.Codecs.Pictures;
 using StreamConceal.Concealment;
 using StreamConceal.Evaluation.Quality;
 using StreamConceal.Evaluation.Reports;
+using StreamConceal.Impairment;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Repair;
-using StreamConceal.Transport.Impairment;
 using StreamConceal.Transport.Sending;
 using static System.FormattableString;
 

@@ -1,4 +1,4 @@
-using StreamConceal.Transport.Impairment;
+using StreamConceal.Impairment;
 using StreamConceal.Transport.Rtp;
 using StreamConceal.Transport.Sending;
 

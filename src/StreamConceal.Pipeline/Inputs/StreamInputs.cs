@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Logging;
+using StreamConceal.Impairment;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Transport.Datagrams;
-using StreamConceal.Transport.Impairment;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sources;
 

@@ -1,6 +1,7 @@
 using System.Reflection;
 using Microsoft.Extensions.Configuration;
 using StreamConceal.Concealment.Paper;
+using StreamConceal.Transport;
 
 namespace StreamConceal.Pipeline.Options;
 
@@ -65,8 +66,8 @@ internal static class StreamOptionsReader
                 parameters,
                 type.IsEnum ? OptionValues.Choice(type, value)
                 : type == typeof(bool) ? OptionValues.Switch(value)
-                : type == typeof(int) ? OptionValues.Integer(value)
-                : Convert.ChangeType(OptionValues.Number(value), type, null)));
+                : type == typeof(int) ? Quantity.Integer(value)
+                : Convert.ChangeType(Quantity.Number(value), type, null)));
         }
     }
 

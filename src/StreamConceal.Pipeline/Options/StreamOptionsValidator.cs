@@ -1,8 +1,8 @@
 using StreamConceal.Codecs.Encoders;
+using StreamConceal.Impairment;
 using StreamConceal.Pipeline.Inputs;
 using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Repair;
-using StreamConceal.Transport.Impairment;
 
 namespace StreamConceal.Pipeline.Options;
 

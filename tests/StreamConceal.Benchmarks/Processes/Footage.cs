@@ -2,8 +2,8 @@ using System.Security.Cryptography;
 using System.Text;
 using StreamConceal.Codecs.Files;
 using StreamConceal.Evaluation.Feeds;
+using StreamConceal.Impairment;
 using StreamConceal.Testing;
-using StreamConceal.Transport.Impairment;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Benchmarks.Processes;

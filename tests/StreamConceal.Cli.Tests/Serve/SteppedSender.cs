@@ -1,8 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
 using StreamConceal.Evaluation.Feeds;
+using StreamConceal.Impairment;
 using StreamConceal.Testing;
-using StreamConceal.Transport.Impairment;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Cli.Tests.Serve;

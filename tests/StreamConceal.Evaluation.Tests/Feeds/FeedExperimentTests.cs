@@ -1,8 +1,8 @@
 using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Evaluation.Reports;
+using StreamConceal.Impairment;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Testing;
-using StreamConceal.Transport.Impairment;
 
 namespace StreamConceal.Evaluation.Tests.Feeds;
 

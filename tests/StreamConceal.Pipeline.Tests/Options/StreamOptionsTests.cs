@@ -8,13 +8,6 @@ namespace StreamConceal.Pipeline.Tests.Options;
 public sealed class StreamOptionsTests
 {
     [Fact]
-    public void A_whole_number_may_end_in_a_zero_fraction_but_not_look_like_thousands()
-    {
-        Assert.Equal(2, OptionValues.Integer("2.0"));
-        Assert.All(["2.5", "2.000", "2,000"], text => Assert.Throws<FormatException>(() => OptionValues.Integer(text)));
-    }
-
-    [Fact]
     public void Every_option_has_a_setting_and_a_row_in_the_manual()
     {
         string[] special = [nameof(StreamOptions.Input), nameof(StreamOptions.Outputs), nameof(StreamOptions.Paper)];

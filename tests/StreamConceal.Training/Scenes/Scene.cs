@@ -2,9 +2,9 @@ using StreamConceal.Codecs;
 using StreamConceal.Concealment;
 using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Evaluation.Quality;
+using StreamConceal.Impairment;
+using StreamConceal.Impairment.Models;
 using StreamConceal.Pipeline.Repair;
-using StreamConceal.Transport.Impairment;
-using StreamConceal.Transport.Impairment.Models;
 using StreamConceal.Transport.Sending;
 using static System.FormattableString;
 

@@ -59,6 +59,9 @@ public class LimitTests
         const int Count = 100_000;
         Flood(receiver, Clean[29] with { Payload = [0x41, .. Filler(1400)] }, Count, (bytes, i) => bytes[9] =
             (byte)((i / 4000) + 18));
+
+        // The packets still held are counted, not the bytes allocated: those depend on what other tests have left in the
+        // shared array pool, and on how much of it was trimmed meanwhile.
         Assert.InRange(Count - reception.Counters.PacketsForeign, 1, InputLimits.Senders * InputLimits.HeldBytesPerSender / 1400);
         receiver.Take(Clean[30..]);
         receiver.Complete();

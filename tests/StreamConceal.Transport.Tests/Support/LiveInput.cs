@@ -1,5 +1,5 @@
+using StreamConceal.Impairment;
 using StreamConceal.Testing;
-using StreamConceal.Transport.Impairment;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sources;
 

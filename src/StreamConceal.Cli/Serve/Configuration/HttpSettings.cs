@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.Extensions.Configuration;
 using StreamConceal.Pipeline.Options;
+using StreamConceal.Transport;
 
 namespace StreamConceal.Cli.Serve.Configuration;
 
@@ -83,7 +84,7 @@ internal sealed class HttpSettings
         ? text
         : throw new FormatException($"'{text}' is not a host name without scheme, port or wildcard");
 
-    private static int ParseViewers(string text) => OptionValues.Integer(text) is >= 0 and <= 200 and int count
+    private static int ParseViewers(string text) => Quantity.Integer(text) is >= 0 and <= 200 and int count
         ? count
         : throw new FormatException("must be between 0 and 200");
 }
