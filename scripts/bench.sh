@@ -7,5 +7,5 @@ set -euo pipefail
 need_packages ffmpeg time python3-opencv gstreamer1.0-{tools,libav,plugins-good,plugins-bad}
 "$root/scripts/build.sh"
 say "Compiling the benchmarks"
-dotnet build "$root/tests/StreamConceal.Benchmarks" -c Release -v:q -p:RunAnalyzers=false >&2
+dotnet build "$root/tools/StreamConceal.Benchmarks" -c Release -v:q -p:RunAnalyzers=false >&2
 exec dotnet "$root/artifacts/bin/StreamConceal.Benchmarks/release/StreamConceal.Benchmarks.dll" --cache "$cache/bench" "$@"

@@ -23,7 +23,7 @@ done
 work=$root/artifacts/fuzz
 need_packages afl++ ffmpeg wireshark-common
 native/build.sh
-dotnet build tests/StreamConceal.Fuzz -c Release -v:q -nologo -p:RunAnalyzers=false >&2
+dotnet build tools/StreamConceal.Fuzz -c Release -v:q -nologo -p:RunAnalyzers=false >&2
 
 # Private copies, so that the checkout can be rebuilt during a long run.
 mkdir -p "$work"
@@ -83,5 +83,5 @@ wait
 
 cat "$run"/*.result
 if grep -qv '^ok' "$run"/*.result; then
-  fail "see the logs and inputs in $work; reproduce with: dotnet run -c Release --project tests/StreamConceal.Fuzz replay TARGET FILE"
+  fail "see the logs and inputs in $work; reproduce with: dotnet run -c Release --project tools/StreamConceal.Fuzz replay TARGET FILE"
 fi

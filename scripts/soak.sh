@@ -6,7 +6,7 @@ set -euo pipefail
 
 need_packages ffmpeg
 "$root/scripts/build.sh"
-dotnet build "$root/tests/StreamConceal.Soak" -c Release -v:quiet -nologo
+dotnet build "$root/tools/StreamConceal.Soak" -c Release -v:quiet -nologo
 
 soak() { "$root/artifacts/bin/StreamConceal.Soak/release/StreamConceal.Soak" "$root/artifacts/streamconceal/streamconceal" "$@"; }
 

@@ -58,7 +58,7 @@ lint_shell() {
 
 every_project_is_in_the_solution() {
   local project status=0
-  for project in {src,tests}/*/*.csproj; do
+  for project in {src,tests,tools}/*/*.csproj; do
     if ! grep -qF "$(basename "$project")" StreamConceal.sln; then
       echo "$project escapes the checks: run 'dotnet sln add $project'"
       status=1

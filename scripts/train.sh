@@ -60,5 +60,5 @@ fetch_footage() (
 need_packages ffmpeg
 [ -d "$footage" ] || fetch_footage
 "$root/scripts/build.sh"
-dotnet run --project "$root/tests/StreamConceal.Training" -c Release -- \
+dotnet run --project "$root/tools/StreamConceal.Training" -c Release -- \
   "$1" "$footage" "$root/src/StreamConceal.Concealment/$weights" "${2:-$rounds}" "${@:3}"
