@@ -4,10 +4,10 @@ using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Options;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Native;
+using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Embedding;
-using StreamConceal.Pipeline.Options;
-using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Session;
+using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport;
 
 namespace StreamConceal.Pipeline;

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using StreamConceal.Cli.Impair;
-using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Storage;
 
 namespace StreamConceal.Cli.Demo;
 

@@ -7,8 +7,8 @@ using StreamConceal.Codecs.Pictures;
 using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Evaluation.Quality;
 using StreamConceal.Pipeline;
-using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Cli.Demo;

@@ -2,7 +2,7 @@ using System.CommandLine;
 using StreamConceal.Cli.Logging;
 using StreamConceal.Evaluation;
 using StreamConceal.Evaluation.Reports;
-using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Storage;
 
 namespace StreamConceal.Cli.Evaluate;
 

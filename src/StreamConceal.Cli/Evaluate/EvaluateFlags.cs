@@ -7,8 +7,8 @@ using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Impairment;
 using StreamConceal.Impairment.Syntax;
 using StreamConceal.Pipeline.Options;
-using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport;
 
 namespace StreamConceal.Cli.Evaluate;

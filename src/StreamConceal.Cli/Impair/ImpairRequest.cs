@@ -1,6 +1,6 @@
 using System.Net;
 using StreamConceal.Pipeline.Options;
-using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport;
 using StreamConceal.Transport.Captures;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using System.Text;
 using StreamConceal.Cli.Evaluate;
 using StreamConceal.Pipeline;
+using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Options;
 
 namespace StreamConceal.Cli.Repair;
@@ -9,17 +9,10 @@ namespace StreamConceal.Cli.Repair;
 /// <summary>The command line of <c>repair</c>: a flag for each of a stream's settings.</summary>
 internal sealed class RepairFlags
 {
-    private readonly Argument<string> input = new("INPUT")
+    private readonly Argument<string?> input = new("INPUT")
     {
         Description = "rtp://HOST:PORT, udp://HOST:PORT, rtsp://..., or an .sdp, .pcap, .ts, .264, .mp4 or .mkv file.",
-    };
-
-    private readonly Option<string[]> outputs = new("--output", "-o")
-    {
-        Description = "An .mp4, .mkv, .ts, .m3u8 or .y4m file; rtp://, udp://, srt://, rtmp:// or rtsp://; " +
-            "window; - for Y4M on standard output; or null. May be repeated.",
-        HelpName = "OUTPUT",
-        Required = true,
+        Arity = ArgumentArity.ZeroOrOne,
     };
 
     private readonly List<(StreamSetting Setting, Option Flag)> flags = [];
@@ -28,21 +21,10 @@ internal sealed class RepairFlags
     public void AddTo(Command command)
     {
         command.Arguments.Add(input);
-        command.Options.Add(outputs);
-        foreach (StreamSetting setting in StreamSetting.All)
+        foreach (StreamSetting setting in StreamSetting.All.OrderBy(setting => setting.Alias is null))
         {
-            string name = FlagOf(setting.IsList ? $"{setting.Key}:0" : setting.Key);
-            Option flag = setting.Form is null ? new Option<bool>(name) { Arity = ArgumentArity.Zero }
-                : setting.IsList ? new Option<string[]>(name) { HelpName = setting.Form }
-                : new Option<string>(name) { HelpName = setting.Form };
-            flag.Description = setting.Description;
-            if (setting.Key == nameof(StreamOptions.Overwrite))
-            {
-                flag.Aliases.Add("-y");
-            }
-
-            flags.Add((setting, flag));
-            command.Options.Add(flag);
+            flags.Add((setting, FlagFor(setting)));
+            command.Options.Add(flags[^1].Flag);
         }
 
         paper.AddTo(command);
@@ -51,8 +33,7 @@ internal sealed class RepairFlags
     /// <exception cref="UsageException">Names everything that is wrong.</exception>
     public StreamOptions Read(ParseResult arguments)
     {
-        StreamOptions options = new() { Input = arguments.GetRequiredValue(input), Paper = paper.Read(arguments) };
-        Array.ForEach(arguments.GetRequiredValue(outputs), options.Outputs.Add);
+        StreamOptions options = new() { Paper = paper.Read(arguments) };
         List<OptionError> errors = [];
         foreach ((StreamSetting setting, Option flag) in flags)
         {
@@ -63,6 +44,12 @@ internal sealed class RepairFlags
                     OptionError.Catch(setting.Key, errors, () => setting.Apply(options, value));
                 }
             }
+        }
+
+        if (arguments.GetValue(input) is { } named)
+        {
+            errors.AddRange(options.Input.Length > 0 ? [new(nameof(options.Input), "is given twice, once with -i")] : []);
+            options.Input = named;
         }
 
         errors.AddRange(StreamOptionsValidator.Validate(options, hasWindow: true));
@@ -80,20 +67,19 @@ internal sealed class RepairFlags
         return problems.Count == 0 ? options : throw new UsageException(problems);
     }
 
-    /// <summary>Turns <c>LookAhead</c> into <c>--look-ahead</c>, and <c>Outputs:1</c> into <c>--output</c>.</summary>
-    private static string FlagOf(string key)
+    private static Option FlagFor(StreamSetting setting)
     {
-        if (key == nameof(StreamOptions.Input))
-        {
-            return "INPUT";
-        }
-
-        StringBuilder flag = new("-");
-        foreach (char letter in key.Split(':') is [var list, _] ? list.TrimEnd('s') : key)
-        {
-            flag.Append(char.IsUpper(letter) ? "-" : null).Append(char.ToLowerInvariant(letter));
-        }
-
-        return flag.ToString();
+        string[] aliases = setting.Alias is { } alias ? [alias] : [];
+        Option flag = setting.Kind.Form is null ? new Option<bool>(setting.Flag, aliases) { Arity = ArgumentArity.Zero }
+            : setting.IsList ? new Option<string[]>(setting.Flag, aliases)
+            : new Option<string>(setting.Flag, aliases);
+        flag.HelpName = setting.Kind.Form;
+        flag.Description = setting.Default is { } value ? $"{setting.Description} [default: {value}]" : setting.Description;
+        flag.Required = setting.Key == nameof(StreamOptions.Outputs);
+        return flag;
     }
+
+    /// <summary>Turns <c>Outputs:1</c> into <c>--output</c>.</summary>
+    private static string FlagOf(string key) =>
+        key == nameof(StreamOptions.Input) ? "INPUT" : StreamSetting.Find(key.Split(':')[0])?.Flag ?? key;
 }

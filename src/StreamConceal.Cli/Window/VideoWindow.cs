@@ -1,7 +1,7 @@
 using System.Text;
 using SDL;
 using StreamConceal.Codecs;
-using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Storage;
 using static SDL.SDL3;
 using static StreamConceal.Cli.Window.SdlCalls;
 

@@ -20,7 +20,8 @@ internal static class OptionValues
         where T : struct, Enum => (T)Choice(typeof(T), text);
 
     public static object Choice(Type choices, string text) =>
-        text.All(char.IsAsciiLetter) && Enum.TryParse(choices, text, ignoreCase: true, out object? value)
+        text is [> '9', ..] && text.All(char.IsAsciiLetterOrDigit)
+        && Enum.TryParse(choices, text, ignoreCase: true, out object? value)
             ? value
             : throw Expected(text, $"one of {string.Join(", ", Enum.GetNames(choices)).ToLowerInvariant()}");
 }

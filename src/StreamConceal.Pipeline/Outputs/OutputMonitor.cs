@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using StreamConceal.Pipeline.Storage;
 
 namespace StreamConceal.Pipeline.Outputs;
 

@@ -1,3 +1,6 @@
+using StreamConceal.Pipeline.Outputs.Destinations;
+using StreamConceal.Pipeline.Storage;
+
 namespace StreamConceal.Pipeline.Outputs;
 
 /// <summary>The outputs and the report of one run, with their files checked.</summary>

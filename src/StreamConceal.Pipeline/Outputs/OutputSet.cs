@@ -5,6 +5,7 @@ using Microsoft.Win32.SafeHandles;
 using StreamConceal.Codecs;
 using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Outputs;

@@ -1,4 +1,5 @@
 using StreamConceal.Codecs;
+using StreamConceal.Pipeline.Outputs.Destinations;
 
 namespace StreamConceal.Pipeline.Outputs;
 

@@ -1,6 +1,7 @@
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Encoders;
 using StreamConceal.Codecs.Muxing;
+using StreamConceal.Pipeline.Outputs.Destinations;
 
 namespace StreamConceal.Pipeline.Outputs;
 

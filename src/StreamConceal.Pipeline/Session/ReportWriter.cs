@@ -4,6 +4,7 @@ using Microsoft.Extensions.Logging;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Session;

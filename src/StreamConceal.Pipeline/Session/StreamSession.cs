@@ -6,6 +6,7 @@ using StreamConceal.Pipeline.Inputs;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport;
 using StreamConceal.Transport.Media;
 

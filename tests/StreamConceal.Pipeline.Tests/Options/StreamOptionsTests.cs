@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Configuration;
 using StreamConceal.Concealment.Paper;
+using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Testing;
 
@@ -10,7 +11,7 @@ public sealed class StreamOptionsTests
     [Fact]
     public void Every_option_has_a_setting_and_a_row_in_the_manual()
     {
-        string[] special = [nameof(StreamOptions.Input), nameof(StreamOptions.Outputs), nameof(StreamOptions.Paper)];
+        string[] special = [nameof(StreamOptions.Paper)];
         string manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "repair.md"));
 
         Assert.Equal(

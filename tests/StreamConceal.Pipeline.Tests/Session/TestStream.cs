@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Globalization;
 using System.Security.Cryptography;
 using Microsoft.Extensions.Logging;
-using StreamConceal.Pipeline.Options;
+using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Session;
 using StreamConceal.Testing;
 

@@ -1,5 +1,6 @@
 using System.Net;
 using Microsoft.Extensions.Configuration;
+using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Transport;
 

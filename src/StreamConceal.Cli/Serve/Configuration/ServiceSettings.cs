@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Configuration;
 using StreamConceal.Pipeline;
+using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Options;
 
 namespace StreamConceal.Cli.Serve.Configuration;

@@ -2,6 +2,7 @@ using System.Globalization;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Muxing;
+using StreamConceal.Pipeline.Storage;
 
 namespace StreamConceal.Pipeline.Outputs.Destinations;
 

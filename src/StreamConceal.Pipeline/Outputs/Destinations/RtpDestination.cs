@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Muxing;
+using StreamConceal.Pipeline.Storage;
 
 namespace StreamConceal.Pipeline.Outputs.Destinations;
 

@@ -1,7 +1,8 @@
 using StreamConceal.Codecs.Muxing;
 using StreamConceal.Pipeline.Options;
+using StreamConceal.Pipeline.Storage;
 
-namespace StreamConceal.Pipeline.Outputs;
+namespace StreamConceal.Pipeline.Outputs.Destinations;
 
 internal enum OutputKind
 {

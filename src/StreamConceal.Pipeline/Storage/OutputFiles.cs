@@ -1,4 +1,4 @@
-namespace StreamConceal.Pipeline.Outputs;
+namespace StreamConceal.Pipeline.Storage;
 
 /// <summary>Keeps outputs from destroying what is on the disk.</summary>
 internal static class OutputFiles

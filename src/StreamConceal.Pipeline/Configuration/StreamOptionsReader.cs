@@ -1,9 +1,10 @@
 using System.Reflection;
 using Microsoft.Extensions.Configuration;
 using StreamConceal.Concealment.Paper;
+using StreamConceal.Pipeline.Options;
 using StreamConceal.Transport;
 
-namespace StreamConceal.Pipeline.Options;
+namespace StreamConceal.Pipeline.Configuration;
 
 /// <summary>
 /// Reads a stream's section of the configuration. Unlike the usual binder, it takes units and finds every error.
@@ -16,19 +17,11 @@ internal static class StreamOptionsReader
         StreamOptions options = new();
         foreach (IConfigurationSection entry in section.GetChildren())
         {
-            if (Is(entry, nameof(options.Outputs)))
-            {
-                Apply(ItemsOf(entry), errors, options.Outputs.Add);
-            }
-            else if (Is(entry, nameof(options.Paper)) && string.IsNullOrEmpty(entry.Value))
+            if (Is(entry, nameof(options.Paper)) && string.IsNullOrEmpty(entry.Value))
             {
                 ReadPaper(entry, options.Paper, errors);
             }
-            else if (Is(entry, nameof(options.Input)))
-            {
-                Apply([entry], errors, value => options.Input = value);
-            }
-            else if (StreamSetting.All.FirstOrDefault(setting => Is(entry, setting.Key)) is { } setting)
+            else if (StreamSetting.Find(entry.Key) is { } setting)
             {
                 Apply(setting.IsList ? ItemsOf(entry) : [entry], errors, value => setting.Apply(options, value));
             }

@@ -1,4 +1,4 @@
-namespace StreamConceal.Pipeline.Outputs;
+namespace StreamConceal.Pipeline.Storage;
 
 /// <summary>An output cannot be written. The message is one line for the user, with the cause and the place.</summary>
 internal sealed class OutputException(string message, Exception? inner = null) : IOException(message, inner)

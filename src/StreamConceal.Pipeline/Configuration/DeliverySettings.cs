@@ -1,0 +1,83 @@
+using StreamConceal.Codecs.Encoders;
+using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Outputs.Destinations;
+using static StreamConceal.Pipeline.Configuration.ValueKind;
+
+namespace StreamConceal.Pipeline.Configuration;
+
+/// <summary>The options of the encoder and the outputs.</summary>
+internal static class DeliverySettings
+{
+    public static StreamSetting[] All { get; } =
+    [
+        new(
+            nameof(StreamOptions.Outputs),
+            Text("OUTPUT", text => OutputTarget.Parse(text)) with { Access = FileAccess.Write },
+            "An .mp4, .mkv, .ts, .m3u8 or .y4m file; rtp://, udp://, srt://, rtmp:// or rtsp://; window; " +
+            "- for standard output; or null. May be repeated.")
+        {
+            Alias = "-o",
+        },
+        new(nameof(StreamOptions.Passthrough), Switch, "Forward the sender's bitstream while it is clean."),
+        new(nameof(StreamOptions.BitRate), Rate, "The encoder's bit rate, such as 2M.") { Range = ("10k", "1000M") },
+        new(nameof(StreamOptions.Quality), Number("CRF"), "The encoder's rate factor, 1 (best) to 51.")
+        {
+            Default = "21",
+            Range = ("1", "51"),
+            Conflict = options => options.BitRate is null ? null : "cannot be set along with a bit rate",
+        },
+        new(nameof(StreamOptions.KeyframeInterval), Time, "The time between encoded keyframes.")
+        {
+            Default = "2s",
+            Range = ("1ms", "10m"),
+        },
+        new(nameof(StreamOptions.EncoderPreset), Text("NAME", CheckPreset), "The encoder's preset, from ultrafast to placebo.")
+        {
+            Default = "superfast",
+        },
+        new(nameof(StreamOptions.EncoderOptions), Text("A=B:C=D"), "x264's own options.") { Conflict = FaultOfEncoderOptions },
+        new(nameof(StreamOptions.NoAudio), Switch, "Leave the audio out."),
+        new(nameof(StreamOptions.Segment), Time, "Split recordings into files of this length, such as 10m.")
+        {
+            Range = ("1s", "168h"),
+            Conflict = options => Count(options, OutputKind.Recording) == 0
+                ? "needs a recording among the outputs, such as an .mp4, .mkv or .ts file"
+                : null,
+        },
+        new(nameof(StreamOptions.OutputSdp), FileToWrite, "Write the rtp:// output's session description.")
+        {
+            Conflict = options => Count(options, OutputKind.Rtp) is null or 1 ? null : "needs exactly one rtp:// output",
+        },
+        new(nameof(StreamOptions.Report), FileToWrite, "Write a JSON report with a row for each frame."),
+        new(nameof(StreamOptions.Overwrite), Switch, "Replace files that exist.") { Alias = "-y" },
+    ];
+
+    private static void CheckPreset(string name)
+    {
+        if (!EncoderSettings.Presets.Contains(name))
+        {
+            throw new FormatException($"'{name}' is not one of {string.Join(", ", EncoderSettings.Presets)}");
+        }
+    }
+
+    /// <summary>Tries them with the default settings, so that a fault of another option is not blamed on them.</summary>
+    private static string? FaultOfEncoderOptions(StreamOptions options)
+    {
+        StreamOptions alone = new() { EncoderOptions = options.EncoderOptions };
+        alone.BitRate = options.BitRate is null ? null : 1_000_000;
+        return H264Encoder.FindFault(EncodingStage.SettingsFor(alone)) is { } fault ? $"x264 refuses them: {fault}" : null;
+    }
+
+    /// <summary>Null while an output is wrong, since it may be meant as one of this kind.</summary>
+    private static int? Count(StreamOptions options, OutputKind kind)
+    {
+        try
+        {
+            return options.Outputs.Count(output => OutputTarget.Parse(output).Kind == kind);
+        }
+        catch (FormatException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,48 @@
+using StreamConceal.Impairment;
+using StreamConceal.Pipeline.Inputs;
+using StreamConceal.Pipeline.Options;
+using StreamConceal.Transport.Sources;
+using static StreamConceal.Pipeline.Configuration.ValueKind;
+
+namespace StreamConceal.Pipeline.Configuration;
+
+/// <summary>The options of the input.</summary>
+internal static class ReceptionSettings
+{
+    public static StreamSetting[] All { get; } =
+    [
+        new(nameof(StreamOptions.Input), FileToRead with { Form = "INPUT" }, "The input, as FFmpeg's command line names it.")
+        {
+            Alias = "-i",
+        },
+        new(nameof(StreamOptions.Latency), Time, "How long to wait for a missing packet.")
+        {
+            Default = "50ms",
+            Range = ("0", "10s"),
+        },
+        new(nameof(StreamOptions.IdleTimeout), Time, "End a live input after this long without video.")
+        {
+            Range = ("100ms", "24h"),
+        },
+        new(nameof(StreamOptions.Stream), Integer("N"), "Which of several video streams to take, from 1.")
+        {
+            Range = ("1", null),
+        },
+        new(nameof(StreamOptions.Sdp), FileToRead, "An SDP file that describes a capture or an rtp:// input."),
+        new(
+            nameof(StreamOptions.Sources),
+            Text("ADDRESS[/PREFIX]", text => OptionValues.Network(text)),
+            "Listen only to this sender. May be repeated."),
+        new(nameof(StreamOptions.Interface), Text("NAME"), "The interface on which to join a multicast group."),
+        new(nameof(StreamOptions.RtspTransport), Choice<RtspTransport>(), "How a camera sends its media."),
+        new(nameof(StreamOptions.FeedbackPort), Integer("PORT"), "The sender's port for RTCP.") { Range = ("1", "65535") },
+        new(
+            nameof(StreamOptions.Impair),
+            Text("MODEL", text => ImpairmentSettings.Parse(text)),
+            "Simulate loss on the input, such as loss=5%,burst=3.")
+        {
+            Conflict = options => VideoFileSource.Reads(options.Input) ? "needs packets: a capture or a live input" : null,
+        },
+        new(nameof(StreamOptions.RealTime), Switch, "Read a file at the pace of its timestamps."),
+    ];
+}
