@@ -29,16 +29,16 @@ compile() {
   make -C "$work" DESTDIR="$work/installed" install-libs
 }
 
-# One flat folder that works anywhere: FFmpeg, and the two libraries that a system may lack.
+# One flat folder that works anywhere: FFmpeg, and the libraries that a system may lack.
 bundle() {
   local work=$1 folder=$1/bundle library
   mkdir "$folder"
   for library in "$work"/installed/lib/lib*.so.*; do
     if [[ $library =~ \.so\.[0-9]+$ ]]; then cp -L "$library" "$folder/"; fi
   done
-  LD_LIBRARY_PATH=$folder ldd "$folder"/libavformat.so.* | awk '/libx264|libsrt/ { print $3 }' | xargs cp -L -t "$folder"
+  LD_LIBRARY_PATH=$folder ldd "$folder"/libavformat.so.* | awk '/libx26[45]|libnuma|libsrt/ { print $3 }' | xargs cp -L -t "$folder"
   # shellcheck disable=SC2016 # the loader expands it
-  patchelf --set-rpath '$ORIGIN' "$folder"/libav*.so.* "$folder"/libsw*.so.*
+  patchelf --set-rpath '$ORIGIN' "$folder"/libav*.so.* "$folder"/libsw*.so.* "$folder"/libx265.so.*
   mv "$folder" "$target"
 }
 
