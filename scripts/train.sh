@@ -1,15 +1,15 @@
 #!/usr/bin/env bash
-# Trains networks on footage from Debian's packages, and replaces their weights: healing|restoration [ROUNDS [--resume]].
+# Trains networks on footage from Debian's packages, and replaces their weights: background|backward [ROUNDS [--resume]].
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 . "$(dirname "$0")/common.sh"
 
 footage=$cache/footage
 case ${1:-} in
-  healing) weights=Adaptive/Healing/healing.weights rounds=70 ;;
-  restoration) weights=Restoration/Model/restoration.weights rounds=150 ;;
+  background) weights=Background/background.weights rounds=70 ;;
+  backward) weights=Backward/Model/backward.weights rounds=150 ;;
   *)
-    echo "usage: ./build.sh train healing|restoration [ROUNDS [--resume]]" >&2
+    echo "usage: ./build.sh train background|backward [ROUNDS [--resume]]" >&2
     exit 2
     ;;
 esac

@@ -3,6 +3,7 @@ using StreamConceal.Concealment.Adaptive;
 using StreamConceal.Concealment.Adaptive.Motion;
 using StreamConceal.Concealment.Adaptive.Prediction;
 using StreamConceal.Concealment.Adaptive.Spatial;
+using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Concealment;
 
@@ -30,7 +31,7 @@ public sealed class Concealer : IDisposable
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(threads);
         Preset = preset;
         motion = new MotionEstimator(scene);
-        painter = new HolePainter(scene, motion.Vectors, motion.Doubts, threads);
+        painter = new HolePainter(scene, motion.Vectors, motion.Uncertainties, threads);
         tone = new ToneCorrector(scene);
     }
 
@@ -69,7 +70,10 @@ public sealed class Concealer : IDisposable
             RefineRim();
         }
 
-        context.Drift?.Assess(scene, motion, isPurelySpatial: tone.Gain == 0);
+        if (context.Drift is { } drift)
+        {
+            DriftEstimator.Assess(drift, scene, motion, isPurelySpatial: tone.Gain == 0);
+        }
     }
 
     /// <summary>Ends the worker threads.</summary>

@@ -1,5 +1,3 @@
-using StreamConceal.Concealment.Adaptive.Drift;
-
 namespace StreamConceal.Concealment;
 
 /// <summary>What is known around a damaged picture. Every part is optional, and each one improves the result.</summary>

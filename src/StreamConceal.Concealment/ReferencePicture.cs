@@ -1,5 +1,3 @@
-using StreamConceal.Concealment.Adaptive.Drift;
-
 namespace StreamConceal.Concealment;
 
 /// <summary>A whole picture to take samples from.</summary>

@@ -1,3 +1,4 @@
+using StreamConceal.Concealment.Adaptive;
 using StreamConceal.Concealment.Kernels;
 using StreamConceal.Concealment.Refinement;
 

@@ -1,8 +1,8 @@
 using StreamConceal.Concealment;
-using StreamConceal.Concealment.Adaptive.Healing;
+using StreamConceal.Concealment.Background;
+using StreamConceal.Concealment.Backward.Model;
 using StreamConceal.Concealment.Networks;
 using StreamConceal.Concealment.Paper;
-using StreamConceal.Concealment.Restoration.Model;
 
 namespace StreamConceal.Pipeline.Repair;
 
@@ -27,10 +27,10 @@ internal sealed record RepairSettings
     public int Threads { get; init; }
 
     /// <summary>For training: a model to restore with in place of the shipped one, and who watches it.</summary>
-    public (RestorationModel Model, ITutor? Tutor)? Training { get; init; }
+    public (BackwardNetworks Model, IBackwardTrainingHook? Hook)? Training { get; init; }
 
     /// <summary>The same for the healer.</summary>
-    public (Network Network, IHealingTutor? Tutor)? HealerTraining { get; init; }
+    public (Network Network, IBackgroundTrainingHook? Hook)? BackgroundTraining { get; init; }
 
     public int ThreadsToUse => Threads > 0 ? Threads : Environment.ProcessorCount;
 }

@@ -1,6 +1,6 @@
 using System.Numerics;
-using StreamConceal.Concealment.Adaptive;
 using StreamConceal.Concealment.Adaptive.Motion;
+using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Concealment.Tests.Adaptive;
 

@@ -3,7 +3,9 @@ using StreamConceal.Concealment.Kernels;
 
 namespace StreamConceal.Concealment.Tests.Kernels;
 
-/// <summary>Holds the kernels of restoration to their plain references. Whole numbers keep fused and plain sums equal.</summary>
+/// <summary>
+/// Holds the kernels of backward correction to their plain references. Whole numbers keep fused and plain sums equal.
+/// </summary>
 public class CellKernelTests
 {
     private const float Junk = -777;

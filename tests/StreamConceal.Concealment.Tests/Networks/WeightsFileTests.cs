@@ -1,6 +1,6 @@
-using StreamConceal.Concealment.Adaptive.Healing;
+using StreamConceal.Concealment.Background;
+using StreamConceal.Concealment.Backward.Model;
 using StreamConceal.Concealment.Networks;
-using StreamConceal.Concealment.Restoration.Model;
 
 namespace StreamConceal.Concealment.Tests.Networks;
 
@@ -9,7 +9,7 @@ public class WeightsFileTests
     [Fact]
     public void The_shipped_weights_are_finite_and_survive_a_round_trip()
     {
-        Network[] shipped = [HealingModel.Trained, .. RestorationModel.Trained.Networks];
+        Network[] shipped = [BackgroundNetwork.Trained, .. BackwardNetworks.Trained.Networks];
         Network[] read = [.. shipped.Select(network => new Network(network.Widths))];
         using MemoryStream file = new();
         WeightsFile.Write(file, shipped);

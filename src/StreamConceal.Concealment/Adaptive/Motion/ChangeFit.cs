@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
@@ -35,7 +36,9 @@ internal sealed class ChangeFit
 
     public Vector2 this[int x, int y] => At((new Vector2(x, y) - centre) * scale);
 
-    /// <summary>Fits <paramref name="to"/> − <paramref name="from"/> where both are known. With nothing known it is zero.</summary>
+    /// <summary>
+    /// Fits <paramref name="to"/> − <paramref name="from"/> where both are known. With nothing known it is zero.
+    /// </summary>
     /// <param name="from">A vector for each 8×8 block.</param>
     /// <param name="to">The same blocks.</param>
     /// <param name="texture">Of the reference picture.</param>

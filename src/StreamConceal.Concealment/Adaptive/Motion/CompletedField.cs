@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
@@ -14,7 +15,7 @@ internal sealed class CompletedField
     /// <summary>A macroblock needs this much weight to do without its surroundings.</summary>
     private const float SelfReliant = 3;
 
-    private readonly Grid<Vector4> macroblocks = new();
+    private readonly Grid<Weighted> macroblocks = new();
     private readonly Grid<float> kept = new();
     private readonly SmoothFill fill = new();
 
@@ -40,9 +41,9 @@ internal sealed class CompletedField
             Weigh(field.Row(y), y, texture, distance);
         }
 
-        foreach (ref Vector4 cell in macroblocks.Cells)
+        foreach (ref Weighted cell in macroblocks.Cells)
         {
-            cell /= float.MaxNative(SelfReliant, cell.W);
+            cell /= float.MaxNative(SelfReliant, cell.Weight);
         }
 
         fill.Fill(macroblocks);
@@ -50,10 +51,10 @@ internal sealed class CompletedField
         {
             Span<Vector2> vectors = Vectors.Row(y);
             ReadOnlySpan<float> shares = kept.Row(y);
-            ReadOnlySpan<Vector4> around = macroblocks.Row(y / 2);
+            ReadOnlySpan<Weighted> around = macroblocks.Row(y / 2);
             for (int x = 0; x < vectors.Length; x++)
             {
-                vectors[x] = Vector2.Lerp(around[x / 2].AsVector2(), vectors[x], shares[x]);
+                vectors[x] = Vector2.Lerp(around[x / 2].Vector, vectors[x], shares[x]);
             }
         }
 
@@ -64,7 +65,7 @@ internal sealed class CompletedField
     private void Weigh(ReadOnlySpan<Vector2> given, int y, TextureMap texture, int distance)
     {
         Span<Vector2> vectors = Vectors.Row(y);
-        Span<Vector4> sums = macroblocks.Row(y / 2);
+        Span<Weighted> sums = macroblocks.Row(y / 2);
         Span<float> shares = kept.Row(y), known = Known.Row(y / 2);
         for (int x = 0; x < given.Length; x++)
         {
@@ -77,7 +78,7 @@ internal sealed class CompletedField
             Vector2 both = texture.At(x, y, given[x] * distance);
             float weight = both.X + both.Y;
             (vectors[x], shares[x]) = (given[x], weight / (weight + HalfKept));
-            sums[x / 2] += new Vector4(given[x], 0, 1) * weight;
+            sums[x / 2] += weight * new Weighted(given[x]);
             known[x / 2] += 0.25f;
         }
     }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
@@ -65,7 +66,8 @@ internal sealed class ExpectedMotion(Scene scene, TextureMap texture)
 
     private static float Faded(float frames) => MathF.Pow(1 - Fade, MathF.Sqrt(Math.Abs(frames)));
 
-    private bool Complete(CompletedField field, MotionHint hint) => field.Complete(hint.Field, texture, hint.Time + scene.Distance);
+    private bool Complete(CompletedField field, MotionHint hint) =>
+        field.Complete(hint.Field, texture, hint.Time + scene.Distance);
 
     /// <param name="laterShare">By time alone.</param>
     /// <param name="fade">Of the earlier motion, where there is no later one.</param>

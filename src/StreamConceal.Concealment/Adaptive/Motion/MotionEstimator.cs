@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
 
@@ -6,17 +7,17 @@ namespace StreamConceal.Concealment.Adaptive.Motion;
 internal sealed class MotionEstimator
 {
     // The likely error of a vector, as shares of its length, of its swing over time and of its difference from neighbours.
-    private const float DoubtOfSpeed = 0.04f;
-    private const float DoubtOfSwing = 0.2f;
-    private const float DoubtOfRoughness = 0.2f;
+    private const float OfSpeed = 0.04f;
+    private const float OfSwing = 0.2f;
+    private const float OfRoughness = 0.2f;
 
     /// <summary>In samples, for any vector but zero. It also averages some of the reference's noise away.</summary>
-    private const float LeastDoubt = 0.1f;
+    private const float LeastUncertainty = 0.1f;
 
     /// <summary>A smaller displacement, in samples, becomes none: the encoder will have copied such a block as it is.</summary>
     private const float Still = 0.15f;
 
-    /// <summary>What remains of the doubt where received samples or a second picture support the estimate.</summary>
+    /// <summary>What remains of the uncertainty where received samples or a second picture support the estimate.</summary>
     private const float Supported = 0.5f;
 
     private readonly Scene scene;
@@ -42,7 +43,7 @@ internal sealed class MotionEstimator
     /// <summary>
     /// The likely error of each block's displacement along each axis, in samples. Valid in and beside the holes.
     /// </summary>
-    public Grid<Vector2> Doubts { get; } = new();
+    public Grid<Vector2> Uncertainties { get; } = new();
 
     /// <inheritdoc cref="RimSearch.Errors"/>
     public Grid<float> RimErrors => rim.Errors;
@@ -50,20 +51,20 @@ internal sealed class MotionEstimator
     public void Estimate(in ConcealmentContext context, bool isThorough)
     {
         Vectors.Resize(2 * scene.Columns, 2 * scene.Rows);
-        Doubts.Resize(Vectors.Columns, Vectors.Rows);
+        Uncertainties.Resize(Vectors.Columns, Vectors.Rows);
         texture.Measure(scene.Reference.Luma, Vectors.Columns, Vectors.Rows);
         expected.Derive(context.EarlierMotion, context.LaterMotion);
         received.Gather(scene, context.Motion, expected, isThorough);
         correction.Apply(Vectors);
         rim.Search(scene, received.Vectors, Vectors, isThorough);
-        Judge();
+        EstimateUncertainty();
         if (context.Motion is { } motion)
         {
             Report(motion);
         }
     }
 
-    private void Judge()
+    private void EstimateUncertainty()
     {
         float scale = Math.Abs(scene.Distance) * (scene.Previous is not null && scene.Next is not null ? Supported : 1);
         for (int row = 0; row < scene.Rows; row++)
@@ -77,25 +78,25 @@ internal sealed class MotionEstimator
                     int x = (2 * column) + (quarter & 1), y = (2 * row) + (quarter >> 1);
                     ref Vector2 vector = ref Vectors[x, y];
                     vector = (vector * scene.Distance).LengthSquared() < Still * Still ? default : vector;
-                    Doubts[x, y] = Doubt(x, y, local);
+                    Uncertainties[x, y] = Uncertainty(x, y, local);
                 }
             }
         }
     }
 
-    private Vector2 Doubt(int x, int y, float scale)
+    private Vector2 Uncertainty(int x, int y, float scale)
     {
         Vector2 vector = Vectors[x, y];
         Vector2 roughness =
             Vector2.Abs(Vectors[Math.Max(x - 2, 0), y] - vector) + Vector2.Abs(Vectors[x, Math.Max(y - 2, 0)] - vector)
             + Vector2.Abs(Vectors[Math.Min(x + 2, Vectors.Columns - 1), y] - vector)
             + Vector2.Abs(Vectors[x, Math.Min(y + 2, Vectors.Rows - 1)] - vector);
-        Vector2 doubt =
-            (DoubtOfSpeed * Vector2.Abs(vector)) + (DoubtOfSwing * expected.Swing[x, y]) + (DoubtOfRoughness / 4 * roughness);
+        Vector2 uncertainty =
+            (OfSpeed * Vector2.Abs(vector)) + (OfSwing * expected.Swing[x, y]) + (OfRoughness / 4 * roughness);
 
         // An error along one axis makes one along the other likelier.
-        doubt = Vector2.Lerp(doubt, new Vector2(doubt.Y, doubt.X), 0.3f) * scale;
-        return vector == default ? doubt : doubt + new Vector2(LeastDoubt);
+        uncertainty = Vector2.Lerp(uncertainty, new Vector2(uncertainty.Y, uncertainty.X), 0.3f) * scale;
+        return vector == default ? uncertainty : uncertainty + new Vector2(LeastUncertainty);
     }
 
     private void Report(MotionField motion)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using StreamConceal.Concealment.Grids;
 using StreamConceal.Concealment.Kernels;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;

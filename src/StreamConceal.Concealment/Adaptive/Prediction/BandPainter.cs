@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using StreamConceal.Concealment.Adaptive.Motion;
+using StreamConceal.Concealment.Grids;
 using StreamConceal.Concealment.Kernels;
 
 namespace StreamConceal.Concealment.Adaptive.Prediction;
@@ -10,7 +10,7 @@ namespace StreamConceal.Concealment.Adaptive.Prediction;
 /// the patches are added under overlapping windows, so that no block edge shows where the vectors differ.
 /// A luma cell is a quarter of a macroblock, and a chroma cell a whole one.
 /// </summary>
-internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vector2> doubts)
+internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vector2> uncertainties)
 {
     /// <summary>Of macroblocks. Patches on the edge of a band are predicted twice, and a taller one outgrows the cache.</summary>
     public const int Rows = 4;
@@ -103,12 +103,12 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
             }
 
             int top = Math.Max(firstLine, first * size), rows = Math.Min(endLine, (last + 1) * size) - top;
-            Vector2 vector = AtCell(vectors, plane, x, y), doubt = AtCell(doubts, plane, x, y);
+            Vector2 vector = AtCell(vectors, plane, x, y), uncertainty = AtCell(uncertainties, plane, x, y);
             int left = (x * Cell) - Overlap;
-            reference.Read(left, top, vector * scene.Distance, doubt, rows, ref patch);
+            reference.Read(left, top, vector * scene.Distance, uncertainty, rows, ref patch);
             if (ahead > 0)
             {
-                next.Read(left, top, vector * -ahead, doubt, rows, ref fromNext);
+                next.Read(left, top, vector * -ahead, uncertainty, rows, ref fromNext);
                 BlendingKernel.Mix(Processor.Widest, ref patch, fromNext, shareOfNext, rows);
             }
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Concealment.Adaptive.Prediction;
 
@@ -13,28 +14,28 @@ internal sealed class HolePainter : IDisposable
 
     private readonly Scene scene;
     private readonly BandPainter[] painters;
-    private readonly WorkCrew crew;
+    private readonly WorkerPool workers;
     private int lastBandTaken;
 
-    public HolePainter(Scene scene, Grid<Vector2> vectors, Grid<Vector2> doubts, int threads)
+    public HolePainter(Scene scene, Grid<Vector2> vectors, Grid<Vector2> uncertainties, int threads)
     {
         this.scene = scene;
         painters = new BandPainter[threads];
         for (int i = 0; i < threads; i++)
         {
-            painters[i] = new BandPainter(scene, vectors, doubts);
+            painters[i] = new BandPainter(scene, vectors, uncertainties);
         }
 
-        crew = new WorkCrew(PaintBands);
+        workers = new WorkerPool(PaintBands);
     }
 
     public void Paint()
     {
         lastBandTaken = -1;
-        crew.Run(Math.Min(painters.Length, 1 + (scene.LostCount / WorthAThread)));
+        workers.Run(Math.Min(painters.Length, 1 + (scene.LostCount / WorthAThread)));
     }
 
-    public void Dispose() => crew.Dispose();
+    public void Dispose() => workers.Dispose();
 
     private void PaintBands(int worker)
     {

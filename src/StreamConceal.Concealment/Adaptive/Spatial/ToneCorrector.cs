@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Concealment.Adaptive.Spatial;
 
@@ -23,7 +24,7 @@ internal sealed class ToneCorrector(Scene scene)
     private const int FewestBlocks = 4;
     private const int MostSamples = 150;
 
-    private readonly Grid<Vector4> offsets = new();
+    private readonly Grid<Weighted> offsets = new();
     private readonly SmoothFill fill = new();
     private bool isActive;
 
@@ -71,11 +72,10 @@ internal sealed class ToneCorrector(Scene scene)
         return 16f * sum / (size * size);
     }
 
-    private static Vector4 Means(Picture picture, int column, int row, Vector2 displacement) => new(
+    private static Vector3 Means(Picture picture, int column, int row, Vector2 displacement) => new(
         Mean(picture.Luma, 16, column, row, displacement),
         Mean(picture.Cb, 8, column, row, displacement),
-        Mean(picture.Cr, 8, column, row, displacement),
-        1);
+        Mean(picture.Cr, 8, column, row, displacement));
 
     /// <summary>Null if the prediction needs no correction.</summary>
     private float? FitGain(Grid<Vector2> vectors)
@@ -112,15 +112,15 @@ internal sealed class ToneCorrector(Scene scene)
     private void FitOffsets(Grid<Vector2> vectors)
     {
         offsets.Resize(scene.Columns, scene.Rows);
-        offsets.Cells.Fill(scene.HasReceived ? default : new Vector4(128, 128, 128, 1));
+        offsets.Cells.Fill(scene.HasReceived ? default : new Weighted(new Vector3(128)));
         for (int block = 0; block < offsets.Cells.Length; block++)
         {
             (int row, int column) = Math.DivRem(block, scene.Columns);
             if (scene.IsReceived(column, row))
             {
-                Vector4 predicted =
+                Vector3 predicted =
                     Gain > 0 ? Means(scene.Reference, column, row, vectors[2 * column, 2 * row] * scene.Distance) : default;
-                offsets.Cells[block] = (Means(scene.Picture, column, row, default) - (Gain * predicted)) with { W = 1 };
+                offsets.Cells[block] = new Weighted(Means(scene.Picture, column, row, default) - (Gain * predicted));
             }
         }
 
@@ -152,8 +152,9 @@ internal sealed class ToneCorrector(Scene scene)
     {
         Vector2 place = (new Vector2(x + 0.5f, y + 0.5f) / (plane == 0 ? 16 : 8)) - new Vector2(0.5f);
         int left = (int)MathF.Floor(place.X), top = (int)MathF.Floor(place.Y);
-        Vector4 upper = Vector4.Lerp(offsets.Nearest(left, top), offsets.Nearest(left + 1, top), place.X - left);
-        Vector4 lower = Vector4.Lerp(offsets.Nearest(left, top + 1), offsets.Nearest(left + 1, top + 1), place.X - left);
-        return Vector4.Lerp(upper, lower, place.Y - top)[plane];
+        Vector3 upper = Vector3.Lerp(offsets.Nearest(left, top).Values, offsets.Nearest(left + 1, top).Values, place.X - left);
+        Vector3 lower =
+            Vector3.Lerp(offsets.Nearest(left, top + 1).Values, offsets.Nearest(left + 1, top + 1).Values, place.X - left);
+        return Vector3.Lerp(upper, lower, place.Y - top)[plane];
     }
 }

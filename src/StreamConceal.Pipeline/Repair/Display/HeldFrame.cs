@@ -1,8 +1,8 @@
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
-using StreamConceal.Concealment.Adaptive.Drift;
-using StreamConceal.Concealment.Restoration.Frames;
+using StreamConceal.Concealment.Adaptive;
+using StreamConceal.Concealment.Backward.Frames;
 using StreamConceal.Pipeline.Repair.Pictures;
 
 namespace StreamConceal.Pipeline.Repair.Display;
@@ -25,7 +25,7 @@ internal sealed class HeldFrame : IDisposable
 
     public FrameRole Role { get; private set; }
 
-    public Sight Sight => new(Frame.Picture, Damage, motion!, Drift);
+    public AnnotatedPicture AnnotatedPicture => new(Frame.Picture, Damage, motion!, Drift);
 
     public void Set(VideoFrame coded, DamageMap damage, in FrameFacts facts, TrackedPicture source)
     {

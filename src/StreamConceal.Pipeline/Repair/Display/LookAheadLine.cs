@@ -2,9 +2,9 @@ using System.Diagnostics;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
-using StreamConceal.Concealment.Adaptive.Drift;
-using StreamConceal.Concealment.Restoration;
-using StreamConceal.Concealment.Restoration.Model;
+using StreamConceal.Concealment.Adaptive.Backtrace;
+using StreamConceal.Concealment.Backward;
+using StreamConceal.Concealment.Backward.Model;
 using StreamConceal.Pipeline.Repair.Pictures;
 
 namespace StreamConceal.Pipeline.Repair.Display;
@@ -26,7 +26,7 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
     private readonly Queue<HeldFrame> sent = [];
     private readonly Stack<HeldFrame> spare = [];
     private Hindsight? hindsight;
-    private Restorer? restorer;
+    private BackwardCorrector? restorer;
     private int settled;
     private int bFramesInARow;
     private bool suitsRestoration = settings.Method == RepairMethod.Adaptive;
@@ -46,13 +46,13 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
         held.Set(coded, damage, facts, source);
         line.Add(held);
         bFramesInARow = facts.Type == 'B' ? bFramesInARow + 1 : 0;
-        suitsRestoration &= bFramesInARow <= Restorer.MostBFrames;
+        suitsRestoration &= bFramesInARow <= BackwardCorrector.MostBFrames;
         if (Preset == ConcealmentPreset.Best && suitsRestoration && coded.IsYuv420)
         {
             long started = Stopwatch.GetTimestamp();
-            restorer ??= new Restorer(
-                settings.Training?.Model ?? RestorationModel.Trained, settings.Training?.Tutor, settings.ThreadsToUse);
-            restorer.Add(held.Sight, held.Role);
+            restorer ??= new BackwardCorrector(
+                settings.Training?.Model ?? BackwardNetworks.Trained, settings.Training?.Hook, settings.ThreadsToUse);
+            restorer.Add(held.AnnotatedPicture, held.Role);
             Charge(held, started);
         }
         else
@@ -109,7 +109,7 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
         }
     }
 
-    private VideoFrame Restore(Restorer by, HeldFrame oldest, bool isEnding)
+    private VideoFrame Restore(BackwardCorrector by, HeldFrame oldest, bool isEnding)
     {
         if (!by.IsOldestDamaged)
         {
@@ -146,7 +146,7 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
                 continue;
             }
 
-            hindsight.StepBack(line[i].Sight, line[i + 1].Sight);
+            hindsight.StepBack(line[i].AnnotatedPicture, line[i + 1].AnnotatedPicture);
             if (i < toSettle && hindsight.HasFound)
             {
                 line[i].Corrected.CopyFrom(line[i].Frame);

@@ -1,8 +1,8 @@
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
-using StreamConceal.Concealment.Adaptive.Drift;
-using StreamConceal.Concealment.Adaptive.Healing;
+using StreamConceal.Concealment.Adaptive;
 using StreamConceal.Concealment.Adaptive.Stains;
+using StreamConceal.Concealment.Background;
 
 namespace StreamConceal.Pipeline.Repair.Pictures;
 
@@ -23,9 +23,9 @@ internal sealed class DriftKeeper(RepairSettings settings)
     /// <summary>The look-ahead needs the errors under a moving camera too.</summary>
     private readonly bool isAlwaysNeeded = settings.LookAhead > 1;
     private readonly CameraState camera = new();
-    private readonly Background background = new();
+    private readonly BackgroundModel background = new();
     private readonly StainRemover stains = new();
-    private Healer? healer;
+    private BackgroundFilter? backgroundFilter;
     private int alertLeft = AlertAtStart;
     private int sinceLook = LookEveryWhenClean;
 
@@ -73,7 +73,7 @@ internal sealed class DriftKeeper(RepairSettings settings)
         }
         else
         {
-            healer?.Interrupt();
+            backgroundFilter?.Interrupt();
         }
     }
 
@@ -81,8 +81,9 @@ internal sealed class DriftKeeper(RepairSettings settings)
 
     private void Heal(TrackedPicture picture, ReferencePicture previous, bool isAnchor)
     {
-        healer ??= new(background, settings.HealerTraining?.Network ?? HealingModel.Trained, settings.HealerTraining?.Tutor);
-        Sight sight = new(picture.Decoded.Frame.Picture, picture.Damage, MotionOf(picture), picture.Drift);
-        healer.Heal(new Patient(sight, previous) { IsAnchor = isAnchor, Timestamp = picture.Timestamp });
+        backgroundFilter ??= new(
+            background, settings.BackgroundTraining?.Network ?? BackgroundNetwork.Trained, settings.BackgroundTraining?.Hook);
+        AnnotatedPicture sight = new(picture.Decoded.Frame.Picture, picture.Damage, MotionOf(picture), picture.Drift);
+        backgroundFilter.Apply(new BackgroundInput(sight, previous) { IsAnchor = isAnchor, Timestamp = picture.Timestamp });
     }
 }

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
-using StreamConceal.Concealment.Adaptive;
+using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Pipeline.Repair.Pictures;
 
@@ -21,7 +21,7 @@ internal sealed class PictureMotion
 
     /// <summary>Frames back to each reference of each list; negative for a later one, zero for an unknown one.</summary>
     private readonly int[] distances = new int[2 * MaxReferences];
-    private readonly Grid<Vector4> speedChanges = new();
+    private readonly Grid<Weighted> speedChanges = new();
     private readonly SmoothFill fill = new();
     private MotionField? field;
     private bool isRead;
@@ -131,7 +131,8 @@ internal sealed class PictureMotion
         MotionTables first = picture.Motion(0);
         MotionTables second = picture.Motion(1);
         MeasureSpeedChanges(first, second, target);
-        float firstShare = (float)Math.Abs(distances[0]) / Math.Max(1, Math.Abs(distances[0]) + Math.Abs(distances[MaxReferences]));
+        float firstShare =
+            (float)Math.Abs(distances[0]) / Math.Max(1, Math.Abs(distances[0]) + Math.Abs(distances[MaxReferences]));
         Span<Vector2> vectors = target.Vectors;
         for (int y = 0, block = 0; y < target.Rows; y++)
         {
@@ -141,7 +142,7 @@ internal sealed class PictureMotion
                 float missing = until == 0 ? 1 - firstShare : since == 0 ? -firstShare : 0;
                 vectors[block] = since + until == 0
                     ? MotionField.Unknown
-                    : Quarter * (((came + goes) / (since + until)) + (missing * speedChanges[x / Region, y / Region].AsVector2()));
+                    : Quarter * (((came + goes) / (since + until)) + (missing * speedChanges[x / Region, y / Region].Vector));
             }
         }
     }
@@ -157,7 +158,7 @@ internal sealed class PictureMotion
                 int since = Follow(first, 0, x, y, out Vector2 came), until = Follow(second, 1, x, y, out Vector2 goes);
                 if (since > 0 && until > 0)
                 {
-                    speedChanges[x / Region, y / Region] += new Vector4((goes / until) - (came / since), 0, 1) / (Region * Region / 4);
+                    speedChanges[x / Region, y / Region] += new Weighted((goes / until) - (came / since)) / (Region * Region / 4);
                 }
             }
         }
@@ -165,7 +166,9 @@ internal sealed class PictureMotion
         fill.Fill(speedChanges);
     }
 
-    /// <summary>Gives a block's path in the sense of a <see cref="MotionField"/>, and the frames that it takes; 0 for none.</summary>
+    /// <summary>
+    /// Gives a block's path in the sense of a <see cref="MotionField"/>, and the frames that it takes; 0 for none.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Follow(in MotionTables tables, int list, int x, int y, out Vector2 path)
     {

@@ -1,6 +1,5 @@
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
-using StreamConceal.Concealment.Adaptive.Drift;
 
 namespace StreamConceal.Pipeline.Repair.Pictures;
 

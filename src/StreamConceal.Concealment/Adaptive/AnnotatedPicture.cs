@@ -1,0 +1,26 @@
+using StreamConceal.Concealment.Grids;
+
+namespace StreamConceal.Concealment.Adaptive;
+
+/// <summary>A decoded picture, with its damage, motion and drift.</summary>
+internal readonly record struct AnnotatedPicture(Picture Picture, DamageMap Damage, MotionField Motion, DriftMap Drift)
+{
+    /// <summary>
+    /// Whether all that was received of some columns of macroblocks is intra. The vectors of lost ones are the concealer's.
+    /// </summary>
+    public bool AreIntra(int firstColumn, int count)
+    {
+        for (int row = 0; row < Damage.Rows; row++)
+        {
+            for (int column = firstColumn; column < firstColumn + count; column++)
+            {
+                if (!Damage[column, row] && Motion.Vectors[2 * ((row * Motion.Columns) + column)].IsKnown())
+                {
+                    return false;
+                }
+            }
+        }
+
+        return true;
+    }
+}

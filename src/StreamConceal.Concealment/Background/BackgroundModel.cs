@@ -1,0 +1,92 @@
+using System.Numerics;
+using StreamConceal.Concealment.Cells;
+using StreamConceal.Concealment.Grids;
+
+namespace StreamConceal.Concealment.Background;
+
+/// <summary>How well a block of the <see cref="BackgroundModel"/> is known.</summary>
+/// <param name="Votes">The later looks that agreed with it, less those that did not. Negative before the first.</param>
+/// <param name="Age">The looks since one last showed it.</param>
+internal readonly record struct Confidence(int Votes, int Age)
+{
+    /// <summary>How many disagreeing looks it takes at most to replace a block.</summary>
+    public const int MostVotes = 6;
+
+    public const int MostAge = 24;
+
+    public bool IsSeen => Votes >= 0;
+}
+
+/// <summary>What a fixed camera sees when nothing is in the way, remembered from undamaged blocks at rest.</summary>
+internal sealed class BackgroundModel
+{
+    /// <summary>A block with less drift counts as undamaged.</summary>
+    private const float Slight = 10;
+
+    /// <summary>Two blocks with a lower mean squared difference show the same thing.</summary>
+    private const float Alike = 70;
+
+    /// <summary>The squared length of a vector that noise can account for.</summary>
+    private const float Still = 0.5f;
+
+    private readonly Grid<Vector2> differences = new();
+
+    /// <summary>Null before the first look.</summary>
+    public Picture? Samples { get; private set; }
+
+    /// <summary>For each 8×8 block.</summary>
+    public Grid<Confidence> Confidences { get; } = new();
+
+    /// <summary>Lets go of a background that was learnt from pictures of another size.</summary>
+    public void ForgetUnlessOfSize(Picture picture)
+    {
+        if (Samples is { } known && !known.HasSizeOf(picture))
+        {
+            Samples = null;
+            Confidences.Resize(0, 0);
+        }
+    }
+
+    /// <summary>Looks at a picture. Each undamaged block at rest votes for or against what is remembered in its place.</summary>
+    /// <param name="picture">Of whole macroblocks.</param>
+    /// <param name="drift">Of that picture.</param>
+    /// <param name="later">The motion of the picture after it, since a keyframe has none.</param>
+    public void Learn(Picture picture, DriftMap drift, MotionField later)
+    {
+        if (Samples is not { } known)
+        {
+            Samples = known = Picture.Allocate(picture.Width, picture.Height);
+            Confidences.Resize(later.Columns, later.Rows);
+            Confidences.Cells.Fill(new Confidence(Votes: -1, Age: 0));
+        }
+
+        BytePlanes seen = new(picture), remembered = new(known);
+        differences.Resize(Confidences.Columns, 1);
+        for (int y = 0; y < Confidences.Rows; y++)
+        {
+            seen.Minus(remembered, y, differences.Cells);
+            for (int x = 0; x < Confidences.Columns; x++)
+            {
+                ref Confidence confidence = ref Confidences[x, y];
+                confidence = confidence with { Age = Math.Min(confidence.Age + 1, Confidence.MostAge) };
+                bool moves = later.Row(y)[x].LengthSquared() > Still;
+                if (!moves && drift[x, y] < Slight)
+                {
+                    confidence = Vote(confidence, seen, remembered, x, y);
+                }
+            }
+        }
+    }
+
+    private Confidence Vote(Confidence confidence, in BytePlanes seen, in BytePlanes remembered, int x, int y)
+    {
+        bool agrees = confidence.IsSeen && differences[x, 0].Y < Alike;
+        if (!agrees && confidence.Votes > 0)
+        {
+            return confidence with { Votes = confidence.Votes - 1 };
+        }
+
+        seen.CopyTo(remembered, x, y);
+        return new Confidence(agrees ? Math.Min(confidence.Votes + 1, Confidence.MostVotes) : 0, Age: 0);
+    }
+}
