@@ -18,6 +18,9 @@ public sealed class StreamOptions
     /// <summary>How long to wait for a missing packet; null for the default. Packets in order never wait.</summary>
     public TimeSpan? Latency { get; set; }
 
+    /// <summary>For how long after that wait a packet still repairs the frames that follow; zero for not at all.</summary>
+    public TimeSpan RepairWindow { get; set; } = InputSettings.DefaultRepairWindow;
+
     /// <summary>Ends a live input after this long without video; null waits for ever.</summary>
     public TimeSpan? IdleTimeout { get; set; }
 

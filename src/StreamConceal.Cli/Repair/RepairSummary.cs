@@ -8,8 +8,7 @@ namespace StreamConceal.Cli.Repair;
 /// <summary>The closing lines of <c>repair</c>.</summary>
 internal static partial class RepairSummary
 {
-    public static double LossPercent(StreamStatistics statistics) =>
-        Percent(statistics.Reception.PacketsLost, statistics.Reception.PacketsLost + statistics.Reception.PacketsReceived);
+    public static double LossPercent(StreamStatistics statistics) => 100 * statistics.Reception.LossShare;
 
     public static void Log(StreamStatistics statistics, ILogger logger)
     {
@@ -17,7 +16,11 @@ internal static partial class RepairSummary
         FrameTotals frames = statistics.Frames;
         string otherPackets = Mention(
             (packets.PacketsLate, "late"),
-            (packets.PacketsRecovered, "recovered"),
+            (packets.PacketsUsedLate, "used late"),
+            (packets.PacketsRecoveredByRetransmission, "recovered by retransmission"),
+            (packets.PacketsRecoveredByFec, "recovered by FEC"),
+            (packets.PacketsRecoveredBySecondPath, "recovered by the second path"),
+            (packets.PacketsMismatched, "of mismatched FEC or second path"),
             (packets.PacketsDuplicated, "duplicated"),
             (packets.PacketsMalformed, "malformed"),
             (packets.PacketsForeign, "from other senders"),

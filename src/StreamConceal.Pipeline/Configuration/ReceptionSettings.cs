@@ -20,6 +20,11 @@ internal static class ReceptionSettings
             Default = "50ms",
             Range = ("0", "10s"),
         },
+        new(nameof(StreamOptions.RepairWindow), Time, "How much later a packet still repairs the frames to come; 0 for off.")
+        {
+            Default = "1s",
+            Range = ("0", "10s"),
+        },
         new(nameof(StreamOptions.IdleTimeout), Time, "End a live input after this long without video.")
         {
             Range = ("100ms", "24h"),

@@ -20,6 +20,7 @@ internal static partial class StreamInputs
         InputSettings settings = new()
         {
             Latency = options.Latency ?? InputSettings.DefaultLatency,
+            RepairWindow = options.RepairWindow,
             IdleTimeout = options.IdleTimeout,
             Stream = options.Stream,
             SdpFile = options.Sdp,

@@ -103,9 +103,15 @@ internal sealed class ReportWriter : IDisposable
     private void WriteCounts(ReceptionCounters packets, in FrameTotals frames, long framesDropped)
     {
         json.WriteNumber("packetsReceived", packets.PacketsReceived);
+        json.WriteNumber("packetsSent", packets.PacketsSent);
         json.WriteNumber("packetsLost", packets.PacketsLost);
         json.WriteNumber("packetsLate", packets.PacketsLate);
+        json.WriteNumber("packetsUsedLate", packets.PacketsUsedLate);
         json.WriteNumber("packetsRecovered", packets.PacketsRecovered);
+        json.WriteNumber("packetsRecoveredByRetransmission", packets.PacketsRecoveredByRetransmission);
+        json.WriteNumber("packetsRecoveredByFec", packets.PacketsRecoveredByFec);
+        json.WriteNumber("packetsRecoveredBySecondPath", packets.PacketsRecoveredBySecondPath);
+        json.WriteNumber("packetsMismatched", packets.PacketsMismatched);
         json.WriteNumber("packetsDuplicated", packets.PacketsDuplicated);
         json.WriteNumber("packetsMalformed", packets.PacketsMalformed);
         json.WriteNumber("packetsForeign", packets.PacketsForeign);

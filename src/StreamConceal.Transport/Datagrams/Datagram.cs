@@ -11,4 +11,6 @@ internal readonly ref struct Datagram(ReadOnlySpan<byte> payload, TimeSpan time,
     public UdpAddress Source { get; } = source;
 
     public UdpAddress Destination { get; } = destination;
+
+    public PacketOrigin Origin { get; init; }
 }

@@ -1,25 +1,19 @@
 namespace StreamConceal.Transport.Datagrams;
 
-/// <summary>A stage that lets only some datagrams through.</summary>
-internal abstract class DatagramFilter(IDatagramSink next) : IDatagramSink
+/// <summary>A step that lets only some datagrams through.</summary>
+internal abstract class DatagramFilter(IDatagramSink next) : DatagramStep(next)
 {
-    public TimeSpan? NextDeadline => next.NextDeadline;
-
-    public void OnDatagram(in Datagram datagram)
+    public sealed override void OnDatagram(in Datagram datagram)
     {
         if (Passes(datagram))
         {
-            next.OnDatagram(datagram);
+            Next.OnDatagram(datagram);
         }
-        else if (next.NextDeadline <= datagram.Time)
+        else
         {
-            next.AdvanceTo(datagram.Time);
+            Consume(datagram);
         }
     }
-
-    public void AdvanceTo(TimeSpan now) => next.AdvanceTo(now);
-
-    public void Complete() => next.Complete();
 
     protected abstract bool Passes(in Datagram datagram);
 }

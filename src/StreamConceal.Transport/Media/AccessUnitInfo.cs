@@ -3,6 +3,15 @@ namespace StreamConceal.Transport.Media;
 /// <summary>The time of an access unit, and the losses in and before it.</summary>
 internal readonly record struct AccessUnitInfo
 {
+    /// <summary>Its ordinal in decoding order. A revision that brings back a lost picture renumbers those after it.</summary>
+    public long Index { get; init; }
+
+    /// <summary>Packets are missing in or beside it, and a revision will begin here if one of them still comes.</summary>
+    public bool MayBeRevised { get; init; }
+
+    /// <summary>No later revision begins at a lower <see cref="Index"/>.</summary>
+    public long RevisableFrom { get; init; }
+
     /// <summary>
     /// Presentation time, unwrapped, on a line that the stream's audio shares. It starts near zero and keeps rising
     /// across restarts of the sender; <see cref="MediaClock"/> has taken wild values out. Null where the input has no time,

@@ -7,6 +7,14 @@ internal interface IMediaSink
     void OnVideo(in AccessUnit unit);
 
     /// <summary>
+    /// Late packets have changed what was handed on. Just before the next new picture, and at the end, every unit from
+    /// the first changed one to the newest comes again, as it would have been had the packets come in time.
+    /// </summary>
+    void OnRevisedVideo(in AccessUnit unit)
+    {
+    }
+
+    /// <summary>
     /// No further picture is ready at this instant. The end of a wait at a gap releases several in a row,
     /// and the later ones help to conceal the first at no cost in delay.
     /// </summary>

@@ -66,7 +66,7 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         (isStarted, awaitsEarlier) = (true, !opensStream);
     }
 
-    public void Add(in RtpPacket packet, TimeSpan arrival)
+    public void Add(in RtpPacket packet, TimeSpan arrival, PacketOrigin origin = PacketOrigin.Direct)
     {
         if (!isStarted)
         {
@@ -93,6 +93,7 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
             return;
         }
 
+        counters.CountRecovery(origin);
         Highest = Math.Max(Highest, sequence);
         ReleaseUpTo(ring.Bytes > InputLimits.ReorderBytes ? sequence : sequence - PacketRing.Capacity + 1);
         if (sequence == Next && !awaitsEarlier)
@@ -214,10 +215,15 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     {
         int lostBefore = lost;
         counters.PacketsLost += lost;
+        counters.PacketsExpected += lost + 1;
         GapsGivenUp += Math.Sign(lost);
         lost = 0;
         Next++;
-        pace?.Note(packet.Header, arrival, followsLoss: lostBefore > 0);
+        if (!packet.Payload.IsEmpty || lostBefore > 0)
+        {
+            pace?.Note(packet.Header, arrival, followsLoss: lostBefore > 0);
+        }
+
         output.OnPacket(packet, arrival, lostBefore);
     }
 }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Buffers.Binary;
 
 namespace StreamConceal.Transport.Rtp;
@@ -5,7 +6,7 @@ namespace StreamConceal.Transport.Rtp;
 /// <summary>An RTP packet (RFC 3550 §5.1). The payload is without CSRCs, header extension and padding.</summary>
 internal readonly ref struct RtpPacket(RtpHeader header, ReadOnlySpan<byte> payload)
 {
-    private const int FixedHeaderLength = 12;
+    public const int FixedHeaderLength = 12;
 
     public RtpHeader Header { get; } = header;
 
@@ -22,17 +23,7 @@ internal readonly ref struct RtpPacket(RtpHeader header, ReadOnlySpan<byte> payl
             return false;
         }
 
-        int start = FixedHeaderLength + (4 * (datagram[0] & 0x0F));
-        if ((datagram[0] & 0x10) != 0)
-        {
-            if (start + 4 > datagram.Length)
-            {
-                return false;
-            }
-
-            start += 4 + (4 * BinaryPrimitives.ReadUInt16BigEndian(datagram[(start + 2)..]));
-        }
-
+        int start = PayloadStart(datagram);
         int end = datagram.Length - ((datagram[0] & 0x20) != 0 ? datagram[^1] : 0);
         if (start > end)
         {
@@ -47,5 +38,29 @@ internal readonly ref struct RtpPacket(RtpHeader header, ReadOnlySpan<byte> payl
             Ssrc: BinaryPrimitives.ReadUInt32BigEndian(datagram[8..]));
         packet = new RtpPacket(header, datagram[start..end]);
         return true;
+    }
+
+    /// <summary>
+    /// Copies a valid packet with new header fields, and without the first bytes of its payload. CSRCs, extension and
+    /// padding stay, since FEC covers them.
+    /// </summary>
+    public static ReadOnlySpan<byte> Unwrap(
+        ReadOnlySpan<byte> datagram, in RtpHeader header, int prefixLength, ArrayBufferWriter<byte> target)
+    {
+        int start = PayloadStart(datagram);
+        target.ResetWrittenCount();
+        Span<byte> copy = target.GetSpan(datagram.Length)[..(datagram.Length - prefixLength)];
+        datagram[..start].CopyTo(copy);
+        datagram[(start + prefixLength)..].CopyTo(copy[start..]);
+        header.WriteTo(copy);
+        return copy;
+    }
+
+    private static int PayloadStart(ReadOnlySpan<byte> datagram)
+    {
+        int start = FixedHeaderLength + (4 * (datagram[0] & 0x0F));
+        return (datagram[0] & 0x10) == 0 ? start
+            : start + 4 > datagram.Length ? int.MaxValue
+            : start + 4 + (4 * BinaryPrimitives.ReadUInt16BigEndian(datagram[(start + 2)..]));
     }
 }

@@ -1,4 +1,5 @@
 using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Rtp;
 
 namespace StreamConceal.Transport.Sources;
 

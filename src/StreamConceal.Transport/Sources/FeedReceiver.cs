@@ -2,8 +2,8 @@ using Microsoft.Extensions.Logging;
 using StreamConceal.Transport.Audio;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.Recovery;
 using StreamConceal.Transport.Rtcp;
-using StreamConceal.Transport.Rtp;
 using StreamConceal.Transport.Sdp;
 
 namespace StreamConceal.Transport.Sources;
@@ -18,201 +18,91 @@ internal sealed class FeedReceiver : IDatagramSink
     private readonly ILogger logger;
     private readonly AccessUnitAssembler assembler;
     private readonly AudioOutlet outlet;
-    private readonly FeedFactory feeds;
-    private SenderGate gate;
-    private SenderReports reports = new();
-    private FeedDescription? description;
-    private IRtcpRoute? route;
-    private IFeed? video;
-    private AudioFeed? audio;
+    private ReceptionContext context;
+    private Demultiplexer demultiplexer;
+    private IDatagramSink chain;
     private bool hasHinted;
 
     public FeedReceiver(IMediaSink sink, InputSettings settings, ReceptionCounters counters, ILogger logger)
     {
-        (this.settings, Counters, this.logger) = (settings, counters, logger);
+        (this.settings, this.logger) = (settings, logger);
         assembler = new AccessUnitAssembler(sink, counters, logger);
         outlet = new AudioOutlet(sink);
-        feeds = new FeedFactory(assembler, outlet, settings, counters, logger);
-        gate = new SenderGate(counters, logger);
+        context = new ReceptionContext(Description: null, counters, logger);
+        (chain, demultiplexer) = Connect(route: null);
     }
 
-    public ReceptionCounters Counters { get; }
+    public ReceptionCounters Counters => context.Counters;
 
     public long PicturesDelivered => assembler.PicturesDelivered;
 
     /// <summary>The sender being followed has said goodbye in RTCP.</summary>
-    public bool SenderHasLeft => gate.HasLeft;
+    public bool SenderHasLeft => demultiplexer.SenderHasLeft;
 
-    public TimeSpan? NextDeadline =>
-        Deadlines.Earlier(Deadlines.Earlier(video?.NextDeadline, audio?.NextDeadline), gate.NextDeadline);
+    public TimeSpan? NextDeadline => chain.NextDeadline;
 
     /// <summary>
     /// Starts a session, with what an SDP says of it and the way back for RTCP. Time goes on from the last one.
     /// </summary>
-    public void Begin(FeedDescription? newDescription, IRtcpRoute? newRoute = null)
+    public void Begin(FeedDescription? description, IRtcpRoute? route = null)
     {
         Complete();
-        if (newDescription?.AudioProblem is { } problem && problem != description?.AudioProblem)
+        if (description?.AudioProblem is { } problem && problem != context.Description?.AudioProblem)
         {
             logger.AudioLeftOut(problem);
         }
 
-        (description, route, gate, reports) = (newDescription, newRoute, new SenderGate(Counters, logger), new SenderReports());
-        if (description?.Audio is { } track)
-        {
-            outlet.Announce(track.Format);
-            audio = new AudioFeed(track, outlet, assembler.Clock, reports, settings.Latency);
-        }
+        context = new ReceptionContext(description, Counters, logger);
+        (chain, demultiplexer) = Connect(route);
     }
 
-    /// <exception cref="InputException">The only sender so far sends what cannot be used, such as H.265.</exception>
+    /// <exception cref="InputException">The only sender so far sends what cannot be used.</exception>
     public void OnDatagram(in Datagram datagram)
     {
-        Advance(datagram.Time);
-        if (settings.Allows(datagram.Source))
-        {
-            Route(datagram);
-        }
-        else
-        {
-            Counters.PacketsForeign++;
-        }
-
-        assembler.AnnounceCatchingUp();
+        chain.OnDatagram(datagram);
+        CatchUp(PicturesBeforeHint);
     }
 
     public void AdvanceTo(TimeSpan now)
     {
-        Advance(now);
-        assembler.AnnounceCatchingUp();
+        chain.AdvanceTo(now);
+        CatchUp(PicturesBeforeHint);
     }
 
     public void Complete()
     {
-        FollowSuccessor(TimeSpan.MaxValue, isAtEnd: true);
-        video?.Complete();
-        audio?.Complete();
-        HintAtSdp(afterPictures: 1);
-        (video, audio, gate) = (null, null, new SenderGate(Counters, logger));
-        assembler.AnnounceCatchingUp();
+        chain.Complete();
+        CatchUp(picturesBeforeHint: 1);
     }
 
-    private void Advance(TimeSpan now)
+    /// <summary>Builds the chain from its end, so a packet takes the steps from the bottom up.</summary>
+    private (IDatagramSink Chain, Demultiplexer End) Connect(IRtcpRoute? route)
     {
-        video?.AdvanceTo(now);
-        audio?.AdvanceTo(now);
-        HintAtSdp(PicturesBeforeHint);
-        FollowSuccessor(now, isAtEnd: false);
+        Demultiplexer end = new(context, settings, assembler, outlet, route);
+        IDatagramSink steps = new RetransmissionStep(context, end);
+        steps = new SourceFilter(settings, Counters, steps);
+        return (steps, end);
     }
 
-    private void Route(in Datagram datagram)
+    private void CatchUp(int picturesBeforeHint)
     {
-        bool isRtp = RtpPacket.TryParse(datagram.Payload, out RtpPacket packet);
-        var sender = new SenderId(datagram.Source, isRtp ? packet.Header.Ssrc : null);
-        if (isRtp && description?.RetransmittedType(datagram.Destination.Port, packet.Header.PayloadType) is { } original)
-        {
-            Recover(sender, packet, original, datagram.Time);
-        }
-        else if (isRtp && description?.IsAudio(datagram.Destination.Port, packet.Header.PayloadType) == true)
-        {
-            if (gate.Followed?.Address.Host == datagram.Source.Host)
-            {
-                audio?.OnDatagram(datagram);
-            }
-        }
-        else if (gate.Followed?.Covers(sender) == true && video!.Fits(datagram))
-        {
-            Count(datagram);
-            Pass(datagram);
-        }
-        else if (RtpPacket.IsRtcp(datagram.Payload))
-        {
-            bool isAudio = description?.IsAudioRtcp(datagram.Destination.Port) == true;
-            Counters.PacketsMalformed += reports.TryRead(datagram, isAudio, out bool hasLeft) ? 0 : 1;
-            if (hasLeft)
-            {
-                gate.Leave(datagram.Time);
-            }
-        }
-        else
-        {
-            Count(datagram);
-            FeedKind kind = gate.Hold(sender, datagram, description?.Video).Kind;
-            if (video is null && kind != FeedKind.Unknown && !kind.IsUsable())
-            {
-                throw new InputException($"{datagram.Source} sends {kind.Describe()}");
-            }
-
-            FollowSuccessor(datagram.Time, isAtEnd: false);
-        }
-    }
-
-    /// <summary>RFC 4588 §5.3: in a session of its own it has the video's SSRC; else it shares the video's socket.</summary>
-    private void Recover(SenderId sender, in RtpPacket retransmission, int originalType, TimeSpan arrival)
-    {
-        bool isOfVideo = gate.Followed is { } followed && (description!.Retransmissions is null
-            ? sender.Address == followed.Address
-            : (sender.Address.Host, sender.Ssrc) == (followed.Address.Host, followed.Ssrc));
-        if (!isOfVideo)
-        {
-            Counters.PacketsForeign++;
-        }
-        else if (video is RtpFeed feed && feed.TryRecover(retransmission, originalType, arrival))
-        {
-            Counters.PacketsRecovered++;
-        }
-    }
-
-    private void HintAtSdp(int afterPictures)
-    {
-        if (!assembler.HasSequenceSet && !hasHinted && PicturesDelivered >= afterPictures)
+        if (!assembler.HasSequenceSet && !hasHinted && PicturesDelivered >= picturesBeforeHint)
         {
             hasHinted = true;
             logger.NoParameterSets();
         }
+
+        assembler.AnnounceCatchingUp();
     }
 
-    private void Count(in Datagram datagram)
+    private sealed class SourceFilter(InputSettings settings, ReceptionCounters counters, IDatagramSink next)
+        : DatagramFilter(next)
     {
-        Counters.PacketsReceived++;
-        Counters.BytesReceived += datagram.Payload.Length;
-    }
-
-    private void Pass(in Datagram datagram)
-    {
-        gate.Hear(datagram.Time);
-        video!.OnDatagram(datagram);
-    }
-
-    private void FollowSuccessor(TimeSpan now, bool isAtEnd)
-    {
-        for (SenderId? old = gate.Followed; gate.TakeSuccessor(now, isAtEnd) is { } successor; old = gate.Followed)
+        protected override bool Passes(in Datagram datagram)
         {
-            Follow(successor, old);
-            video!.AdvanceTo(isAtEnd ? successor.LastHeard : now);
-        }
-    }
-
-    private void Follow(Candidate successor, SenderId? previous)
-    {
-        // A router that changes the sender's port or address does not restart its stream.
-        if (successor.Id.Ssrc is null || successor.Id.Ssrc != previous?.Ssrc || !video!.Fits(successor.Held.First))
-        {
-            video?.Complete();
-            RtcpPeer? peer = route is null ? null : new RtcpPeer(route, reports, () => SenderHasLeft);
-            video = feeds.Create(successor, description?.Video.As(successor.PayloadType), peer);
-        }
-
-        reports.Video = (successor.Id.Address.Host, successor.Id.Ssrc ?? 0);
-        string kind = successor.Kind.Describe();
-        logger.Following(kind, successor.Id.Address);
-        for (DatagramQueue held = successor.Held; held.Count > 0; held.RemoveFirst())
-        {
-            video.AdvanceTo(held.First.Time);
-            if (video.Fits(held.First))
-            {
-                Pass(held.First);
-            }
+            bool isAllowed = settings.Allows(datagram.Source);
+            counters.PacketsForeign += isAllowed ? 0 : 1;
+            return isAllowed;
         }
     }
 }

@@ -8,6 +8,11 @@ internal sealed record InputSettings
 {
     public static readonly TimeSpan DefaultLatency = TimeSpan.FromMilliseconds(50);
 
+    public static readonly TimeSpan DefaultRepairWindow = TimeSpan.FromSeconds(1);
+
+    /// <summary>For how long after its wait has ended a packet still repairs later frames.</summary>
+    public TimeSpan RepairWindow { get; init; } = DefaultRepairWindow;
+
     /// <summary>The longest wait for a missing packet. Packets in order never wait.</summary>
     public TimeSpan Latency { get; init; } = DefaultLatency;
 

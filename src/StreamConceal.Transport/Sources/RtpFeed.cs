@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Rtcp;
@@ -34,6 +33,7 @@ internal sealed class RtpFeed(ReorderBuffer buffer, RtcpFeedback? feedback = nul
         long elapsed = MediaClock.Ticks(datagram.Time - latestArrival);
         return distance switch
         {
+            _ when datagram.Origin == PacketOrigin.Retransmission => buffer.Awaits(packet.Header.Sequence),
             >= -Near and <= Near => true,
             < 0 => buffer.Awaits(packet.Header.Sequence),
             <= Far => ticks > -Second && ticks < elapsed + (10L * Second) + ((long)distance * Second / 10),
@@ -58,25 +58,30 @@ internal sealed class RtpFeed(ReorderBuffer buffer, RtcpFeedback? feedback = nul
             }
         }
 
-        (latest, latestArrival) = (packet.Header, datagram.Time);
-        buffer.Add(packet, datagram.Time);
-        feedback?.OnPacket(packet.Header, datagram.Source, datagram.Time);
-    }
-
-    /// <summary>
-    /// Takes a retransmission, whose payload starts with the original sequence number (RFC 4588 §4), if it is in time.
-    /// </summary>
-    public bool TryRecover(in RtpPacket retransmission, int originalType, TimeSpan arrival)
-    {
-        if (!BinaryPrimitives.TryReadUInt16BigEndian(retransmission.Payload, out ushort sequence) || !buffer.Awaits(sequence))
+        buffer.Add(packet, datagram.Time, datagram.Origin);
+        if (datagram.Origin == PacketOrigin.Retransmission)
         {
-            return false;
+            feedback?.OnRetransmission(packet.Header.Sequence, datagram.Time);
+        }
+        else if (datagram.Origin != PacketOrigin.Fec)
+        {
+            (latest, latestArrival) = (packet.Header, datagram.Time);
         }
 
-        RtpHeader header = retransmission.Header with { PayloadType = (byte)originalType, Sequence = sequence };
-        buffer.Add(new RtpPacket(header, retransmission.Payload[sizeof(ushort)..]), arrival);
-        feedback?.OnRetransmission(sequence, arrival);
-        return true;
+        if (datagram.Origin == PacketOrigin.Direct)
+        {
+            feedback?.OnPacket(packet.Header, datagram.Source, datagram.Time);
+        }
+    }
+
+    /// <summary>A packet of another track has taken one of this stream's sequence numbers, which is no loss.</summary>
+    public void SkipNumberOf(in Datagram datagram)
+    {
+        if (RtpPacket.TryParse(datagram.Payload, out RtpPacket packet)
+            && Math.Abs((int)(short)(packet.Header.Sequence - buffer.Highest)) <= Near)
+        {
+            buffer.Add(new RtpPacket(packet.Header, []), datagram.Time);
+        }
     }
 
     public void AdvanceTo(TimeSpan now)

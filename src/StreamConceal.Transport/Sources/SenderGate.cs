@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.Rtp;
 using StreamConceal.Transport.Sdp;
 
 namespace StreamConceal.Transport.Sources;
