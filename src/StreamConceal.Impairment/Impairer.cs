@@ -38,7 +38,7 @@ internal sealed class Impairer : IDatagramSink
     /// <summary>Is told the fate of each packet.</summary>
     public TraceWriter? Trace { get; init; }
 
-    /// <summary>How many H.264 frames the aimed losses have seen.</summary>
+    /// <summary>How many frames the aimed losses have seen.</summary>
     public long FramesSeen => dropper.FramesSeen;
 
     public TimeSpan? NextDeadline => line.NextDeadline;

@@ -40,7 +40,7 @@ internal sealed record ImpairmentSettings
     /// <summary>How many packets may wait for a link that has a <see cref="Rate"/>.</summary>
     public int Queue { get; init; } = 1000;
 
-    public bool AimsAtH264 => AimedLosses.Count + DroppedFrames.Count > 0;
+    public bool AimsAtVideo => AimedLosses.Count + DroppedFrames.Count > 0;
 
     /// <summary>Reads the one-string form, such as <c>loss=5%,burst=3,seed=1</c>, <c>weak-wifi</c> or <c>2%</c>.</summary>
     /// <exception cref="FormatException">The message is one line for the user.</exception>

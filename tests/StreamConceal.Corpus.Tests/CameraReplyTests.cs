@@ -1,5 +1,5 @@
 using System.Text;
-using StreamConceal.Transport;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Rtsp;
 using StreamConceal.Transport.Sdp;
 
@@ -40,8 +40,8 @@ public class CameraReplyTests
     [InlineData("anjvision_describe")]
     [InlineData("dahua_describe_h265_pcma")]
     [InlineData("tplink_sdp")]
-    public void H265_camera_is_refused_by_name(string sample) =>
-        Assert.Contains("the video is H.265", Assert.Throws<InputException>(() => Read(sample)).Message);
+    public void H265_camera_is_known_by_its_description(string sample) =>
+        Assert.Equal(VideoCodec.H265, Read(sample).Description.Video.Codec);
 
     private static RtspPresentation Read(string sample)
     {

@@ -3,7 +3,7 @@ using System.Collections.Concurrent;
 namespace StreamConceal.Testing;
 
 /// <summary>
-/// A tiny H.264 clip of panning texture, made by the system's <c>ffmpeg</c> once in a test run. Never change its files.
+/// A tiny clip of panning texture, made by the system's <c>ffmpeg</c> once in a test run. Never change its files.
 /// </summary>
 public sealed record TestClip(Sender Sender = Sender.Camera)
 {
@@ -38,9 +38,14 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
     /// <summary>More for <c>-x264-params</c>, such as <c>cabac=0:slices=2</c>. These win over the sender's.</summary>
     public string X264 { get; init; } = string.Empty;
 
+    public bool IsH265 { get; init; }
+
+    /// <summary>More for <c>-x265-params</c>, such as <c>ctu=16:slices=2</c>. These win over the sender's.</summary>
+    public string X265 { get; init; } = string.Empty;
+
     public string Mp4 => As("mp4");
 
-    public string AnnexB => As("h264");
+    public string AnnexB => As(IsH265 ? "hevc" : "h264");
 
     /// <summary>What the system's FFmpeg decodes from the clip.</summary>
     public Y4mVideo Decoded => Y4mVideo.Read(As("y4m"));
@@ -53,7 +58,7 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
         string path = Folder[$"{Sender}-{Guid.NewGuid():N}.{extension}"];
         Programs.Ffmpeg(extension switch
         {
-            "mp4" => [.. Sources(), .. Encoding(), path],
+            "mp4" => [.. Sources(), .. IsH265 ? H265Encoding() : Encoding(), path],
             "y4m" => ["-i", Mp4, "-fps_mode", "passthrough", path],
             _ => ["-i", Mp4, "-c", "copy", path],
         });
@@ -70,6 +75,20 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
             $"trim=end_frame={Frames},format=yuv420p";
         object[] tone = ["-f", "lavfi", "-i", $"sine=sample_rate=48000:duration={Frames * 1000 / FrameRate}ms", "-c:a", "aac"];
         return ["-f", "lavfi", "-i", IsFixed ? crossing : pan, .. HasAudio ? tone : []];
+    }
+
+    private object[] H265Encoding()
+    {
+        string settings = Sender switch
+        {
+            Sender.Camera => "bframes=0:ref=1:wpp=0",
+            Sender.Conference => "bframes=0:ref=2:slices=3",
+            Sender.Drone => "bframes=0:ref=1:intra-refresh=1:slices=2",
+            _ => "bframes=3:b-adapt=0:b-pyramid=1:ref=3",
+        };
+        string all = $"ctu=32:open-gop=0:{settings}:keyint={KeyInterval}:min-keyint={KeyInterval}:scenecut=0:repeat-headers=1:" +
+            $"info=0:pools=1:frame-threads=1:log-level=error:{X265}";
+        return ["-c:v", "libx265", "-preset", "veryfast", "-crf", 20, "-x265-params", all.TrimEnd(':')];
     }
 
     private object[] Encoding()

@@ -96,7 +96,7 @@ internal static class Targets
     private static void Depacketize(byte[] bytes)
     {
         AccessUnitAssembler assembler = Assembler(VideoCarrier.Rtp, new CheckingSink());
-        H264Depacketizer depacketizer = new(assembler, 96, new ReceptionCounters());
+        NalDepacketizer depacketizer = new(assembler, 96, new ReceptionCounters());
         foreach (RecordedDatagram datagram in PacketScript.Read(bytes))
         {
             if (RtpPacket.TryParse(datagram.Payload, out RtpPacket packet))

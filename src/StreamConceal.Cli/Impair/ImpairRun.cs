@@ -115,7 +115,7 @@ internal sealed class ImpairRun(ImpairRequest request, ILogger logger, Cancellat
             ImpairmentSummary.LogUnsent(logger, sender.Unsent);
         }
 
-        if (request.Network.Settings.AimsAtH264 && network.FramesSeen == 0)
+        if (request.Network.Settings.AimsAtVideo && network.FramesSeen == 0)
         {
             ImpairmentSummary.LogNothingToAimAt(logger);
         }

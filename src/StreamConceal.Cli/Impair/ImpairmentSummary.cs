@@ -59,7 +59,7 @@ internal static partial class ImpairmentSummary
     [LoggerMessage(LogLevel.Warning, "{Datagrams} more datagrams were lost because the system refused to send them")]
     public static partial void LogUnsent(ILogger logger, long datagrams);
 
-    [LoggerMessage(LogLevel.Warning, "--drop and --drop-frames did nothing: the input held no H.264 in RTP")]
+    [LoggerMessage(LogLevel.Warning, "--drop and --drop-frames did nothing: the input held no H.264 or H.265 in RTP")]
     public static partial void LogNothingToAimAt(ILogger logger);
 
     private static void LogLosses(ImpairmentCounters counters, ILogger logger)

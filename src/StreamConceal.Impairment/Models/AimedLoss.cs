@@ -1,6 +1,6 @@
 namespace StreamConceal.Impairment.Models;
 
-/// <summary>What a packet is to an H.264 stream.</summary>
+/// <summary>What a packet is to a video stream.</summary>
 [Flags]
 internal enum PacketRoles
 {

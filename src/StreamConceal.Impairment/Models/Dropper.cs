@@ -8,7 +8,7 @@ internal sealed class Dropper(ImpairmentSettings settings, Dice root)
 {
     private readonly Dice channelDice = root.Fork();
     private readonly Dice aimDice = root.Fork();
-    private readonly H264Spotter spotter = new();
+    private readonly VideoSpotter spotter = new();
     private readonly LossTrace.Player? trace = settings.Trace?.Play();
     private readonly Outage[] outages = [.. settings.Outages];
     private readonly AimedLoss[] aims = [.. settings.AimedLosses];
@@ -24,7 +24,7 @@ internal sealed class Dropper(ImpairmentSettings settings, Dice root)
         start ??= datagram.Time;
         bool random = settings.Loss.Step(ref channelIsBad, channelDice);
         bool traced = trace?.NextIsLost() ?? false;
-        bool aimed = settings.AimsAtH264 && spotter.Classify(datagram) is { } roles && IsAimedAt(roles);
+        bool aimed = settings.AimsAtVideo && spotter.Classify(datagram) is { } roles && IsAimedAt(roles);
         return IsInOutage(datagram.Time - start.Value) ? LossCause.Outage
             : aimed ? LossCause.Aimed
             : traced ? LossCause.Trace

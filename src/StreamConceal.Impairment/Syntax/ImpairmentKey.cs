@@ -25,10 +25,10 @@ internal sealed record ImpairmentKey(
             (settings, text) => settings with { Loss = ReadChannel(text) }),
         new("outage", "LIST", "Lose everything for a time: 2s@10s once, from the tenth second; 300ms/8s in every eight.",
             (settings, text) => settings with { Outages = ReadList(text, ReadOutage) }),
-        new("drop", "LIST", "Lose H.264 packets by role: keyframes, parameter-sets, first-packet, last-packet; " +
+        new("drop", "LIST", "Lose video packets by role: keyframes, parameter-sets, first-packet, last-packet; " +
             "all, or a share, as in keyframes:20%.",
             (settings, text) => settings with { AimedLosses = ReadList(text, ReadAim) }),
-        new("drop-frames", "LIST", "Lose whole H.264 frames, counted from 0 in sending order, such as 30,60-64.",
+        new("drop-frames", "LIST", "Lose whole frames, counted from 0 in sending order, such as 30,60-64.",
             (settings, text) => settings with { DroppedFrames = ReadList(text, ReadFrames) }),
         new("trace", "FILE", "Replay the losses of a trace.",
             (settings, text) => settings with { Trace = LossTrace.Load(text) }),

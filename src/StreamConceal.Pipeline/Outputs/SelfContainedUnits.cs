@@ -1,50 +1,46 @@
 using System.Buffers;
 using StreamConceal.Transport.Bitstream;
-using StreamConceal.Transport.Bitstream.H264;
+using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Outputs;
 
 /// <summary>
-/// Rewrites access units so that each IDR starts with all parameter sets. A sender may state them only once,
+/// Rewrites access units so that each keyframe starts with all parameter sets. A sender may state them only once,
 /// while our encoder's replace them in the receiver.
 /// </summary>
-internal sealed class SelfContainedUnits
+internal sealed class SelfContainedUnits(VideoCodec codec = VideoCodec.H264)
 {
-    private const int SequenceIds = SequenceParameterSet.MaxId + 1;
-    private const int PictureIds = PictureParameterSet.MaxId + 1;
-
-    /// <summary>By id: the sequence parameter sets, then the picture parameter sets that refer to them.</summary>
-    private readonly byte[]?[] sets = new byte[SequenceIds + PictureIds][];
+    private readonly VideoSyntax syntax = codec.Syntax;
+    private readonly byte[]?[] sets = new byte[VideoSyntax.ParameterSetSlots][];
     private readonly ArrayBufferWriter<byte> output = new();
     private bool setsAreNew;
 
     /// <summary>False for a unit without a picture. The result is valid until the next call.</summary>
     public bool TryRewrite(ReadOnlySpan<byte> unit, out ReadOnlySpan<byte> rewritten, out bool isIdr, out bool isCut)
     {
+        bool isKeyframe = false;
         bool hasSlice = isIdr = isCut = false;
         foreach (ReadOnlySpan<byte> nal in new AnnexBUnits(unit))
         {
-            NalHeader header = new(nal[0]);
+            NalInfo header = syntax.Describe(nal);
             hasSlice |= header.IsSlice;
-            isIdr |= header.Type == NalUnitType.IdrSlice;
+            isKeyframe |= header.IsKeyframe;
+            isIdr |= header.IsIdr;
             isCut |= header.IsCut;
             if (header is { IsParameterSet: true, IsCut: false })
             {
-                Store(nal, header.Type == NalUnitType.SequenceParameterSet);
+                Store(nal);
             }
         }
 
-        rewritten = hasSlice ? Assemble(unit, isIdr || setsAreNew) : [];
+        rewritten = hasSlice ? Assemble(unit, isKeyframe || setsAreNew) : [];
         setsAreNew &= !hasSlice;
         return hasSlice;
     }
 
-    private void Store(ReadOnlySpan<byte> nal, bool isSequence)
+    private void Store(ReadOnlySpan<byte> nal)
     {
-        int? index = isSequence
-            ? SequenceParameterSet.TryParse(nal, out SequenceParameterSet sequence) ? sequence.Id : null
-            : PictureParameterSet.TryParse(nal, out PictureParameterSet picture) ? SequenceIds + picture.Id : null;
-        if (index is { } place)
+        if (syntax.SlotOf(nal) is { } place)
         {
             sets[place] = nal.SequenceEqual(sets[place]) ? sets[place] : nal.ToArray();
             setsAreNew = true;
@@ -62,7 +58,7 @@ internal sealed class SelfContainedUnits
         foreach (ReadOnlySpan<byte> nal in new AnnexBUnits(unit))
         {
             // A delimiter would now stand in the wrong place, and the muxers that need one add it.
-            if (new NalHeader(nal[0]) is { IsSlice: true } or { Type: NalUnitType.Sei })
+            if (syntax.Describe(nal).Kind is NalKind.Slice or NalKind.Sei or NalKind.SuffixSei)
             {
                 Append(nal);
             }

@@ -74,7 +74,7 @@ internal sealed class StreamRepairer : IMediaSink, IDisposable
         if (headers.Read(unit.Data, out NalHeader slice) is not { } header || Refuses(header.Sequence))
         {
             DecodeParameterSets(unit.Data);
-            NoteUnusable(info, slice.IsSlice ? slice : new NalHeader(info.HeadlessSliceHeader));
+            NoteUnusable(info, slice.IsSlice ? slice : new NalHeader((byte)info.HeadlessSliceHeader));
             return;
         }
 

@@ -38,6 +38,18 @@ internal ref struct BitReader(ReadOnlySpan<byte> payload)
         return value;
     }
 
+    /// <summary>u(v), with just enough bits to choose one of <paramref name="count"/>. A value beyond them fails.</summary>
+    public int ReadIndex(int count)
+    {
+        uint value = ReadBits(count <= 1 ? 0 : BitOperations.Log2((uint)count - 1) + 1);
+        Failed |= value >= count;
+        return Failed ? 0 : (int)value;
+    }
+
+    public void SkipBits(int count) => ReadBits(count);
+
+    public void Fail() => Failed = true;
+
     /// <summary>ue(v), §9.1. A value above <paramref name="max"/> fails.</summary>
     public int ReadUnsigned(int max)
     {

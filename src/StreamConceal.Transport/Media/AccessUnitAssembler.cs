@@ -1,17 +1,16 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Transport.Bitstream;
-using StreamConceal.Transport.Bitstream.H264;
 
 namespace StreamConceal.Transport.Media;
 
 /// <summary>
-/// Splits an Annex B stream with holes into pictures (H.264 §7.4.1.2.3) and says what each one lost.
-/// RTP, MPEG-TS and bare H.264 all end here.
+/// Splits an Annex B stream with holes into pictures (H.264 §7.4.1.2.3, H.265 §7.4.2.4.4) and says what each one lost.
+/// RTP, MPEG-TS and bare streams all end here.
 /// </summary>
 internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters counters, ILogger logger)
 {
     private readonly NalBuffer buffer = new();
-    private readonly PictureBoundaries boundaries = new();
+    private IPictureBoundaries boundaries = VideoCodec.H264.Syntax.NewBoundaries();
     private EndMarks marks;
     private PendingLoss loss;
     private VideoCarrier carrier;
@@ -30,6 +29,8 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
 
     public MediaClock Clock { get; } = new();
 
+    public VideoSyntax Syntax { get; private set; } = VideoCodec.H264.Syntax;
+
     public long PicturesDelivered { get; private set; }
 
     public bool HasSequenceSet { get; private set; }
@@ -43,6 +44,16 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         (carrier, marks, stamp, loss) = (newCarrier, default, null, default);
         marks.Interrupt();
         Clock.Restart(carrier == VideoCarrier.MpegTs ? 33 : 32);
+    }
+
+    /// <summary>Names the codec of what follows. At a change, what is held is handed on first.</summary>
+    public void SetCodec(VideoCodec codec)
+    {
+        if (codec != Syntax.Codec)
+        {
+            Finish(isCut: false);
+            (Syntax, boundaries) = (codec.Syntax, codec.Syntax.NewBoundaries());
+        }
     }
 
     /// <summary>Gives the sender's timestamp for the picture that follows.</summary>
@@ -104,12 +115,12 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     }
 
     /// <summary>
-    /// A fragment under the current stamp has come. If its unit's start was lost, this is the header it repeats.
+    /// A fragment under the current stamp has come. If its unit's start was lost, this is the header it repeats; else empty.
     /// </summary>
-    public void NoteLaterFragment(NalHeader headless, TimeSpan arrival)
+    public void NoteLaterFragment(ReadOnlySpan<byte> headless, TimeSpan arrival)
     {
         now = arrival;
-        if (headless.IsSlice)
+        if (!headless.IsEmpty && Syntax.Describe(headless).IsSlice)
         {
             marks.Interrupt();
             if (picture is null)
@@ -117,7 +128,8 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
                 Open(headIsLost: true);
             }
 
-            picture = picture!.Value with { HeadlessSliceHeader = (byte)(headless.Value & ~NalHeader.CutBit) };
+            int header = (headless[0] & ~NalInfo.CutBit) | (headless is [_, var second] ? second << 8 : 0);
+            picture = picture!.Value with { HeadlessSliceHeader = (ushort)header };
         }
 
         if (picture is not null && pictureEnd is null && !buffer.IsInUnit)
@@ -131,7 +143,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     public void EndUnit()
     {
         FindUnits(isFinal: true);
-        buffer.EndUnit(isCut: false);
+        buffer.EndUnit(isCut: false, Syntax);
     }
 
     /// <summary>The sender hints that the picture ends here.</summary>
@@ -157,7 +169,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         FindUnits(isFinal: true);
         bool isCut = buffer.IsInUnit && !(marks.IsMarked && carrier == VideoCarrier.MpegTs);
         bool tookTail = picture is not null && pictureEnd is null && loss.IsEmpty && (isCut || marks.AreTrusted);
-        buffer.EndUnit(isCut);
+        buffer.EndUnit(isCut, Syntax);
         loss.Add(packets, picturesAtMost, tookTail);
         marks.Interrupt();
     }
@@ -176,7 +188,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     public void Finish(bool isCut)
     {
         FindUnits(isFinal: true);
-        buffer.EndUnit(isCut);
+        buffer.EndUnit(isCut, Syntax);
         Deliver(pictureEnd ?? buffer.Length);
         buffer.Consume(buffer.Length);
     }
@@ -185,17 +197,17 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     {
         while (buffer.TryFindUnit(isFinal, out ReadOnlySpan<byte> head))
         {
-            var header = new NalHeader(head[0]);
-            HasSequenceSet |= header.Type == NalUnitType.SequenceParameterSet;
+            NalInfo header = Syntax.Describe(head);
+            HasSequenceSet |= header.Kind == NalKind.SequenceParameterSet;
             if (header.IsSlice)
             {
                 OnSlice(head);
             }
-            else if (header.Type == NalUnitType.AccessUnitDelimiter)
+            else if (header.Kind == NalKind.Delimiter)
             {
                 Deliver(pictureEnd ?? buffer.UnitStart);
             }
-            else if (picture is not null && (header.IsParameterSet || header.Type == NalUnitType.Sei))
+            else if (picture is not null && (header.IsParameterSet || header.Kind == NalKind.Sei))
             {
                 // Only the next slice tells: parameter sets may also stand between the slices of one picture.
                 pictureEnd ??= buffer.UnitStart;
@@ -240,6 +252,8 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     {
         picture = new AccessUnitInfo
         {
+            Codec = Syntax.Codec,
+
             // The two fields of a frame may share an RTP timestamp, while a PTS is for one picture only.
             Timestamp = stampIsTaken && carrier != VideoCarrier.Rtp ? null : stamp,
             MaxPicturesLostBefore = loss.PicturesBefore(headIsLost),

@@ -1,3 +1,5 @@
+using StreamConceal.Transport.Bitstream;
+
 namespace StreamConceal.Transport.Media;
 
 /// <summary>The time of an access unit, and the losses in and before it.</summary>
@@ -11,6 +13,8 @@ internal readonly record struct AccessUnitInfo
 
     /// <summary>No later revision begins at a lower <see cref="Index"/>.</summary>
     public long RevisableFrom { get; init; }
+
+    public VideoCodec Codec { get; init; }
 
     /// <summary>
     /// Presentation time, unwrapped, on a line that the stream's audio shares. It starts near zero and keeps rising
@@ -31,8 +35,8 @@ internal readonly record struct AccessUnitInfo
     /// </summary>
     public int MaxPicturesLostBefore { get; init; }
 
-    /// <summary>The header byte of a slice whose start was lost, as its later fragments repeat it; else zero.</summary>
-    public byte HeadlessSliceHeader { get; init; }
+    /// <summary>The NAL header, first byte lowest, of a slice whose start was lost, as later fragments repeat it; else zero.</summary>
+    public ushort HeadlessSliceHeader { get; init; }
 
     /// <summary>The input has no counters, or ones that miss some gaps, so the pictures' own numbers must show those.</summary>
     public bool LossIsInvisible { get; init; }

@@ -1,5 +1,4 @@
 using StreamConceal.Transport.Bitstream;
-using StreamConceal.Transport.Bitstream.H264;
 
 namespace StreamConceal.Transport.Media;
 
@@ -75,15 +74,15 @@ internal sealed class NalBuffer
     /// <summary>
     /// Nothing more of the latest unit will come. If it is cut, a slice gets its F bit and any other unit goes.
     /// </summary>
-    public void EndUnit(bool isCut)
+    public void EndUnit(bool isCut, VideoSyntax syntax)
     {
         if (orphansFrom is { } from)
         {
             Length = from;
         }
-        else if (isCut && new NalHeader(bytes[UnitStart + StartCodeLength]).IsSlice)
+        else if (isCut && syntax.Describe(this[(UnitStart + StartCodeLength)..]).IsSlice)
         {
-            bytes[UnitStart + StartCodeLength] |= NalHeader.CutBit;
+            bytes[UnitStart + StartCodeLength] |= NalInfo.CutBit;
         }
         else if (isCut)
         {

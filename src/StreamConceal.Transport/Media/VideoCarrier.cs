@@ -1,6 +1,6 @@
 namespace StreamConceal.Transport.Media;
 
-/// <summary>What wraps the H.264, and so gives its timestamps and shows its losses.</summary>
+/// <summary>What wraps the video, and so gives its timestamps and shows its losses.</summary>
 internal enum VideoCarrier
 {
     AnnexB,

@@ -1,3 +1,4 @@
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Transport.Sdp;
@@ -57,6 +58,9 @@ internal abstract record Track
 internal sealed record VideoTrack : Track
 {
     public bool IsMpegTs { get; init; }
+
+    /// <summary>Means nothing where the payload is a container, which names its own.</summary>
+    public VideoCodec Codec { get; init; }
 
     public IReadOnlyList<byte[]> ParameterSets { get; init; } = [];
 

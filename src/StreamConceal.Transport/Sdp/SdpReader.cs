@@ -1,5 +1,5 @@
 using StreamConceal.Transport.Bitstream;
-using StreamConceal.Transport.Bitstream.H264;
+using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Transport.Sdp;
 
@@ -66,10 +66,11 @@ internal static class SdpReader
             "the video is encrypted (SRTP), which is not supported; send plain RTP",
         "H264" when section.Parameter(payloadType, "packetization-mode") == "2" =>
             "the video uses interleaved packetization mode 2, which is not supported; set the sender to mode 0 or 1",
-        "H264" or "MP2T" => null,
-        "H265" or "HEVC" => "the video is H.265, which is not supported; set the sender to H.264",
+        "H265" or "HEVC" when SdpSection.Number(section.Parameter(payloadType, "sprop-max-don-diff"), int.MaxValue) > 0 =>
+            "the video is H.265 out of decoding order (sprop-max-don-diff), which is not supported",
+        "H264" or "H265" or "HEVC" or "MP2T" => null,
         "" => $"payload type {payloadType} has no line such as a=rtpmap:{payloadType} H264/90000",
-        string other => $"the video is {PeerText.Printable(other)}, which is not supported; set the sender to H.264",
+        string other => $"the video is {PeerText.Printable(other)}, which is not supported; set the sender to H.264 or H.265",
     };
 
     private static FeedDescription Describe(List<SdpSection> sections, SdpSection video, int[] payloadTypes)
@@ -115,10 +116,13 @@ internal static class SdpReader
     {
         string[] feedback =
             [.. section.Attributes("rtcp-fb", payloadType).Select(value => string.Join(' ', SdpSection.Words(value)))];
+        VideoSyntax syntax = (section.Encoding(payloadType).Name is "H265" or "HEVC" ? VideoCodec.H265 : VideoCodec.H264).Syntax;
         var track = new VideoTrack
         {
+            Codec = syntax.Codec,
             IsMpegTs = section.Encoding(payloadType).Name == "MP2T",
-            ParameterSets = ReadParameterSets(section.Parameter(payloadType, "sprop-parameter-sets") ?? ""),
+            ParameterSets = ReadParameterSets(
+                string.Join(',', syntax.ParameterSetKeys.Select(key => section.Parameter(payloadType, key))), syntax),
 
             // gst-rtsp-server declares its retransmissions without the a=rtcp-fb line that should go with them.
             OffersNack = rtx is not null || feedback.Contains("nack", StringComparer.OrdinalIgnoreCase),
@@ -130,8 +134,8 @@ internal static class SdpReader
         return Locate(track, section, payloadType);
     }
 
-    /// <summary>RFC 6184 §8.1. What is not a parameter set is passed over: the stream usually repeats them.</summary>
-    private static List<byte[]> ReadParameterSets(string list)
+    /// <summary>RFC 6184 §8.1, RFC 7798 §7.1. What is not a parameter set is passed over: the stream usually repeats them.</summary>
+    private static List<byte[]> ReadParameterSets(string list, VideoSyntax syntax)
     {
         List<byte[]> sets = [];
         foreach (string item in list.Split(',', StringSplitOptions.TrimEntries))
@@ -146,7 +150,7 @@ internal static class SdpReader
 
             foreach (ReadOnlySpan<byte> unit in new AnnexBUnits(bytes))
             {
-                if (unit.Length > 1 && new NalHeader(unit[0]) is { IsParameterSet: true, IsCut: false })
+                if (unit.Length > syntax.HeaderLength && syntax.Describe(unit) is { IsParameterSet: true, IsCut: false })
                 {
                     sets.Add(unit.ToArray());
                 }

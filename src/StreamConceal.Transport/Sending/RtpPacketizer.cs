@@ -1,21 +1,20 @@
 using System.Buffers.Binary;
 using StreamConceal.Transport.Bitstream;
-using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Transport.Sending;
 
 /// <summary>
-/// Cuts access units into RTP packets, in the non-interleaved mode of RFC 6184: parameter sets share a STAP-A,
-/// a unit that fits goes alone, and a larger one goes as FU-A fragments.
+/// Cuts access units into RTP packets, in decoding order (RFC 6184, RFC 7798): parameter sets share an aggregate,
+/// a unit that fits goes alone, and a larger one goes as fragments.
 /// </summary>
 internal sealed class RtpPacketizer
 {
     private const int HeaderSize = 12;
-    private const int FragmentHeaderSize = 2;
-    private const byte ImportanceBits = 0x60;
 
     private readonly RtpSenderSettings settings;
+    private readonly VideoSyntax syntax;
     private readonly IDatagramSink next;
     private readonly byte[] packet;
     private ushort sequenceNumber;
@@ -27,6 +26,7 @@ internal sealed class RtpPacketizer
 
     public RtpPacketizer(RtpSenderSettings settings, IDatagramSink next)
     {
+        syntax = settings.Codec.Syntax;
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(settings.MaxPayload, FragmentHeaderSize);
         this.settings = settings;
         this.next = next;
@@ -35,6 +35,8 @@ internal sealed class RtpPacketizer
         packet[0] = 0x80;
         BinaryPrimitives.WriteUInt32BigEndian(packet.AsSpan(8), settings.Ssrc);
     }
+
+    private int FragmentHeaderSize => syntax.HeaderLength + 1;
 
     private Span<byte> Payload => packet.AsSpan(HeaderSize);
 
@@ -50,7 +52,7 @@ internal sealed class RtpPacketizer
         bool aggregating = false;
         foreach (ReadOnlySpan<byte> unit in new AnnexBUnits(accessUnit))
         {
-            bool aggregates = new NalHeader(unit[0]).IsParameterSet && 3 + unit.Length <= settings.MaxPayload;
+            bool aggregates = syntax.Describe(unit).IsParameterSet && syntax.HeaderLength + 2 + unit.Length <= settings.MaxPayload;
             if (!(aggregates && aggregating && payloadLength + 2 + unit.Length <= settings.MaxPayload))
             {
                 Flush(endsPicture: false);
@@ -85,35 +87,44 @@ internal sealed class RtpPacketizer
         return count;
     }
 
-    /// <summary>§5.7: the packet has the highest importance of its units, and the F bit if any has.</summary>
+    /// <summary>The packet has the highest importance of its units (RFC 6184 §5.7), or their lowest layer (RFC 7798 §4.4.2).</summary>
     private void Aggregate(ReadOnlySpan<byte> unit)
     {
         if (payloadLength == 0)
         {
-            Append([(byte)NalUnitType.StapA]);
+            AppendHeader(unit, syntax.AggregateType);
         }
 
-        int importance = Math.Max(Payload[0] & ImportanceBits, unit[0] & ImportanceBits);
-        Payload[0] = (byte)(((Payload[0] | unit[0]) & NalHeader.CutBit) | importance | (int)NalUnitType.StapA);
+        Payload[0] = Math.Max(Payload[0], syntax.WithType(unit[0], syntax.AggregateType));
+        for (int i = 1; i < syntax.HeaderLength; i++)
+        {
+            Payload[i] = Math.Min(Payload[i], unit[i]);
+        }
+
         Append([(byte)(unit.Length >> 8), (byte)unit.Length]);
         Append(unit);
     }
 
-    /// <summary>§5.8.</summary>
+    /// <summary>RFC 6184 §5.8, RFC 7798 §4.4.3.</summary>
     private void Fragment(ReadOnlySpan<byte> unit)
     {
-        const int Start = 0x80;
-        const int End = 0x40;
-        byte indicator = (byte)((unit[0] & (NalHeader.CutBit | ImportanceBits)) | (int)NalUnitType.FuA);
         int step = settings.MaxPayload - FragmentHeaderSize;
-        for (int offset = 1; offset < unit.Length; offset += step)
+        for (int offset = syntax.HeaderLength; offset < unit.Length; offset += step)
         {
             Flush(endsPicture: false);
             int end = Math.Min(offset + step, unit.Length);
-            int flags = (offset == 1 ? Start : 0) | (end == unit.Length ? End : 0);
-            Append([indicator, (byte)(flags | (int)new NalHeader(unit[0]).Type)]);
+            int flags = (offset == syntax.HeaderLength ? VideoSyntax.FragmentStartBit : 0)
+                | (end == unit.Length ? VideoSyntax.FragmentEndBit : 0);
+            AppendHeader(unit, syntax.FragmentType);
+            Append([(byte)(flags | syntax.TypeOf(unit[0]))]);
             Append(unit[offset..end]);
         }
+    }
+
+    private void AppendHeader(ReadOnlySpan<byte> unit, int type)
+    {
+        Append([syntax.WithType(unit[0], type)]);
+        Append(unit[1..syntax.HeaderLength]);
     }
 
     private void Append(ReadOnlySpan<byte> bytes)

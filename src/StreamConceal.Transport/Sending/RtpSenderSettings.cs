@@ -1,4 +1,5 @@
 using System.Net;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Datagrams;
 
 namespace StreamConceal.Transport.Sending;
@@ -8,6 +9,8 @@ internal sealed record RtpSenderSettings
 {
     /// <summary>The most bytes after the RTP header. The default passes any tunnel without IP fragmentation.</summary>
     public int MaxPayload { get; init; } = 1200;
+
+    public VideoCodec Codec { get; init; }
 
     public byte PayloadType { get; init; } = 96;
 

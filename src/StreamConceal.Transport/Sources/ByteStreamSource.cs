@@ -1,11 +1,12 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Transport.Audio;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.MpegTs;
 
 namespace StreamConceal.Transport.Sources;
 
-/// <summary>A file of MPEG-TS or bare H.264. It has no times of arrival.</summary>
+/// <summary>A file of MPEG-TS or bare Annex B. It has no times of arrival.</summary>
 internal sealed class ByteStreamSource(Stream file, string name, VideoCarrier carrier, InputSettings settings, ILogger logger)
     : IMediaSource
 {
@@ -13,6 +14,9 @@ internal sealed class ByteStreamSource(Stream file, string name, VideoCarrier ca
     private const int PieceLength = TsDemuxer.PacketsPerDatagram * TsPacket.Length;
 
     private readonly long length = Math.Max(1, file.Length);
+
+    /// <summary>Of bare Annex B; a container names its own.</summary>
+    public VideoCodec Codec { get; init; }
 
     public bool IsLive => false;
 
@@ -26,6 +30,7 @@ internal sealed class ByteStreamSource(Stream file, string name, VideoCarrier ca
     {
         var assembler = new AccessUnitAssembler(sink, Counters, logger);
         assembler.Restart(carrier);
+        assembler.SetCodec(Codec);
         IByteStreamReader reader = carrier == VideoCarrier.AnnexB
             ? new AnnexBReader(assembler)
             : new TsDemuxer(assembler, new AudioOutlet(sink), settings.Stream, logger)
@@ -46,7 +51,7 @@ internal sealed class ByteStreamSource(Stream file, string name, VideoCarrier ca
         assembler.AnnounceCatchingUp();
         if (assembler.PicturesDelivered == 0 && !cancellation.IsCancellationRequested)
         {
-            throw new InputException($"{name} holds no H.264 picture");
+            throw new InputException($"{name} holds no {assembler.Syntax.Name} picture");
         }
     }
 

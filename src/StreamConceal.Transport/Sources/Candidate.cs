@@ -1,3 +1,4 @@
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Rtp;
 using StreamConceal.Transport.Sdp;
@@ -14,6 +15,8 @@ internal sealed class Candidate(SenderId id)
     public SenderId Id { get; } = id;
 
     public FeedKind Kind => probe.Kind;
+
+    public VideoCodec Codec => probe.Codec;
 
     public int PayloadType => probe.PayloadType;
 
@@ -48,7 +51,7 @@ internal sealed class Candidate(SenderId id)
         nextSequence = (ushort)(packet.Header.Sequence + 1);
         if (described?.Find(packet.Header.PayloadType) is { } format)
         {
-            probe.Assume(format.IsMpegTs ? FeedKind.RtpMpegTs : FeedKind.RtpH264, format.PayloadType);
+            probe.Assume(format.IsMpegTs ? FeedKind.RtpMpegTs : FeedKind.RtpVideo, format.PayloadType, format.Codec);
         }
         else
         {

@@ -46,7 +46,7 @@ internal sealed class CaptureSource : IMediaSource
         reader.Run(new Filter(choice, description, settings.Intercept?.Invoke(receiver) ?? receiver), cancellation);
         if (receiver.PicturesDelivered == 0 && !cancellation.IsCancellationRequested)
         {
-            throw new InputException($"{name}: the stream to {choice.Destination} holds no H.264 picture");
+            throw new InputException($"{name}: the stream to {choice.Destination} holds no H.264 or H.265 picture");
         }
     }
 

@@ -116,7 +116,7 @@ internal sealed class CaptureSurvey
         IEnumerable<SenderId> others = streams.Where(stream => stream != chosen && stream[0].Destination == destination)
             .SelectMany(stream => stream.Select(found => found.Sender.Id));
         IEnumerable<SenderId> unusable =
-            senders.Where(entry => entry.Key.Destination == destination && entry.Value.Kind >= FeedKind.H265)
+            senders.Where(entry => entry.Key.Destination == destination && entry.Value.Kind >= FeedKind.Srtp)
             .Select(entry => entry.Key.Sender);
         return new CaptureChoice(destination, [.. others, .. unusable]);
     }
@@ -124,9 +124,9 @@ internal sealed class CaptureSurvey
     private string ExplainAbsence(CaptureReader capture) => capture switch
     {
         _ when refused != FeedKind.Unknown => $" holds {refused.Describe()}",
-        { Fault: { } fault } => $" {fault}, and holds no H.264 before that",
+        { Fault: { } fault } => $" {fault}, and holds no H.264 or H.265 before that",
         { UnknownLinkType: { } type } when senders.Count == 0 => $" has link type {type}, which is not supported",
-        _ => " holds no H.264 over UDP (in RTP, in MPEG-TS or bare)",
+        _ => " holds no H.264 or H.265 over UDP (in RTP, in MPEG-TS or bare)",
     };
 
     private static string Describe(List<(UdpAddress Destination, Candidate Sender)> stream, int index)
@@ -134,6 +134,6 @@ internal sealed class CaptureSurvey
         (UdpAddress destination, Candidate first) = stream[0];
         string ssrc = first.Id.Ssrc is { } value ? $", SSRC 0x{value:X8}" : "";
         long packets = stream.Sum(found => found.Sender.Packets);
-        return $"{index + 1} = {first.Id.Address} to {destination} ({first.Kind.Describe()}{ssrc}, {packets} packets)";
+        return $"{index + 1} = {first.Id.Address} to {destination} ({first.Kind.Describe(first.Codec)}{ssrc}, {packets} packets)";
     }
 }

@@ -152,7 +152,7 @@ internal sealed class Demultiplexer : IDatagramSink
 
         (context.Followed, context.VideoPort) = (successor.Id, successor.Held.First.Destination.Port);
         reports.Video = (successor.Id.Address.Host, successor.Id.Ssrc ?? 0);
-        string kind = successor.Kind.Describe();
+        string kind = successor.Kind.Describe(successor.Codec);
         context.Logger.Following(kind, successor.Id.Address);
         for (DatagramQueue held = successor.Held; held.Count > 0; held.RemoveFirst())
         {

@@ -16,10 +16,10 @@ internal sealed class FeedFactory(
     {
         return sender.Kind switch
         {
-            FeedKind.AnnexB => new BareFeed(StartAnnexB(), counters),
+            FeedKind.AnnexB => new BareFeed(StartAnnexB(sender), counters),
             FeedKind.MpegTs => new BareFeed(StartMpegTs(sender, CountAsDatagrams), counters),
             FeedKind.RtpMpegTs => InRtp(StartMpegTs(sender, onLoss: null)),
-            _ => InRtp(StartH264(sender, described)),
+            _ => InRtp(StartVideo(sender, described)),
         };
 
         RtpFeed InRtp(IDepacketizer depacketizer)
@@ -31,9 +31,10 @@ internal sealed class FeedFactory(
         }
     }
 
-    private AnnexBReader StartAnnexB()
+    private AnnexBReader StartAnnexB(Candidate sender)
     {
         assembler.Restart(VideoCarrier.AnnexB);
+        assembler.SetCodec(sender.Codec);
         return new AnnexBReader(assembler);
     }
 
@@ -47,15 +48,16 @@ internal sealed class FeedFactory(
         };
     }
 
-    private H264Depacketizer StartH264(Candidate sender, VideoTrack? described)
+    private NalDepacketizer StartVideo(Candidate sender, VideoTrack? described)
     {
         assembler.Restart(VideoCarrier.Rtp);
-        foreach (byte[] parameterSet in described?.ParameterSets ?? [])
+        assembler.SetCodec(sender.Codec);
+        foreach (byte[] parameterSet in described?.Codec == sender.Codec ? described.ParameterSets : [])
         {
             assembler.AppendUnit(parameterSet, sender.FirstHeard);
         }
 
-        return new H264Depacketizer(assembler, sender.PayloadType, counters);
+        return new NalDepacketizer(assembler, sender.PayloadType, counters);
     }
 
     /// <summary>The packets received are datagrams, so those lost must be too.</summary>

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Captures;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.MpegTs;
@@ -52,11 +53,12 @@ internal static class MediaSources
             return UdpSource.FromSdp(path, settings, logger, time);
         }
 
-        FeedKind kind = KindOf(start) is var quick and not FeedKind.Unknown ? quick : KindOf(ReadStart(path, LongestSniff));
+        (FeedKind kind, VideoCodec codec) =
+            KindOf(start) is { Kind: not FeedKind.Unknown } quick ? quick : KindOf(ReadStart(path, LongestSniff));
         if (!kind.IsUsable())
         {
             throw new InputException(start.Length == 0 ? $"{path} is empty"
-                : kind == FeedKind.Unknown ? $"{path} is not a capture, an SDP, an MPEG-TS or an H.264 stream"
+                : kind == FeedKind.Unknown ? $"{path} is not a capture, an SDP, an MPEG-TS or an H.264 or H.265 stream"
                 : $"{path} holds {kind.Describe()}");
         }
 
@@ -66,17 +68,17 @@ internal static class MediaSources
         }
 
         VideoCarrier carrier = kind == FeedKind.MpegTs ? VideoCarrier.MpegTs : VideoCarrier.AnnexB;
-        return new ByteStreamSource(InputFile.Open(path), path, carrier, settings, logger);
+        return new ByteStreamSource(InputFile.Open(path), path, carrier, settings, logger) { Codec = codec };
     }
 
-    private static FeedKind KindOf(ReadOnlySpan<byte> start)
+    private static (FeedKind Kind, VideoCodec Codec) KindOf(ReadOnlySpan<byte> start)
     {
         // The start of a damaged recording may be anything.
         for (int at = 0; at < start.Length; at += ShortSniff / 2)
         {
             if (TsFramer.Recognizes(start[at..]))
             {
-                return FeedKind.MpegTs;
+                return (FeedKind.MpegTs, default);
             }
         }
 

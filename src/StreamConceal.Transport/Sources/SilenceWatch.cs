@@ -53,6 +53,6 @@ internal sealed class SilenceWatch(string name, FeedReceiver receiver, TimeSpan?
     {
         _ when pictures > 0 => $"No video has come from {name} for {silence.TotalSeconds} s",
         0 => $"Nothing has arrived at {name} in {silence.TotalSeconds} s; check the sender's destination and the firewall",
-        var count => $"{count} datagrams have arrived at {name} in {silence.TotalSeconds} s, but no H.264 from an allowed sender",
+        var count => $"{count} datagrams have arrived at {name} in {silence.TotalSeconds} s, but no video from an allowed sender",
     };
 }

@@ -75,7 +75,7 @@ internal sealed class RepairRun : IFrameSink
         {
             bool cuts = !isCut && new NalHeader(nal[0]).IsSlice;
             result.AddRange(
-                cuts ? [0, 0, 1, (byte)(nal[0] | NalHeader.CutBit), .. nal[1..length(nal.Length)]] : [0, 0, 1, .. nal]);
+                cuts ? [0, 0, 1, (byte)(nal[0] | NalInfo.CutBit), .. nal[1..length(nal.Length)]] : [0, 0, 1, .. nal]);
             isCut |= cuts;
         }
 

@@ -1,4 +1,5 @@
 using CsCheck;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sending;
@@ -17,7 +18,7 @@ public class LossTests
     public void Cut_slice_keeps_its_start_and_never_what_follows_the_gap()
     {
         ReceivedUnit unit = Clean.Without(5, 1).Receive().Units[5];
-        Assert.Equal([[0x41 | NalHeader.CutBit, .. Sent[5][0][1..101]], Sent[5][1]], unit.Nals);
+        Assert.Equal([[0x41 | NalInfo.CutBit, .. Sent[5][0][1..101]], Sent[5][1]], unit.Nals);
         Assert.Equal((1, 0, 0), Losses(unit));
     }
 
@@ -81,7 +82,7 @@ public class LossTests
     public void Truncated_aggregate_keeps_its_parameter_sets_and_the_start_of_its_slice()
     {
         Reception received = Wire.Pack(Sent, nals => [Wire.Aggregate(nals)[..^(nals == Sent[10] ? 50 : 0)]]).Receive();
-        Assert.Equal([.. Sent[10][..3], [0x65 | NalHeader.CutBit, .. Sent[10][3][1..^50]]], received.Units[10].Nals);
+        Assert.Equal([.. Sent[10][..3], [0x65 | NalInfo.CutBit, .. Sent[10][3][1..^50]]], received.Units[10].Nals);
         Assert.Equal((1, 0), (received.Counters.PacketsMalformed, received.Units[11].Info.MaxPicturesLostBefore));
     }
 

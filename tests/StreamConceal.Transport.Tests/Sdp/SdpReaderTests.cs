@@ -48,7 +48,7 @@ public class SdpReaderTests
     }
 
     [Theory]
-    [InlineData("H264/", "H265/", "feed.sdp, line 6: the video is H.265")]
+    [InlineData("H264/", "H263/", "feed.sdp, line 6: the video is H263")]
     [InlineData("H264/", "VP8/", "feed.sdp, line 6: the video is VP8")]
     [InlineData("RTP/AVP 96", "UDP/TLS/RTP/SAVPF 96", "feed.sdp, line 6: the video is encrypted (SRTP)")]
     [InlineData("mode=1", "mode=2", "feed.sdp, line 6: the video uses interleaved packetization")]

@@ -58,18 +58,6 @@ public class LiveSenderTests
         input.Stop().AssertWhole(Pictures.Of(small));
     }
 
-    [Theory]
-    [InlineData("rtp", "rtp", "sends H.265")]
-    [InlineData("mpegts", "udp", "holds H.265")]
-    public void H265_is_named(string format, string scheme, string message)
-    {
-        string url = $"{scheme}://127.0.0.1:{FreePort.Udp()}";
-        using LiveInput input = new(url);
-        Programs.Ffmpeg(
-            "-i", new TestClip().Mp4, "-c:v", "libx265", "-preset", "ultrafast", "-x265-params", "pools=none", "-f", format, url);
-        Assert.Contains(message, Assert.Throws<InputException>(input.End).Message);
-    }
-
     [Fact]
     public void Srtp_is_named()
     {

@@ -3,12 +3,9 @@ namespace StreamConceal.Transport.Bitstream.H264;
 /// <summary>The first byte of a NAL unit (H.264 §7.3.1).</summary>
 internal readonly record struct NalHeader(byte Value)
 {
-    /// <summary>The F bit, which marks a unit as cut short.</summary>
-    public const byte CutBit = 0x80;
-
     public NalUnitType Type => (NalUnitType)(Value & 0x1F);
 
-    public bool IsCut => (Value & CutBit) != 0;
+    public bool IsCut => (Value & NalInfo.CutBit) != 0;
 
     public bool IsReference => (Value & 0x60) != 0;
 

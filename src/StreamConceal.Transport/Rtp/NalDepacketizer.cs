@@ -1,22 +1,19 @@
 using System.Buffers.Binary;
 using StreamConceal.Transport.Bitstream;
-using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Transport.Rtp;
 
 /// <summary>
-/// Unpacks RFC 6184 in its single-unit and non-interleaved modes. A fragmented unit is cut at its first gap:
-/// the start is kept (§5.8), and what follows the gap is never joined to it.
+/// Unpacks NAL units that are sent in decoding order (RFC 6184, RFC 7798), in the assembler's codec. A fragmented unit is
+/// cut at its first gap: the start is kept (RFC 6184 §5.8), and what follows the gap is never joined to it.
 /// </summary>
-internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloadType, ReceptionCounters counters) : IDepacketizer
+internal sealed class NalDepacketizer(AccessUnitAssembler assembler, int payloadType, ReceptionCounters counters) : IDepacketizer
 {
-    private const byte StartBit = 0x80;
-    private const byte EndBit = 0x40;
-
-    /// <summary>So many packets in a row that look like H.264 change the payload type. Metadata or FEC never does that.</summary>
+    /// <summary>So many packets in a row that look like video change the payload type. Metadata or FEC never does that.</summary>
     private const int PacketsToChangeType = 16;
 
+    private readonly VideoSyntax syntax = assembler.Syntax;
     private (int Type, int Packets) video = (payloadType, 0);
     private (int Type, int Packets) other;
     private uint? timestamp;
@@ -34,21 +31,19 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
             return;
         }
 
-        NalUnitType type = new NalHeader(payload[0]).Type;
-        bool isAnnexB = payload is [0, 0, 1, ..] or [0, 0, 0, 1, ..];
-        if (!isAnnexB && type is NalUnitType.Unspecified or > NalUnitType.FuB)
+        PayloadKind kind = IsAnnexB(payload) ? PayloadKind.Unit : syntax.KindOfPayload(payload);
+        if (kind == PayloadKind.Reserved)
         {
-            // §5.2: receivers ignore the reserved types.
             return;
         }
 
-        if (!IsReadable(type, payload))
+        if (!IsReadable(kind, payload))
         {
             Reject();
             return;
         }
 
-        bool isLaterFragment = type == NalUnitType.FuA && (payload[1] & StartBit) == 0;
+        bool isLaterFragment = kind == PayloadKind.Fragment && (payload[syntax.HeaderLength] & VideoSyntax.FragmentStartBit) == 0;
         bool mayContinueUnit = isLaterFragment && isInFragments && (lost == 0 || packet.Header.Timestamp == timestamp);
         if (!mayContinueUnit || lost > 0)
         {
@@ -57,11 +52,11 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
 
         if (isLaterFragment)
         {
-            assembler.NoteLaterFragment(mayContinueUnit ? default : FragmentedHeader(payload), arrival);
+            assembler.NoteLaterFragment(mayContinueUnit ? default : syntax.FragmentedHeader(payload, stackalloc byte[2]), arrival);
         }
 
-        isInFragments = type == NalUnitType.FuA && (payload[1] & EndBit) == 0;
-        Unpack(type, payload, arrival);
+        isInFragments = kind == PayloadKind.Fragment && (payload[syntax.HeaderLength] & VideoSyntax.FragmentEndBit) == 0;
+        Unpack(kind, payload, arrival);
         if (!isInFragments && lost == 0)
         {
             assembler.EndUnit();
@@ -74,18 +69,16 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
 
     public void Complete() => assembler.Finish(isCut: isInFragments || lost > 0);
 
-    /// <summary>The header of the unit that an FU-A is part of (§5.8).</summary>
-    public static NalHeader FragmentedHeader(ReadOnlySpan<byte> payload) =>
-        new((byte)((payload[0] & 0xE0) | (payload[1] & 0x1F)));
+    private static bool IsAnnexB(ReadOnlySpan<byte> payload) => payload is [0, 0, 1, ..] or [0, 0, 0, 1, ..];
 
-    private static bool IsReadable(NalUnitType type, ReadOnlySpan<byte> payload) => type switch
+    private bool IsReadable(PayloadKind kind, ReadOnlySpan<byte> payload) => kind switch
     {
-        NalUnitType.StapA => AggregatedLength(payload[1..]) > 0,
-        NalUnitType.FuA => payload.Length >= 2,
-        _ => type < NalUnitType.StapA,
+        PayloadKind.Aggregate => AggregatedLength(payload[syntax.HeaderLength..]) > 0,
+        PayloadKind.Fragment => payload.Length > syntax.HeaderLength,
+        _ => kind == PayloadKind.Unit,
     };
 
-    /// <summary>The length of a STAP-A's next unit with its size field (§5.7.1); zero if it does not fit.</summary>
+    /// <summary>The length of an aggregate's next unit with its size field; zero if it does not fit.</summary>
     private static int AggregatedLength(ReadOnlySpan<byte> units) =>
         BinaryPrimitives.TryReadUInt16BigEndian(units, out ushort size) && 2 + size <= units.Length ? 2 + size : 0;
 
@@ -99,9 +92,9 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
             return true;
         }
 
-        NalHeader header = packet.Payload is [var first, _, ..] ? new(first) : default;
-        bool isFragment = header.Type == NalUnitType.FuA && FragmentedHeader(packet.Payload).IsSlice;
-        bool looksLikeVideo = !header.IsCut && (isFragment || header.IsSlice);
+        NalInfo unit = packet.Payload.Length > syntax.HeaderLength ? syntax.DescribePayload(packet.Payload) : default;
+        bool isFragment = unit.IsSlice && syntax.KindOfPayload(packet.Payload) == PayloadKind.Fragment;
+        bool looksLikeVideo = unit is { IsSlice: true, IsCut: false };
         other = (type, (type == other.Type ? other.Packets : 0) + (looksLikeVideo ? 1 : 0));
         if (other.Packets > video.Packets)
         {
@@ -127,22 +120,24 @@ internal sealed class H264Depacketizer(AccessUnitAssembler assembler, int payloa
         timestamp = newTimestamp;
     }
 
-    private void Unpack(NalUnitType type, ReadOnlySpan<byte> payload, TimeSpan arrival)
+    private void Unpack(PayloadKind kind, ReadOnlySpan<byte> payload, TimeSpan arrival)
     {
-        switch (type)
+        switch (kind)
         {
-            case NalUnitType.FuA:
-                if ((payload[1] & StartBit) != 0)
+            case PayloadKind.Fragment:
+                if ((payload[syntax.HeaderLength] & VideoSyntax.FragmentStartBit) != 0)
                 {
-                    assembler.Append([0, 0, 1, FragmentedHeader(payload).Value], arrival);
+                    Span<byte> start = [0, 0, 1, 0, 0];
+                    syntax.FragmentedHeader(payload, start[3..]);
+                    assembler.Append(start[..(3 + syntax.HeaderLength)], arrival);
                 }
 
-                assembler.Append(payload[2..], arrival);
+                assembler.Append(payload[(syntax.HeaderLength + 1)..], arrival);
                 break;
-            case NalUnitType.StapA:
-                UnpackAggregate(payload[1..], arrival);
+            case PayloadKind.Aggregate:
+                UnpackAggregate(payload[syntax.HeaderLength..], arrival);
                 break;
-            case NalUnitType.Unspecified:
+            case PayloadKind.Unit when IsAnnexB(payload):
                 assembler.Append(payload, arrival);
                 break;
             default:

@@ -1,20 +1,16 @@
 using System.Buffers.Binary;
 using System.Numerics;
-using StreamConceal.Transport.Bitstream.H264;
 
-namespace StreamConceal.Transport.Media;
+namespace StreamConceal.Transport.Bitstream.H264;
 
-/// <summary>
-/// Tells from its first bytes whether a slice belongs to another picture than the slice before (H.264 §7.4.1.2.4).
-/// </summary>
-internal sealed class PictureBoundaries
+/// <summary>H.264 §7.4.1.2.4.</summary>
+internal sealed class PictureBoundaries : IPictureBoundaries
 {
     private readonly HeaderReader headers = new();
     private (int FrameNumber, int OrderLsb)? previousNumbers;
     private NalHeader previous;
     private int previousMacroblock = -1;
 
-    /// <summary>The latest slice does not start at the top of its picture.</summary>
     public bool StartsMidPicture => previousMacroblock > 0;
 
     public void Reset() => (previous, previousMacroblock) = (default, -1);
@@ -29,7 +25,6 @@ internal sealed class PictureBoundaries
         return opens;
     }
 
-    /// <summary>Takes a slice's start in Annex B form, after any parameter sets that came since the last slice.</summary>
     public bool IsNumberedAnew(ReadOnlySpan<byte> units)
     {
         (int, int)? numbers = headers.Read(units) is { } header ? (header.FrameNumber, header.OrderLsb) : null;

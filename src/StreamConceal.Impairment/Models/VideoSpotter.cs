@@ -1,18 +1,20 @@
 using System.Buffers.Binary;
-using StreamConceal.Transport.Bitstream.H264;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Rtp;
 
 namespace StreamConceal.Impairment.Models;
 
-/// <summary>Follows the first RTP stream that looks like H.264, and says what each of its packets is to that stream.</summary>
-internal sealed class H264Spotter
+/// <summary>Follows the first RTP stream that looks like video, and says what each of its packets is to that stream.</summary>
+internal sealed class VideoSpotter
 {
     private const int FirstDynamicPayloadType = 96;
 
     /// <summary>After this silence another stream may take over, as when the sender restarts.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(500);
 
+    private VideoSyntax syntax = VideoCodec.H264.Syntax;
     private uint? ssrc;
     private uint timestamp;
     private TimeSpan lastSeen;
@@ -29,11 +31,20 @@ internal sealed class H264Spotter
         }
 
         bool isOther = packet.Header.Ssrc != ssrc;
-        if ((isOther && ssrc is not null && datagram.Time - lastSeen < Patience) || ContentOf(packet.Payload) is not { } roles)
+        if (isOther && ssrc is not null && datagram.Time - lastSeen < Patience)
         {
             return null;
         }
 
+        // Nearly every payload is valid in one codec only.
+        VideoSyntax tried = ContentOf(syntax, packet.Payload) is not null ? syntax
+            : (syntax.Codec == VideoCodec.H264 ? VideoCodec.H265 : VideoCodec.H264).Syntax;
+        if (ContentOf(tried, packet.Payload) is not { } roles)
+        {
+            return null;
+        }
+
+        syntax = tried;
         if (isOther || packet.Header.Timestamp != timestamp)
         {
             Frame++;
@@ -44,17 +55,13 @@ internal sealed class H264Spotter
         return packet.Header.Marker ? roles | PacketRoles.LastOfFrame : roles;
     }
 
-    /// <summary>Null if it cannot be a payload of RFC 6184.</summary>
-    private static PacketRoles? ContentOf(ReadOnlySpan<byte> payload) => payload.Length < 2 || new NalHeader(payload[0]).IsCut
-        ? null
-        : new NalHeader(payload[0]).Type switch
-        {
-            NalUnitType.FuA => RoleOf(payload[1]),
-            NalUnitType.StapA => ContentOfAggregate(payload[1..]),
-            _ => RoleOf(payload[0]),
-        };
+    /// <summary>Null if it cannot be a payload of this codec.</summary>
+    private static PacketRoles? ContentOf(VideoSyntax syntax, ReadOnlySpan<byte> payload) =>
+        payload.Length < 2 || payload[0] >= NalInfo.CutBit ? null
+        : syntax.KindOfPayload(payload) == PayloadKind.Aggregate ? ContentOfAggregate(syntax, payload[syntax.HeaderLength..])
+        : RoleOf(syntax.DescribePayload(payload));
 
-    private static PacketRoles? ContentOfAggregate(ReadOnlySpan<byte> units)
+    private static PacketRoles? ContentOfAggregate(VideoSyntax syntax, ReadOnlySpan<byte> units)
     {
         PacketRoles? roles = PacketRoles.None;
         while (units.Length > 2 && BinaryPrimitives.ReadUInt16BigEndian(units) is var size and > 0)
@@ -64,18 +71,18 @@ internal sealed class H264Spotter
                 return null;
             }
 
-            roles |= RoleOf(units[2]);
+            roles |= RoleOf(syntax.Describe(units[2..]));
             units = units[(2 + size)..];
         }
 
         return roles;
     }
 
-    private static PacketRoles? RoleOf(byte header) => new NalHeader(header).Type switch
+    private static PacketRoles? RoleOf(NalInfo unit) => unit switch
     {
-        NalUnitType.IdrSlice => PacketRoles.Keyframe,
-        NalUnitType.SequenceParameterSet or NalUnitType.PictureParameterSet => PacketRoles.ParameterSet,
-        NalUnitType.Slice or (>= NalUnitType.Sei and <= NalUnitType.Filler) => PacketRoles.None,
-        _ => null,
+        { Kind: NalKind.Unknown } => null,
+        { IsKeyframe: true } => PacketRoles.Keyframe,
+        { IsParameterSet: true } => PacketRoles.ParameterSet,
+        _ => PacketRoles.None,
     };
 }

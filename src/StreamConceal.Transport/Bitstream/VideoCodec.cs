@@ -1,0 +1,7 @@
+namespace StreamConceal.Transport.Bitstream;
+
+internal enum VideoCodec
+{
+    H264,
+    H265,
+}
