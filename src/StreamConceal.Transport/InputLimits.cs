@@ -11,6 +11,11 @@ internal static class InputLimits
 
     public const int ReorderBytes = 32 << 20;
 
+    /// <summary>Packets kept behind a gap that has been given up, in case it is still filled.</summary>
+    public const int JournalPackets = 16 << 10;
+
+    public const int JournalBytes = 32 << 20;
+
     /// <summary>Senders remembered on one port besides the one being followed.</summary>
     public const int Senders = 16;
 

@@ -96,7 +96,7 @@ internal static class Targets
     private static void Depacketize(byte[] bytes)
     {
         AccessUnitAssembler assembler = Assembler(VideoCarrier.Rtp, new CheckingSink());
-        NalDepacketizer depacketizer = new(assembler, 96, new ReceptionCounters());
+        NalDepacketizer depacketizer = new(assembler, 96);
         foreach (RecordedDatagram datagram in PacketScript.Read(bytes))
         {
             if (RtpPacket.TryParse(datagram.Payload, out RtpPacket packet))

@@ -11,6 +11,7 @@ internal sealed partial class VideoFileSource(string path, ILogger logger) : IMe
     private readonly H264FileReader reader = H264FileReader.Open(path);
     private readonly MediaClock clock = MediaClock.ForContainer();
     private long? firstTimestamp;
+    private long index;
     private double progress;
 
     public bool IsLive => false;
@@ -37,7 +38,7 @@ internal sealed partial class VideoFileSource(string path, ILogger logger) : IMe
             {
                 Now = packet.DecodingTime is { } decodedAt ? MediaTime.ToTimeSpan(decodedAt) : Now;
                 AccessUnitInfo info = new() { Timestamp = Place(packet.Timestamp), ArrivedAt = Now, LossIsInvisible = true };
-                sink.OnVideo(new AccessUnit(packet.Data, info));
+                sink.OnVideo(new AccessUnit(packet.Data, info with { Index = index, RevisableFrom = ++index }));
             }
             else if (hasAudio && packet.Timestamp is { } timestamp)
             {

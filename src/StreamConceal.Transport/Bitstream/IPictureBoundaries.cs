@@ -9,6 +9,9 @@ internal interface IPictureBoundaries
     /// <summary>Forgets the slice before.</summary>
     void Reset();
 
+    /// <summary>Takes over what another of its kind knows of the slice before.</summary>
+    void CopyFrom(IPictureBoundaries other);
+
     /// <summary>Judges by what can be read without parameter sets.</summary>
     bool OpensPicture(ReadOnlySpan<byte> slice);
 

@@ -17,7 +17,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     private bool restarted;
     private bool hasWarnedOfSize;
     private TimeSpan now;
-    private long picturesAnnounced;
+    private AccessUnitAssembler? saved;
 
     // The sender's timestamp for what comes now, and whether a picture has taken it.
     private long? stamp;
@@ -26,14 +26,30 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     // The picture being collected, and where the units begin that may belong to the next one.
     private AccessUnitInfo? picture;
     private int? pictureEnd;
+    private long picturePosition;
+
+    public AccessUnitOutput Output { get; } = new(sink);
 
     public MediaClock Clock { get; } = new();
 
     public VideoSyntax Syntax { get; private set; } = VideoCodec.H264.Syntax;
 
-    public long PicturesDelivered { get; private set; }
+    public long PicturesDelivered => Output.Delivered;
 
     public bool HasSequenceSet { get; private set; }
+
+    /// <summary>What comes now has come before, so nothing is to be counted, and no other track to be handed on.</summary>
+    public bool IsReplaying { get; set; }
+
+    /// <summary>The input has been stopped in mid-flow, so the picture being collected at its end is not damaged but unwanted.</summary>
+    public bool IsStopping { get; set; }
+
+    /// <summary>Keeps the present state, in place of any that was kept before.</summary>
+    public void Save() => (saved ??= new AccessUnitAssembler(sink, counters, logger)).CopyFrom(this);
+
+    public void Restore() => CopyFrom(saved!);
+
+    public void CountMalformed() => counters.PacketsMalformed += IsReplaying ? 0 : 1;
 
     /// <summary>Hands on what is held, and expects a new sender or new counters.</summary>
     public void Restart(VideoCarrier newCarrier)
@@ -89,7 +105,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
                 logger.PictureTooLarge(InputLimits.AccessUnitBytes >> 20);
             }
 
-            counters.PacketsMalformed++;
+            CountMalformed();
             Finish(isCut: true);
         }
 
@@ -174,23 +190,32 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         marks.Interrupt();
     }
 
-    /// <summary>Tells the sink that nothing more is ready, if it has had a picture since it was last told.</summary>
-    public void AnnounceCatchingUp()
-    {
-        if (picturesAnnounced != PicturesDelivered)
-        {
-            picturesAnnounced = PicturesDelivered;
-            sink.OnCaughtUp();
-        }
-    }
+    /// <inheritdoc cref="AccessUnitOutput.AnnounceCatchingUp"/>
+    public void AnnounceCatchingUp() => Output.AnnounceCatchingUp();
 
     /// <summary>Hands on the picture being collected, and forgets whatever follows it.</summary>
     public void Finish(bool isCut)
     {
         FindUnits(isFinal: true);
         buffer.EndUnit(isCut, Syntax);
+        picture = IsStopping ? null : picture;
         Deliver(pictureEnd ?? buffer.Length);
         buffer.Consume(buffer.Length);
+    }
+
+    private void CopyFrom(AccessUnitAssembler other)
+    {
+        if (Syntax != other.Syntax)
+        {
+            (Syntax, boundaries) = (other.Syntax, other.Syntax.NewBoundaries());
+        }
+
+        buffer.CopyFrom(other.buffer);
+        boundaries.CopyFrom(other.boundaries);
+        Clock.CopyFrom(other.Clock);
+        (marks, loss, restarted, now) = (other.marks, other.loss, other.restarted, other.now);
+        (stamp, stampIsTaken) = (other.stamp, other.stampIsTaken);
+        (picture, pictureEnd, picturePosition) = (other.picture, other.pictureEnd, other.picturePosition);
     }
 
     private void FindUnits(bool isFinal)
@@ -262,7 +287,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
             LossIsInvisible = carrier != VideoCarrier.Rtp,
             FollowsRestart = restarted,
         };
-        (stampIsTaken, restarted) = (true, false);
+        (stampIsTaken, restarted, picturePosition) = (true, false, ++Output.Position);
         Extend();
     }
 
@@ -290,8 +315,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         }
 
         (picture, pictureEnd) = (null, null);
-        PicturesDelivered++;
-        sink.OnVideo(new AccessUnit(buffer[..length], info));
+        Output.Send(buffer[..length], info, picturePosition);
         buffer.Consume(length);
     }
 }

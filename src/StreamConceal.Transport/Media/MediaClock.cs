@@ -36,6 +36,13 @@ internal sealed class MediaClock
     /// <summary>For a container's times. They never wrap, no arrival explains a pause, and a pause may have any length.</summary>
     public static MediaClock ForContainer() => new(5 * AccessUnit.ClockRate, long.MaxValue / 4, bits: 64);
 
+    /// <summary>Takes over all that another clock has learnt, for going back to an earlier state.</summary>
+    public void CopyFrom(MediaClock other)
+    {
+        (bits, anchor, suspect, highest, lastArrival) = (other.bits, other.anchor, other.suspect, other.highest, other.lastArrival);
+        (Step, stepAge, Epoch) = (other.Step, other.stepAge, other.Epoch);
+    }
+
     /// <summary>The next timestamp comes from a new counter, which is <paramref name="counterBits"/> wide.</summary>
     public void Restart(int counterBits) => (bits, anchor, suspect) = (counterBits, null, null);
 

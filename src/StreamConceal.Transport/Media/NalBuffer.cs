@@ -37,6 +37,13 @@ internal sealed class NalBuffer
     public ReadOnlySpan<byte> UpToUnitHead(int? from) =>
         this[(from ?? UnitStart)..Math.Min(Length, UnitStart + StartCodeLength + Lookahead)];
 
+    public void CopyFrom(NalBuffer other)
+    {
+        Length = 0;
+        Append(other[..]);
+        (scanned, orphansFrom, UnitStart) = (other.scanned, other.orphansFrom, other.UnitStart);
+    }
+
     public void Append(ReadOnlySpan<byte> piece)
     {
         if (Length + piece.Length > bytes.Length)

@@ -34,6 +34,12 @@ internal sealed class PesStream
     /// <summary>So much was lost that a counter which continues proves nothing.</summary>
     public void Distrust() => mayHaveWrapped = counter is not null;
 
+    public void CopyFrom(PesStream other)
+    {
+        other.previous.CopyTo(previous, 0);
+        (counter, mayHaveWrapped, unreadable, remaining) = (other.counter, other.mayHaveWrapped, other.unreadable, other.remaining);
+    }
+
     /// <summary>False if the packet brings nothing.</summary>
     public bool TryRead(TsPacket packet, out PesPiece piece)
     {

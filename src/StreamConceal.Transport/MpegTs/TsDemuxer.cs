@@ -10,7 +10,7 @@ namespace StreamConceal.Transport.MpegTs;
 /// Takes the H.264 and the AAC of one program out of an MPEG-TS, from a file, from UDP or from RTP (RFC 2250 §2).
 /// </summary>
 internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outlet, int? stream, ILogger logger)
-    : IByteStreamReader, IDepacketizer
+    : IByteStreamReader, IVideoDepacketizer
 {
     public const int PacketsPerDatagram = 7;
 
@@ -23,6 +23,7 @@ internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outle
     private readonly TsFramer framer = new();
     private readonly ProgramTables tables = new(stream ?? 1);
     private readonly AdtsReader adts = new(outlet, assembler.Clock);
+    private readonly (TsFramer Framer, PesStream Video) saved = (new(), new());
     private TsProgram program;
     private PesStream video = new();
     private PesStream audio = new();
@@ -45,7 +46,7 @@ internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outle
         framer.Append(bytes);
         while (framer.TryRead(out TsPacket packet))
         {
-            if (!packet.IsBroken)
+            if (!packet.IsBroken && (!assembler.IsReplaying || packet.Pid == program.VideoPid))
             {
                 Route(packet, arrival);
             }
@@ -63,10 +64,23 @@ internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outle
         if (lostBefore * PacketsPerDatagram >= 16)
         {
             video.Distrust();
-            audio.Distrust();
+            (assembler.IsReplaying ? null : audio)?.Distrust();
         }
 
         Read(packet.Payload, arrival);
+    }
+
+    public bool TrySave()
+    {
+        saved.Framer.CopyFrom(framer);
+        saved.Video.CopyFrom(video);
+        return prelude is null;
+    }
+
+    public void Restore()
+    {
+        framer.CopyFrom(saved.Framer);
+        video.CopyFrom(saved.Video);
     }
 
     public void Complete()

@@ -37,6 +37,12 @@ internal sealed class TsFramer
         return false;
     }
 
+    public void CopyFrom(TsFramer other)
+    {
+        (start, end) = (0, 0);
+        Append(other.buffer.AsSpan(other.start..other.end));
+    }
+
     public void Append(ReadOnlySpan<byte> bytes)
     {
         buffer.AsSpan(start..end).CopyTo(buffer);

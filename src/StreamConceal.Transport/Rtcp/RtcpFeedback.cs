@@ -9,7 +9,7 @@ namespace StreamConceal.Transport.Rtcp;
 /// Talks back to the sender of one video stream: receiver reports and, where its SDP offers them, requests for
 /// lost packets and for keyframes (RFC 4585). Nothing goes to any host but the one that the video comes from.
 /// </summary>
-internal sealed class RtcpFeedback(uint ssrc, VideoTrack? track, ReorderBuffer buffer, RtcpPeer peer)
+internal sealed class RtcpFeedback(uint ssrc, VideoTrack? track, ReorderBuffer buffer, RtcpPeer peer, TimeSpan repairWindow)
 {
     private const int GenericNack = 1;
     private const int PictureLoss = 1;
@@ -17,29 +17,25 @@ internal sealed class RtcpFeedback(uint ssrc, VideoTrack? track, ReorderBuffer b
 
     /// <summary>A keyframe is a burst, and a burst on a lossy link brings the next loss.</summary>
     private static readonly TimeSpan KeyframeInterval = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan ShortestRetry = TimeSpan.FromMilliseconds(10);
 
     /// <summary>RFC 3550 §6.2, unless the sender wants fewer.</summary>
     private readonly TimeSpan reportInterval = TimeSpan.FromSeconds(Math.Max(5, track?.LeastReportInterval.TotalSeconds ?? 0));
 
     private readonly ReceptionStatistics statistics = new();
+    private readonly NackSchedule nacks = new(buffer, repairWindow);
     private readonly uint ownSsrc = (uint)Random.Shared.NextInt64();
 
     // RFC 7022: a random name, which tells nothing of this machine.
     private readonly byte[] name = Encoding.ASCII.GetBytes($"{Random.Shared.NextInt64():x16}");
     private UdpAddress sender;
-    private (ushort Sequence, TimeSpan At)? timedRequest;
-    private TimeSpan? roundTrip;
     private TimeSpan? reportAt;
-    private TimeSpan? retryAt;
     private TimeSpan? keyframeRequestAt;
     private TimeSpan keyframeAllowedAt;
-    private long requestedUpTo;
-    private long gapsSeen;
+    private (long Gaps, long Unanswered) seen;
     private bool isHeard;
     private bool hasSpoken;
 
-    public TimeSpan? NextDeadline => Deadlines.Earlier(reportAt, Deadlines.Earlier(retryAt, keyframeRequestAt));
+    public TimeSpan? NextDeadline => Deadlines.Earlier(reportAt, Deadlines.Earlier(nacks.NextDeadline, keyframeRequestAt));
 
     /// <summary>A sender that has shown no interest in RTCP gets none.</summary>
     private UdpAddress? Destination =>
@@ -48,10 +44,6 @@ internal sealed class RtcpFeedback(uint ssrc, VideoTrack? track, ReorderBuffer b
         : track is { OffersNack: false, OffersPli: false } or null ? null
         : sender with { Port = (ushort)(track.RtcpPort == track.Port ? sender.Port : sender.Port + 1) };
 
-    /// <summary>RFC 4588 §6.3: not before the answer to the last request is overdue.</summary>
-    private TimeSpan RetryInterval =>
-        new(Math.Max(Math.Max(ShortestRetry.Ticks, buffer.Latency.Ticks / 3), (roundTrip?.Ticks ?? 0) * 5 / 4));
-
     /// <summary>A packet has gone into the buffer.</summary>
     public void OnPacket(in RtpHeader header, UdpAddress source, TimeSpan now)
     {
@@ -59,46 +51,34 @@ internal sealed class RtcpFeedback(uint ssrc, VideoTrack? track, ReorderBuffer b
         statistics.Add(header, now);
         reportAt ??= now + (Randomized(reportInterval) / 2);
         isHeard = true;
-        if (track is { OffersNack: true } && buffer.NextDeadline is not null && buffer.Highest > requestedUpTo + 1)
+        if (track is { OffersNack: true })
         {
-            long first = Math.Max(buffer.Next, requestedUpTo + 1);
-            timedRequest = timedRequest is { } timed && now - timed.At < buffer.Latency ? timed : ((ushort)first, now);
-            RequestPackets(first, now);
+            nacks.OnPacket(now);
         }
 
-        requestedUpTo = buffer.Highest;
         AdvanceTo(now);
     }
 
-    /// <summary>Times the round trip. The answer may be to a repeated request, so a rise is believed slowly.</summary>
-    public void OnRetransmission(ushort sequence, TimeSpan now)
-    {
-        if (timedRequest is { } timed && timed.Sequence == sequence)
-        {
-            TimeSpan taken = now - timed.At;
-            (roundTrip, timedRequest) = (taken > roundTrip ? roundTrip + ((taken - roundTrip) / 8) : taken, null);
-        }
-    }
+    public void OnRetransmission(ushort sequence, TimeSpan now) => nacks.OnRetransmission(sequence, now);
 
     public void RequestKeyframe(TimeSpan now) =>
         keyframeRequestAt ??= track is { OffersPli: true } ? (now > keyframeAllowedAt ? now : keyframeAllowedAt) : null;
 
     public void AdvanceTo(TimeSpan now)
     {
-        if (buffer.GapsGivenUp != gapsSeen)
+        while (nacks.NextDeadline <= now)
         {
-            gapsSeen = buffer.GapsGivenUp;
+            RequestPackets(now);
+        }
+
+        // While a retransmission may still mend the picture, a keyframe would be wasted.
+        bool mayBeMended = repairWindow > TimeSpan.Zero && nacks.RoundTrip is not null;
+        if (mayBeMended ? nacks.Unanswered != seen.Unanswered : buffer.GapsGivenUp != seen.Gaps)
+        {
             RequestKeyframe(now);
         }
 
-        // The timer of a gap that has closed must not repeat the request for the next one early.
-        retryAt = buffer.NextDeadline is null ? null : retryAt;
-        if (retryAt <= now)
-        {
-            retryAt = null;
-            RequestPackets(buffer.Next, now);
-        }
-
+        seen = (buffer.GapsGivenUp, nacks.Unanswered);
         if (keyframeRequestAt <= now)
         {
             (keyframeRequestAt, keyframeAllowedAt) = (null, now + KeyframeInterval);
@@ -124,30 +104,13 @@ internal sealed class RtcpFeedback(uint ssrc, VideoTrack? track, ReorderBuffer b
 
     private static TimeSpan Randomized(TimeSpan interval) => interval * (0.5 + Random.Shared.NextDouble());
 
-    /// <summary>RFC 4585 §6.2.1: each item names a packet, and has a bit for each of the sixteen after it.</summary>
-    private void RequestPackets(long from, TimeSpan now)
+    private void RequestPackets(TimeSpan now)
     {
         Span<uint> words = stackalloc uint[1 + MostNackItems];
         words[0] = ssrc;
-        int count = 1;
-        for (long sequence = from; sequence < buffer.Highest && count < words.Length; sequence++)
+        if (nacks.TakeDue(now, words[1..]) is var items and > 0)
         {
-            if (buffer.Awaits((ushort)sequence))
-            {
-                words[count] = (uint)sequence << 16;
-                for (int bit = 0; bit < 16; bit++)
-                {
-                    words[count] |= buffer.Awaits((ushort)++sequence) ? 1u << bit : 0;
-                }
-
-                count++;
-            }
-        }
-
-        if (count > 1)
-        {
-            retryAt ??= now + RetryInterval;
-            Send(now, (RtcpType.TransportFeedback, GenericNack), words[..count]);
+            Send(now, (RtcpType.TransportFeedback, GenericNack), words[..(1 + items)]);
         }
     }
 

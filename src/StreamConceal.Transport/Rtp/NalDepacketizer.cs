@@ -8,7 +8,7 @@ namespace StreamConceal.Transport.Rtp;
 /// Unpacks NAL units that are sent in decoding order (RFC 6184, RFC 7798), in the assembler's codec. A fragmented unit is
 /// cut at its first gap: the start is kept (RFC 6184 §5.8), and what follows the gap is never joined to it.
 /// </summary>
-internal sealed class NalDepacketizer(AccessUnitAssembler assembler, int payloadType, ReceptionCounters counters) : IDepacketizer
+internal sealed class NalDepacketizer(AccessUnitAssembler assembler, int payloadType) : IVideoDepacketizer
 {
     /// <summary>So many packets in a row that look like video change the payload type. Metadata or FEC never does that.</summary>
     private const int PacketsToChangeType = 16;
@@ -21,6 +21,8 @@ internal sealed class NalDepacketizer(AccessUnitAssembler assembler, int payload
 
     /// <summary>A fragmented unit has not had its last fragment.</summary>
     private bool isInFragments;
+
+    private ((int, int) Video, (int, int) Other, uint? Timestamp, int Lost, bool IsInFragments) saved;
 
     public void OnPacket(in RtpPacket packet, TimeSpan arrival, int lostBefore)
     {
@@ -66,6 +68,14 @@ internal sealed class NalDepacketizer(AccessUnitAssembler assembler, int payload
             }
         }
     }
+
+    public bool TrySave()
+    {
+        saved = (video, other, timestamp, lost, isInFragments);
+        return true;
+    }
+
+    public void Restore() => (video, other, timestamp, lost, isInFragments) = saved;
 
     public void Complete() => assembler.Finish(isCut: isInFragments || lost > 0);
 
@@ -168,7 +178,7 @@ internal sealed class NalDepacketizer(AccessUnitAssembler assembler, int payload
     /// <summary>To the picture, what cannot be read is a packet lost.</summary>
     private void Reject()
     {
-        counters.PacketsMalformed++;
+        assembler.CountMalformed();
         lost++;
     }
 }

@@ -6,11 +6,11 @@ namespace StreamConceal.Transport.Rtp;
 /// <summary>
 /// Puts RTP packets in sequence order. A packet in order passes at once and without a copy; one behind a gap
 /// waits for at most <paramref name="latency"/>. With a <paramref name="pace"/>, the wait for a picture's last packet
-/// counts from when that was due.
+/// counts from when that was due. A packet that comes after its wait goes to the output if that is a journal.
 /// </summary>
 internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, ReceptionCounters counters, SenderPace? pace = null)
 {
-    /// <summary>A lone packet this far ahead of those that came after it has a corrupt sequence number.</summary>
+    /// <summary>A lone packet this far ahead of those that came after it is set aside.</summary>
     private const int StrayDistance = 4;
 
     /// <summary>
@@ -19,14 +19,17 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     private const int DoubtfulDistance = 16;
 
     private readonly PacketRing ring = new();
+    private readonly StrayPackets strays = new(counters);
+    private readonly PacketJournal? journal = output as PacketJournal;
 
     /// <summary>The waiting packets in order of arrival; entries of released ones leave when they reach the front.</summary>
-    private readonly Queue<(long Sequence, TimeSpan Arrival, long Ordinal)> waiting = new();
+    private readonly Queue<Waiting> waiting = new();
 
     private int lost;
     private long arrivals;
     private (long Latest, long Before) recent;
-    private long? doubtful;
+    private Waiting? doubtful;
+    private uint passedTimestamp;
     private bool isStarted;
 
     /// <summary>Packets before the first one to arrive may still come.</summary>
@@ -40,23 +43,29 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
 
     public long GapsGivenUp { get; private set; }
 
-    public TimeSpan Latency => latency;
+    /// <summary>Sets the wait, in place of the fixed one.</summary>
+    public AdaptiveLatency? Adaptive { get; init; }
+
+    public TimeSpan Latency => Adaptive?.Current ?? latency;
 
     public TimeSpan? NextDeadline =>
-        waiting.TryPeek(out var oldest) ? Deadlines.Earlier(oldest.Arrival + latency, PictureEndDeadline) : null;
+        waiting.TryPeek(out var oldest) ? Deadlines.Earlier(oldest.Arrival + Latency, PictureEndDeadline) : null;
 
     /// <summary>When to give up the packet that is due, if it alone is missing and it ends a picture.</summary>
     private TimeSpan? PictureEndDeadline =>
         pace is not null && ring.Holds(Next + 1)
-        && pace.EndWasDue(ring.Peek(Next + 1, out TimeSpan noticed).Header) + latency is { } deadline
+        && pace.EndWasDue(ring.Peek(Next + 1, out TimeSpan noticed).Header) + Latency is { } deadline
             ? (deadline > noticed ? deadline : noticed)
             : null;
 
-    /// <summary>Whether a packet behind the highest one is still being waited for.</summary>
+    /// <summary>Whether a packet behind the highest one is missing, and would still be of use.</summary>
     public bool Awaits(ushort sequence) =>
         Extend(sequence) is var extended && extended < Highest
-        && extended >= (awaitsEarlier ? Highest - PacketRing.Capacity + 1 : Next)
-        && !ring.HasSeen(extended);
+        && (extended >= (awaitsEarlier ? Highest - PacketRing.Capacity + 1 : Next)
+            ? !ring.HasSeen(extended)
+            : journal?.Awaits(sequence) == true);
+
+    public bool HasSeen(long sequence) => ring.HasSeen(sequence);
 
     /// <summary>Names the first packet to arrive. Unless it opens the stream, earlier ones get one latency to come.</summary>
     public void Start(ushort sequence, bool opensStream)
@@ -64,6 +73,7 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         // One cycle of headroom keeps the numbers of earlier packets positive.
         Next = Highest = sequence + (1L << 16);
         (isStarted, awaitsEarlier) = (true, !opensStream);
+        journal?.AwaitsEarlier = !opensStream;
     }
 
     public void Add(in RtpPacket packet, TimeSpan arrival, PacketOrigin origin = PacketOrigin.Direct)
@@ -74,22 +84,51 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         }
 
         long sequence = Extend(packet.Header.Sequence);
-        (arrivals, recent) = (arrivals + 1, (sequence, recent.Latest));
-        Resolve(isStray: doubtful - sequence >= StrayDistance);
         if (awaitsEarlier && sequence < Next && Highest - sequence < PacketRing.Capacity)
         {
             Next = sequence;
         }
 
+        // What is late or recovered says nothing of where the sender is now.
+        if (sequence > Highest || (sequence >= Next && origin == PacketOrigin.Direct))
+        {
+            (arrivals, recent) = (arrivals + 1, (sequence, recent.Latest));
+            Resolve(isStray: doubtful?.Sequence - sequence >= StrayDistance);
+            while (strays.TryTakeBefore(sequence, packet.Header.Timestamp, Next, out RtpPacket stray))
+            {
+                Admit(Extend(stray.Header.Sequence), stray, arrival, PacketOrigin.Direct);
+            }
+        }
+
+        Admit(sequence, packet, arrival, origin);
+    }
+
+    public void AdvanceTo(TimeSpan now)
+    {
+        ReleaseOverdue(now);
+        journal?.AdvanceTo(now);
+    }
+
+    public void Complete()
+    {
+        ReleaseOverdue(TimeSpan.MaxValue);
+        Resolve(isStray: false);
+        strays.Complete();
+        output.Complete();
+    }
+
+    private void Admit(long sequence, in RtpPacket packet, TimeSpan arrival, PacketOrigin origin)
+    {
         if (ring.HasSeen(sequence))
         {
-            counters.PacketsDuplicated++;
+            counters.PacketsDuplicated += origin == PacketOrigin.Direct ? 1 : 0;
             return;
         }
 
+        Adaptive?.Note(sequence, Highest, arrival);
         if (sequence < Next)
         {
-            counters.PacketsLate++;
+            AdmitLate(sequence, packet, origin);
             return;
         }
 
@@ -105,11 +144,22 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         else
         {
             ring.Hold(sequence, packet, arrival);
-            waiting.Enqueue((sequence, arrival, arrivals));
+            waiting.Enqueue(new Waiting(sequence, arrival, arrivals, passedTimestamp));
         }
     }
 
-    public void AdvanceTo(TimeSpan now)
+    private void AdmitLate(long sequence, in RtpPacket packet, PacketOrigin origin)
+    {
+        bool isUsed = journal?.TryInsert(packet) == true;
+        counters.PacketsUsedLate += isUsed ? 1 : 0;
+        counters.PacketsLate += isUsed || origin == PacketOrigin.Direct ? 1 : 0;
+        if (isUsed && Highest - sequence < PacketRing.Capacity)
+        {
+            ring.Remember(sequence);
+        }
+    }
+
+    private void ReleaseOverdue(TimeSpan now)
     {
         while (NextDeadline <= now)
         {
@@ -119,29 +169,22 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
                 continue;
             }
 
-            var oldest = waiting.Peek();
+            Waiting oldest = waiting.Peek();
             long sequence = oldest.Sequence;
             bool standsApart = sequence - Next >= StrayDistance && ring.IsAlone(sequence, StrayDistance);
             if (standsApart && oldest.Ordinal == arrivals && sequence - Next >= DoubtfulDistance)
             {
-                doubtful = waiting.Dequeue().Sequence;
+                doubtful = waiting.Dequeue();
             }
             else if (standsApart && sequence - LowestSince(oldest.Ordinal) >= StrayDistance)
             {
-                Drop(waiting.Dequeue().Sequence);
+                SetAside(waiting.Dequeue());
             }
             else
             {
                 ReleaseUpTo(sequence + 1);
             }
         }
-    }
-
-    public void Complete()
-    {
-        AdvanceTo(TimeSpan.MaxValue);
-        Resolve(isStray: false);
-        output.Complete();
     }
 
     private long Extend(ushort sequence) => Highest + (short)(sequence - Highest);
@@ -156,22 +199,22 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
 
     private void Resolve(bool isStray)
     {
-        if (doubtful is { } sequence && isStray)
+        if (doubtful is { } stray && isStray && ring.Holds(stray.Sequence))
         {
-            Drop(sequence);
+            SetAside(stray);
         }
-        else if (doubtful is { } confirmed)
+        else if (doubtful is { } confirmed && !isStray)
         {
-            ReleaseUpTo(confirmed + 1);
+            ReleaseUpTo(confirmed.Sequence + 1);
         }
 
         doubtful = null;
     }
 
-    private void Drop(long sequence)
+    private void SetAside(Waiting stray)
     {
-        counters.PacketsMalformed++;
-        ring.Forget(sequence);
+        strays.Add(stray.Sequence, ring.Peek(stray.Sequence, out _), stray.TimestampThen);
+        ring.Forget(stray.Sequence);
         while (Highest >= Next && !ring.Holds(Highest))
         {
             Highest--;
@@ -221,9 +264,12 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         Next++;
         if (!packet.Payload.IsEmpty || lostBefore > 0)
         {
+            passedTimestamp = packet.Header.Timestamp;
             pace?.Note(packet.Header, arrival, followsLoss: lostBefore > 0);
         }
 
         output.OnPacket(packet, arrival, lostBefore);
     }
+
+    private readonly record struct Waiting(long Sequence, TimeSpan Arrival, long Ordinal, uint TimestampThen);
 }

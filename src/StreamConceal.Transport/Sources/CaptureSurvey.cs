@@ -41,6 +41,11 @@ internal sealed class CaptureSurvey
     private void Add(in Datagram datagram, VideoTrack? described)
     {
         SenderId id = SenderId.Of(datagram);
+        if (id.Ssrc == 0 && HasUsableSender(datagram.Destination, id))
+        {
+            return;
+        }
+
         if (!senders.TryGetValue((datagram.Destination, id with { Ssrc = null }), out Candidate? sender)
             || !sender.Kind.IsUsable())
         {
@@ -60,6 +65,10 @@ internal sealed class CaptureSurvey
 
         refused = sender.Kind == FeedKind.Unknown || sender.Kind.IsUsable() ? refused : sender.Kind;
     }
+
+    /// <summary>Whether the packets of this sender belong to another's stream.</summary>
+    private bool HasUsableSender(UdpAddress destination, SenderId id) =>
+        usable.Exists(found => found.Destination == destination && found.Sender.Id != id && found.Sender.Id.Covers(id));
 
     private void MakeRoom()
     {

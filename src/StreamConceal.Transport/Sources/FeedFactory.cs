@@ -24,10 +24,20 @@ internal sealed class FeedFactory(
 
         RtpFeed InRtp(IDepacketizer depacketizer)
         {
+            if (settings.RepairWindow > TimeSpan.Zero && depacketizer is IVideoDepacketizer video)
+            {
+                TimeSpan longestWait = settings.LatencyBounds?.Most ?? settings.Latency;
+                depacketizer = new PacketJournal(video, assembler, longestWait + settings.RepairWindow);
+            }
+
             // A packet can be asked for only once its loss shows, and then it needs the whole wait.
             SenderPace? pace = described is { OffersNack: true } ? null : new();
-            var buffer = new ReorderBuffer(depacketizer, settings.Latency, counters, pace);
-            return new RtpFeed(buffer, peer is null ? null : new RtcpFeedback(sender.Id.Ssrc ?? 0, described, buffer, peer));
+            var buffer = new ReorderBuffer(depacketizer, settings.Latency, counters, pace)
+            {
+                Adaptive = settings.LatencyBounds is var (least, most) ? new AdaptiveLatency(settings.Latency, least, most) : null,
+            };
+            return new RtpFeed(
+                buffer, peer is null ? null : new RtcpFeedback(sender.Id.Ssrc ?? 0, described, buffer, peer, settings.RepairWindow));
         }
     }
 
@@ -57,7 +67,7 @@ internal sealed class FeedFactory(
             assembler.AppendUnit(parameterSet, sender.FirstHeard);
         }
 
-        return new NalDepacketizer(assembler, sender.PayloadType, counters);
+        return new NalDepacketizer(assembler, sender.PayloadType);
     }
 
     /// <summary>The packets received are datagrams, so those lost must be too.</summary>

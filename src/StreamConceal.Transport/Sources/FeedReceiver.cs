@@ -14,6 +14,9 @@ internal sealed class FeedReceiver : IDatagramSink
     /// <summary>Longer than most keyframe intervals.</summary>
     private const int PicturesBeforeHint = 150;
 
+    /// <summary>Longer than any pause between the packets of one picture.</summary>
+    private static readonly TimeSpan SilenceAfterPicture = TimeSpan.FromMilliseconds(100);
+
     private readonly InputSettings settings;
     private readonly ILogger logger;
     private readonly AccessUnitAssembler assembler;
@@ -22,6 +25,7 @@ internal sealed class FeedReceiver : IDatagramSink
     private Demultiplexer demultiplexer;
     private IDatagramSink chain;
     private bool hasHinted;
+    private long? packetsAtStop;
 
     public FeedReceiver(IMediaSink sink, InputSettings settings, ReceptionCounters counters, ILogger logger)
     {
@@ -69,8 +73,23 @@ internal sealed class FeedReceiver : IDatagramSink
         CatchUp(PicturesBeforeHint);
     }
 
+    /// <summary>
+    /// Comes before <see cref="Complete"/> when a live input is stopped, once all that has arrived is in. If the sender
+    /// turns out to go on, the picture that it is in the middle of is left out instead of being concealed.
+    /// </summary>
+    public void Stop(Action poll, Func<TimeSpan> now)
+    {
+        packetsAtStop = Counters.PacketsReceived;
+        TimeSpan until = now() + SilenceAfterPicture;
+        while (packetsAtStop > 0 && Counters.PacketsReceived == packetsAtStop && now() < until)
+        {
+            poll();
+        }
+    }
+
     public void Complete()
     {
+        assembler.IsStopping = Counters.PacketsReceived > packetsAtStop;
         chain.Complete();
         CatchUp(picturesBeforeHint: 1);
     }

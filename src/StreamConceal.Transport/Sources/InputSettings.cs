@@ -16,6 +16,9 @@ internal sealed record InputSettings
     /// <summary>The longest wait for a missing packet. Packets in order never wait.</summary>
     public TimeSpan Latency { get; init; } = DefaultLatency;
 
+    /// <summary>Lets the wait follow the link's jitter between these bounds, starting from <see cref="Latency"/>.</summary>
+    public (TimeSpan Least, TimeSpan Most)? LatencyBounds { get; init; }
+
     /// <summary>
     /// Ends a live input after this long without video, and fails it if there never was any. Null waits for ever.
     /// </summary>

@@ -63,7 +63,7 @@ internal sealed class RtpFeed(ReorderBuffer buffer, RtcpFeedback? feedback = nul
         {
             feedback?.OnRetransmission(packet.Header.Sequence, datagram.Time);
         }
-        else if (datagram.Origin != PacketOrigin.Fec)
+        else if (latest is null || packet.Header.Sequence == (ushort)buffer.Highest)
         {
             (latest, latestArrival) = (packet.Header, datagram.Time);
         }

@@ -82,6 +82,7 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
         }
 
         listener.Drain(head);
+        receiver.Stop(() => listener.Poll(head, alsoWakeFor: null), () => Now);
         head.Complete();
     }
 

@@ -24,7 +24,7 @@ public sealed class FeedbackTests : IRtcpRoute
     [Fact]
     public void Wireshark_reads_our_report_and_requests_as_meant()
     {
-        FeedReceiver receiver = Receiver(Offers);
+        FeedReceiver receiver = Receiver(Offers, new InputSettings { RepairWindow = TimeSpan.Zero });
         receiver.Take(Clean[0].ToDatagram() with
         {
             Payload = Wire.SenderReport(Clean[0].Ssrc, 5, 0),
@@ -51,12 +51,39 @@ public sealed class FeedbackTests : IRtcpRoute
     }
 
     [Fact]
-    public void Retransmission_in_time_mends_the_gap_and_a_late_one_does_not()
+    public void Retransmission_in_time_mends_the_gap_and_a_late_one_revises_the_pictures()
     {
         Clean.Except([Clean[30], Clean[90]]).Concat([Clean[30].Again(0.04), Clean[90].Again(0.2)])
             .ToFeed().Replay(Receiver(Offers));
         Assert.Equal((1, 1), (reception.Counters.PacketsRecovered, reception.Counters.PacketsLost));
         Assert.Equal(Sent[..10], reception.Units[..10].Select(unit => unit.Nals));
+        Assert.Equal(Sent, reception.Revised.Select(unit => unit.Nals));
+    }
+
+    [Fact]
+    public void Round_trip_of_four_latencies_is_used_with_one_request_a_packet_and_no_more_keyframes()
+    {
+        WirePacket[] lost = [.. Clean.Where((_, i) => i % 62 == 28)];
+
+        Clean.Except(lost).Concat(lost.Select(packet => packet.Again(0.2))).ToFeed().Replay(Receiver(Offers));
+
+        // Until the first answer, requests are repeated and a keyframe is asked for.
+        Assert.Equal((lost.Length, 1), (reception.Counters.PacketsUsedLate, Count(RtcpType.PayloadFeedback)));
+        Assert.InRange(Count(RtcpType.TransportFeedback), lost.Length, lost.Length + 3);
+        Assert.Equal(Sent, reception.Revised.Select(unit => unit.Nals));
+    }
+
+    [Fact]
+    public void Packet_is_asked_for_until_an_answer_would_miss_the_window_and_then_a_keyframe()
+    {
+        FeedReceiver receiver = Receiver(Offers);
+        receiver.Take(Clean[..600].Except([Clean[28]]).Append(Clean[28].Again(0.2)).ToFeed().Datagrams);
+        sent.Datagrams.Clear();
+
+        receiver.Take(Clean[600..].Except([Clean[648]]));
+
+        // At once and then every 250 ms, up to 850 ms.
+        Assert.Equal((4, 1), (Count(RtcpType.TransportFeedback), Count(RtcpType.PayloadFeedback)));
     }
 
     [Fact]
@@ -146,7 +173,8 @@ public sealed class FeedbackTests : IRtcpRoute
     /// <summary>The third packet of the compound follows a report of 32 bytes and a name of 28.</summary>
     private int Count(RtcpType type) => sent.Datagrams.Count(datagram => datagram.Payload.ElementAtOrDefault(61) == (byte)type);
 
-    private FeedReceiver Receiver(string attributes) => reception.NewReceiver(
+    private FeedReceiver Receiver(string attributes, InputSettings? settings = null) => reception.NewReceiver(
+        settings,
         description: SdpReader.Read(
             Encoding.ASCII.GetBytes($"m=video 5004 RTP/AVPF 96 97\na=rtpmap:96 H264/90000\n{attributes}"), "test"), route: this);
 }

@@ -1,4 +1,5 @@
 using System.Text;
+using StreamConceal.Testing;
 using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Sdp;
 using StreamConceal.Transport.Tests.Support;
@@ -11,6 +12,36 @@ public class SenderQuirkTests
     private static readonly List<List<byte[]>> Sent = Pictures.Make(25);
     private static readonly List<WirePacket> Clean = Wire.Pack(Sent);
     private static readonly string Sprop = $"{Convert.ToBase64String(Pictures.Sps)},{Convert.ToBase64String(Pictures.Pps)}";
+
+    [Fact]
+    public void Packets_that_a_fec_decoder_rebuilt_with_ssrc_zero_are_the_senders()
+    {
+        List<List<byte[]>> pictures = Pictures.Make(30);
+        using TempFolder folder = new();
+        string capture = Wire.Pack(pictures).Select((packet, i) => i % 31 == 0 && i > 0 ? packet with { Ssrc = 0 } : packet)
+            .ToFeed().SaveAs(folder["a.pcap"]);
+
+        Reception received = Reception.OfFile(capture);
+
+        received.AssertWhole(pictures);
+        Assert.Equal(0, received.Counters.PacketsForeign);
+    }
+
+    [Fact]
+    public void Audio_that_shares_the_sequence_numbers_is_no_loss()
+    {
+        List<List<byte[]>> pictures = Pictures.Make(30);
+        IEnumerable<WirePacket> audio = Enumerable.Range(0, 45).Select(i =>
+            new WirePacket(new byte[160], 0) { PayloadType = 0, Timestamp = (uint)(160 * i), Time = TimeSpan.FromSeconds(i / 50.0) });
+        FeedDescription description =
+            SdpReader.Read("m=video 5004 RTP/AVP 96\na=rtpmap:96 H264/90000\nm=audio 5004 RTP/AVP 0"u8, "test");
+
+        Reception received = Reception.Of(
+            Wire.Pack(pictures).Concat(audio).OrderBy(packet => packet.Time).Numbered().ToFeed(), description: description);
+
+        received.AssertWhole(pictures);
+        Assert.Equal(45, received.Audio.Count);
+    }
 
     [Fact]
     public void Clean_feed_arrives_unit_for_unit() => Assert.Equal(Sent, AssertSame(Clean).Units.Select(unit => unit.Nals));

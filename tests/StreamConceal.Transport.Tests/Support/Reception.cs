@@ -20,8 +20,14 @@ internal sealed class Reception : IMediaSink, ILogger
 {
     private readonly List<string> log = [];
     private int count;
+    private bool isRevising;
 
     public List<ReceivedUnit> Units { get; } = [];
+
+    /// <summary>The units as they stand after all revisions so far.</summary>
+    public List<ReceivedUnit> Revised { get; } = [];
+
+    public int Revisions { get; private set; }
 
     public List<(byte[] Frame, long Timestamp)> Audio { get; } = [];
 
@@ -86,7 +92,25 @@ internal sealed class Reception : IMediaSink, ILogger
     public void OnVideo(in AccessUnit unit)
     {
         Units.Add(new ReceivedUnit(Split(unit.Data), unit.Info));
+        Assert.Equal(Revised.Count, unit.Info.Index);
+        Revised.Add(Units[^1]);
+        isRevising = false;
         Interlocked.Increment(ref count);
+    }
+
+    public void OnRevisedVideo(in AccessUnit unit)
+    {
+        int index = (int)unit.Info.Index;
+        if (!isRevising || index < Revised.Count)
+        {
+            Assert.True(Revised[index].Info.MayBeRevised);
+            Assert.InRange(index, Revised.Max(earlier => earlier.Info.RevisableFrom), Revised.Count - 1);
+            Revised.RemoveRange(index, Revised.Count - index);
+            (isRevising, Revisions) = (true, Revisions + 1);
+        }
+
+        Assert.Equal(Revised.Count, index);
+        Revised.Add(new ReceivedUnit(Split(unit.Data), unit.Info));
     }
 
     public void OnCaughtUp() => CatchUps.Add(Units.Count);

@@ -15,6 +15,12 @@ internal sealed class PictureBoundaries : IPictureBoundaries
 
     public void Reset() => (previous, previousMacroblock) = (default, -1);
 
+    public void CopyFrom(IPictureBoundaries other)
+    {
+        var from = (PictureBoundaries)other;
+        (previousNumbers, previous, previousMacroblock) = (from.previousNumbers, from.previous, from.previousMacroblock);
+    }
+
     public bool OpensPicture(ReadOnlySpan<byte> slice)
     {
         var header = new NalHeader(slice[0]);

@@ -11,6 +11,12 @@ internal sealed class PictureBoundaries : IPictureBoundaries
 
     public void Reset() => (previous, StartsMidPicture) = (null, false);
 
+    public void CopyFrom(IPictureBoundaries other)
+    {
+        var from = (PictureBoundaries)other;
+        (previous, previousOrderLsb, StartsMidPicture) = (from.previous, from.previousOrderLsb, from.StartsMidPicture);
+    }
+
     public bool OpensPicture(ReadOnlySpan<byte> slice)
     {
         NalHeader header = NalHeader.Of(slice);
