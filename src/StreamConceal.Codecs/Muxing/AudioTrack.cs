@@ -13,6 +13,8 @@ internal sealed record AudioTrack(AVCodecID Codec, int SampleRate, int Channels,
         _ => "G.711",
     };
 
+    public bool IsG711 => Codec is AVCodecID.AV_CODEC_ID_PCM_ALAW or AVCodecID.AV_CODEC_ID_PCM_MULAW;
+
     public static AudioTrack Aac(int sampleRate, int channels, ReadOnlyMemory<byte> audioSpecificConfig) =>
         new(AVCodecID.AV_CODEC_ID_AAC, sampleRate, channels, audioSpecificConfig);
 

@@ -13,8 +13,8 @@ internal static class DeliverySettings
         new(
             nameof(StreamOptions.Outputs),
             Text("OUTPUT", text => OutputTarget.Parse(text)) with { Access = FileAccess.Write },
-            "An .mp4, .mkv, .ts, .m3u8 or .y4m file; rtp://, udp://, srt://, rtmp:// or rtsp://; window; " +
-            "- for standard output; or null. May be repeated.")
+            "An .mp4, .mkv, .ts, .m3u8 or .y4m file; rtp://, udp://, srt://, rtmp:// or rtsp://; " +
+            "rtsp://127.0.0.1:8554/NAME?listen to be the server; window; - for standard output; or null. May be repeated.")
         {
             Alias = "-o",
         },

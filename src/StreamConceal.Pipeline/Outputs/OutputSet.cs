@@ -34,11 +34,13 @@ internal sealed partial class OutputSet : IDisposable
     private readonly ConcurrentQueue<(OutputTarget Target, OutputMonitor Monitor)> latecomers = [];
     private readonly PacketFanOut coded = new();
     private readonly EncodingStage encoding;
+    private readonly Dictionary<OutputTarget, ListeningServer> servers;
     private bool hasSeenAudio;
 
     public OutputSet(OutputPlan plan, bool isLive, TimeProvider time, ILogger logger)
     {
         (this.plan, this.isLive, this.time, this.logger, aborted) = (plan, isLive, time, logger, abort.Token);
+        servers = ListeningServer.StartAll(plan.Targets, time, logger);
         Passthrough? passthrough = plan.Options.Passthrough ? Passthrough.For(plan, logger) : null;
         encoding = new EncodingStage(plan.Options, passthrough, coded, mayWait: !isLive, logger);
         encoding.Start();
@@ -100,12 +102,12 @@ internal sealed partial class OutputSet : IDisposable
         frameCounters.ForEach(monitor => monitor.CountFrame());
     }
 
-    /// <summary>Writes MPEG-TS from the next keyframe on, until the client fails or leaves or the stream ends.</summary>
-    public async Task ServeAsync(Stream client, CancellationToken cancellation)
+    /// <summary>Serves a client from the next keyframe on, until it fails or leaves or the stream ends.</summary>
+    public async Task ServeAsync(Subscriber subscriber, CancellationToken cancellation)
     {
         using CancellationTokenSource leaving = CancellationTokenSource.CreateLinkedTokenSource(cancellation, aborted);
         PacketOutput output = new(
-            new SubscriberDestination(client, leaving.Token),
+            subscriber(encoding.RequestKeyframe, leaving.Token),
             new OutputMonitor(SubscriberDestination.Name, NullLogger.Instance),
             time,
             mayWait: false)
@@ -178,11 +180,12 @@ internal sealed partial class OutputSet : IDisposable
         }
     }
 
-    private Destination DestinationOf(OutputTarget target) => target.Kind switch
+    private IDestination DestinationOf(OutputTarget target) => target.Kind switch
     {
         OutputKind.Recording => new RecordingDestination(target, plan.Options.Segment, isLive, time, logger),
         OutputKind.Hls => new HlsDestination(target, isLive, logger),
         OutputKind.Rtp => new RtpDestination(target, plan.Options.OutputSdp, logger, aborted),
+        OutputKind.Listen => new RelayDestination(servers[target].Broadcast, encoding.RequestKeyframe, servers[target]),
         _ => new PushDestination(target, logger, aborted),
     };
 

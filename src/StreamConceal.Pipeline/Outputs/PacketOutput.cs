@@ -8,7 +8,7 @@ namespace StreamConceal.Pipeline.Outputs;
 /// Carries coded frames to one destination on a thread of its own, so that a slow or dead one holds up no other.
 /// After any drop it resumes at a keyframe, so what it does deliver decodes cleanly.
 /// </summary>
-internal sealed class PacketOutput(Destination destination, OutputMonitor monitor, TimeProvider time, bool mayWait)
+internal sealed class PacketOutput(IDestination destination, OutputMonitor monitor, TimeProvider time, bool mayWait)
     : QueueWorker<PacketOutput.Slot>("output", mayWait ? 64 : 1024)
 {
     /// <summary>A viewer is better served by a gap than by pictures older than this.</summary>

@@ -5,6 +5,7 @@ using StreamConceal.Codecs.Native;
 using StreamConceal.Pipeline.Inputs;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport;
@@ -52,15 +53,13 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
     /// </summary>
     public IDisposable Attach(IFrameSink sink) => taps.Attach(sink);
 
-    /// <summary>
-    /// Writes live MPEG-TS to a client until it fails, is cancelled or the stream ends. A slow one loses frames.
-    /// </summary>
-    public async Task ServeMpegTsAsync(Stream client, CancellationToken cancellation)
+    /// <summary>Serves a client until it fails, is cancelled or the stream ends. A slow one loses frames.</summary>
+    public async Task ServeAsync(Subscriber subscriber, CancellationToken cancellation)
     {
         await ((Task)opened.Task.WaitAsync(cancellation)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (HasOpened)
         {
-            await opened.Task.Result!.ServeAsync(client, cancellation).ConfigureAwait(false);
+            await opened.Task.Result!.ServeAsync(subscriber, cancellation).ConfigureAwait(false);
         }
     }
 

@@ -55,7 +55,7 @@ internal sealed class RtspAuthenticator(string user, string password)
 
     private static string Quote(string text) => $"\"{text.Replace("\\", "\\\\").Replace("\"", "\\\"").ReplaceLineEndings("")}\"";
 
-    private static Dictionary<string, string> ReadParameters(string text)
+    public static Dictionary<string, string> ReadParameters(string text)
     {
         var parameters = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
         var item = new StringBuilder();

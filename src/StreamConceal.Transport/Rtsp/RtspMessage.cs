@@ -2,7 +2,7 @@ using StreamConceal.Transport.Sdp;
 
 namespace StreamConceal.Transport.Rtsp;
 
-/// <summary>A reply of the server, or a request of its own (RFC 2326 §4).</summary>
+/// <summary>A request or a reply (RFC 2326 §4).</summary>
 internal sealed class RtspMessage
 {
     private readonly List<(string Name, string Value)> headers = [];
@@ -15,6 +15,7 @@ internal sealed class RtspMessage
             ? SdpSection.Number(code, 999)
             : null;
         IsRequest = words is [_, _, "RTSP/1.0"];
+        (Method, Target) = IsRequest ? (words[0], Clean(words[1])) : (string.Empty, string.Empty);
         foreach (string line in lines.Skip(1))
         {
             if (line is [' ' or '\t', ..] && headers.Count > 0)
@@ -32,6 +33,12 @@ internal sealed class RtspMessage
     public int? Status { get; }
 
     public bool IsRequest { get; }
+
+    /// <summary>Empty in a reply.</summary>
+    public string Method { get; }
+
+    /// <summary>The URL of a request.</summary>
+    public string Target { get; }
 
     public bool IsSuccess => Status is >= 200 and < 300;
 

@@ -129,11 +129,11 @@ public sealed class NetworkOutputTests : IDisposable
         });
         using CancellationTokenSource leave = new();
         System.IO.Pipelines.Pipe unread = new(new(pauseWriterThreshold: 1, resumeWriterThreshold: 1));
-        Task stuck = stream.Session.ServeMpegTsAsync(unread.Writer.AsStream(), leave.Token);
+        Task stuck = stream.Session.ServeAsync(MpegTsTo(unread.Writer.AsStream()), leave.Token);
         await unread.Reader.ReadAsync();
         using ChildProcess receiver = Receive("pipe:0");
 
-        await stream.Session.ServeMpegTsAsync(receiver.Input, CancellationToken.None);
+        await stream.Session.ServeAsync(MpegTsTo(receiver.Input), CancellationToken.None);
 
         AssertReceived(receiver);
         Assert.False(stuck.IsCompleted);
@@ -163,4 +163,6 @@ public sealed class NetworkOutputTests : IDisposable
         Assert.All(frames, frame => Assert.Contains(sent, original => RecordingTests.Alike(frame, original)));
         Assert.True(File.ReadAllBytes(folder["got.wav"]).Distinct().Count() > 200, "the tone is missing");
     }
+
+    private static Subscriber MpegTsTo(Stream client) => (_, leaving) => new SubscriberDestination(client, "mpegts", leaving);
 }

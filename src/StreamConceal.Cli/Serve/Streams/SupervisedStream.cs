@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging;
 using StreamConceal.Cli.Logging;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Options;
+using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Session;
 using StreamConceal.Transport;
 
@@ -69,7 +70,7 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
     /// <summary>Writes the stream to a viewer, until either leaves or the present run ends.</summary>
     public async Task ServeMpegTsAsync(Stream viewer, CancellationToken leaving)
     {
-        Task serving = OpenSession?.ServeMpegTsAsync(viewer, leaving) ?? Task.CompletedTask;
+        Task serving = OpenSession?.ServeAsync((_, left) => new SubscriberDestination(viewer, "mpegts", left), leaving) ?? Task.CompletedTask;
         Interlocked.Increment(ref viewers);
         await serving.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Interlocked.Decrement(ref viewers);

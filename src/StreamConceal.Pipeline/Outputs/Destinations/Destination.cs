@@ -4,8 +4,8 @@ using StreamConceal.Codecs.Muxing;
 
 namespace StreamConceal.Pipeline.Outputs.Destinations;
 
-/// <summary>A place that takes coded frames. It opens at the first keyframe, and again after it was closed.</summary>
-internal abstract partial class Destination(string name, string container, ILogger logger)
+/// <summary>A destination that FFmpeg's muxers write.</summary>
+internal abstract partial class Destination(string name, string container, ILogger logger) : IDestination
 {
     private readonly List<Muxer> muxers = [];
     private AudioTrack? audio;
@@ -13,16 +13,12 @@ internal abstract partial class Destination(string name, string container, ILogg
 
     public bool IsOpen => muxers.Count > 0;
 
-    /// <summary>Whether someone is watching at the other end, so that old frames are worthless.</summary>
     public virtual bool IsRemote => false;
 
-    /// <summary>Whether a failure is worth another try.</summary>
     public virtual bool Reconnects => false;
 
-    /// <summary>From when on it waits for a keyframe to cut at; null if it never cuts.</summary>
     public virtual long? CutDueAt(long latestKeyframe) => null;
 
-    /// <summary>Writes a packet, which must be a keyframe unless the destination is open.</summary>
     public void Write(MediaPacket packet, StreamTracks tracks)
     {
         if (IsOpen && packet.IsKeyframe && !packet.IsAudio && StartsAnewAt(packet, audioChanged: audio != Carried(tracks)))
@@ -48,14 +44,12 @@ internal abstract partial class Destination(string name, string container, ILogg
         }
     }
 
-    /// <summary>Completes what is open.</summary>
     public void Finish()
     {
         muxers.ForEach(muxer => muxer.Finish());
         Abandon();
     }
 
-    /// <summary>Closes what is open without completing it.</summary>
     public void Abandon()
     {
         muxers.ForEach(muxer => muxer.Dispose());

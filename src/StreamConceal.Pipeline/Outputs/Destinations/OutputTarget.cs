@@ -1,6 +1,7 @@
 using StreamConceal.Codecs.Muxing;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Storage;
+using StreamConceal.Transport.Serving;
 
 namespace StreamConceal.Pipeline.Outputs.Destinations;
 
@@ -16,6 +17,9 @@ internal enum OutputKind
 
     /// <summary>MPEG-TS over UDP or SRT, RTMP, or RTSP.</summary>
     Push,
+
+    /// <summary>An RTSP server of our own.</summary>
+    Listen,
 }
 
 /// <summary>One output as the user named it. <c>Container</c> is FFmpeg's muxer, for those that are encoded.</summary>
@@ -29,7 +33,7 @@ internal sealed record OutputTarget(OutputKind Kind, string Location, string Con
 
     public bool IsFile => Kind is OutputKind.Y4mFile or OutputKind.Recording or OutputKind.Hls;
 
-    public bool IsNetwork => Kind is OutputKind.Rtp or OutputKind.Push;
+    public bool IsNetwork => Kind is OutputKind.Rtp or OutputKind.Push or OutputKind.Listen;
 
     /// <exception cref="FormatException">It names no output that we can write.</exception>
     public static OutputTarget Parse(string location) => location switch
@@ -53,6 +57,13 @@ internal sealed record OutputTarget(OutputKind Kind, string Location, string Con
 
     private static OutputTarget ParseUrl(string scheme, string url)
     {
+        if (scheme == "rtsp" && ListenUrl.Matches(url))
+        {
+            return ListenUrl.Parse(url) is not null
+                ? new(OutputKind.Listen, url, "rtsp")
+                : throw new FormatException($"{Locations.Redact(url)} is not of the form rtsp://IP-ADDRESS:PORT/PATH?listen");
+        }
+
         OutputTarget target = scheme switch
         {
             "rtp" => new(OutputKind.Rtp, url, "rtp"),

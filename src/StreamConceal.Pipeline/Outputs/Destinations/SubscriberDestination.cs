@@ -4,19 +4,25 @@ using StreamConceal.Codecs.Muxing;
 
 namespace StreamConceal.Pipeline.Outputs.Destinations;
 
-/// <summary>MPEG-TS for someone who pulls the stream, such as an HTTP client.</summary>
-internal sealed class SubscriberDestination(Stream client, CancellationToken abort)
-    : Destination(Name, "mpegts", NullLogger.Instance)
+/// <summary>MPEG-TS or fragmented MP4 for someone who pulls the stream, such as an HTTP client.</summary>
+internal sealed class SubscriberDestination(Stream client, string container, CancellationToken abort)
+    : Destination(Name, container, NullLogger.Instance)
 {
     public const string Name = "subscriber";
+
+    /// <summary>Short fragments, since a player gets none of one until it is complete.</summary>
+    private static readonly (string, string?)[] LiveMp4 =
+        [("movflags", "empty_moov+default_base_moof+skip_trailer"), ("frag_duration", "100000")];
+
+    private readonly string container = container;
 
     public override bool IsRemote => true;
 
     protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened)
     {
-        MuxerTarget target = new("mpegts", string.Empty, Name)
+        MuxerTarget target = new(container, string.Empty, Name)
         {
-            Options = ContainerOptions.For("mpegts", isEndless: true),
+            Options = container == "mp4" ? LiveMp4 : ContainerOptions.For(container, isEndless: true),
             Write = Write,
         };
         opened.Add(new Muxer(target, tracks.Video, tracks.Audio, keyframe, abort));
