@@ -19,6 +19,9 @@ internal sealed unsafe class VideoFrame : IDisposable
 
     public bool IsEmpty => Handle->data[0] == null;
 
+    /// <summary>Whether anyone else, the decoder included, refers to the samples.</summary>
+    public bool IsShared => ffmpeg.av_frame_is_writable(Handle) == 0;
+
     public int Width => Handle->width;
 
     public int Height => Handle->height;

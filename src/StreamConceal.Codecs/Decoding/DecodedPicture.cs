@@ -28,11 +28,22 @@ internal sealed unsafe class DecodedPicture : IDisposable
 
     public int FrameNumber => picture->FrameNumber;
 
+    /// <summary>Where the lists of its slices differ, the <see cref="Id"/> of each picture in question.</summary>
+    public ReadOnlySpan<long> OtherReferences => new(picture->OtherReferenceIds, picture->OtherReferenceCount);
+
     public bool Is(PictureTraits any) => (picture->Traits & any) != 0;
 
     /// <summary>The <see cref="Id"/> behind each reference index of list 0 or 1.</summary>
     public ReadOnlySpan<long> References(int list) =>
         new(picture->ReferenceIds + (list * HookPicture.MaxReferences), picture->ReferenceCounts[list]);
+
+    /// <summary>A bit for each reference index whose picture the decoder made up, or replaced by another.</summary>
+    public uint MissingReferences(int list) => picture->MissingReferences[list];
+
+    /// <summary>A bit for each reference index that some block is predicted from.</summary>
+    public uint UsedReferences(int list) => Is(PictureTraits.Field)
+        ? Motion(list).UsedReferences(firstRow: Is(PictureTraits.BottomField) ? 1 : 0, isField: true)
+        : Motion(list).UsedReferences(firstRow: 0, isField: false);
 
     public MotionTables Motion(int list) => new(
         list,

@@ -15,7 +15,7 @@ internal static unsafe class FrameCopies
     /// </summary>
     public static void ShapeLike(this VideoFrame frame, VideoFrame model)
     {
-        if (frame.IsEmpty || !frame.HasLayoutOf(model) || ffmpeg.av_frame_is_writable(frame.Handle) == 0)
+        if (frame.IsEmpty || !frame.HasLayoutOf(model) || frame.IsShared)
         {
             frame.Allocate(model.Width, model.Height, model.Format);
         }

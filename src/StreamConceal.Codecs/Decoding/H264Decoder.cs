@@ -77,6 +77,17 @@ internal sealed unsafe class H264Decoder : IDisposable
         Interlocked.Exchange(ref failure, null)?.Throw();
     }
 
+    /// <summary>Saves the decoder's state. False between the two fields of a frame.</summary>
+    public bool TrySave(DecoderCheckpoint checkpoint)
+    {
+        checkpoint.Hold(HookApi.Checkpoint(context), HookApi.FreeCheckpoint);
+        return checkpoint.Handle != 0;
+    }
+
+    /// <summary>Goes back to a state that this decoder has saved.</summary>
+    public void Restore(DecoderCheckpoint checkpoint) =>
+        HookApi.Restore(context, checkpoint.Handle).OrThrow("cannot take the decoder back to a checkpoint");
+
     public void Dispose()
     {
         AVCodecContext* closing = context;

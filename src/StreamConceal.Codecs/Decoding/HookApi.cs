@@ -15,4 +15,13 @@ internal static unsafe class HookApi
 
     public static readonly delegate* unmanaged<HookPicture*, void> FreePicture =
         (delegate* unmanaged<HookPicture*, void>)FFmpegLibrary.Export("av_h264_picture_free");
+
+    public static readonly delegate* unmanaged<AVCodecContext*, nint> Checkpoint =
+        (delegate* unmanaged<AVCodecContext*, nint>)FFmpegLibrary.Export("av_h264_checkpoint");
+
+    public static readonly delegate* unmanaged<AVCodecContext*, nint, int> Restore =
+        (delegate* unmanaged<AVCodecContext*, nint, int>)FFmpegLibrary.Export("av_h264_restore");
+
+    public static readonly delegate* unmanaged<nint, void> FreeCheckpoint =
+        (delegate* unmanaged<nint, void>)FFmpegLibrary.Export("av_h264_checkpoint_free");
 }

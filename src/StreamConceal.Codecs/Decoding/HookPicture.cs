@@ -24,4 +24,7 @@ internal unsafe struct HookPicture
     public int Order;
     public int FrameNumber;
     public PictureTraits Traits;
+    public fixed uint MissingReferences[2];
+    public fixed long OtherReferenceIds[MaxReferences];
+    public int OtherReferenceCount;
 }

@@ -44,6 +44,25 @@ internal readonly ref struct MotionTables(
         return index >> 1;
     }
 
+    /// <summary>A bit for each reference index in use. The rows of a field alternate with those of the other field.</summary>
+    public uint UsedReferences(int firstRow, bool isField)
+    {
+        uint used = 0;
+        for (int start = firstRow * (columns + 1); start < types.Length; start += (isField ? 2 : 1) * (columns + 1))
+        {
+            for (int macroblock = start; macroblock < start + columns; macroblock++)
+            {
+                int shift = !isField && (types[macroblock] & Interlaced) != 0 ? 1 : 0;
+                foreach (sbyte index in (types[macroblock] & usesList) == 0 ? [] : referenceIndices.Slice(4 * macroblock, 4))
+                {
+                    used |= index < 0 ? 0 : 1u << (index >> shift);
+                }
+            }
+        }
+
+        return used;
+    }
+
     /// <summary>
     /// Makes a lost macroblock one that moves by <paramref name="vector"/> from reference 0, since direct prediction
     /// in B-frames reads it.
