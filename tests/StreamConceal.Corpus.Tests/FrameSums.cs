@@ -4,6 +4,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Codecs;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Repair.Loop;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sources;

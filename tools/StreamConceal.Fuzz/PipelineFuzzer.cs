@@ -4,6 +4,7 @@ using StreamConceal.Codecs;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Repair.Loop;
 using StreamConceal.Testing;
 using StreamConceal.Transport;
 using StreamConceal.Transport.Media;

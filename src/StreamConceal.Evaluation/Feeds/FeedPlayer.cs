@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Codecs;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Repair.Loop;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Sources;

@@ -52,7 +52,7 @@ internal sealed partial class EncodingStage(
     /// <summary>Has our encoder take over from a sender that gives no keyframes. Any thread may call it.</summary>
     public void EndForwarding() => mustEncode = true;
 
-    public void OnUnit(in AccessUnit unit) => passthrough?.Remember(unit);
+    public void OnUnit(in AccessUnit unit, long index) => passthrough?.Remember(unit, index);
 
     public void OnAudioFormat(AudioFormat format)
     {

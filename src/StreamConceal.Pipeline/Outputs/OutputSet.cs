@@ -70,7 +70,7 @@ internal sealed partial class OutputSet : IDisposable
 
     public bool AllHaveFailed => monitors.Count > 0 && monitors.TrueForAll(monitor => monitor.State == OutputState.Failed);
 
-    public void OnUnit(in AccessUnit unit) => encoding.OnUnit(unit);
+    public void OnUnit(in AccessUnit unit, long index) => encoding.OnUnit(unit, index);
 
     public void OnAudioFormat(AudioFormat format)
     {

@@ -17,7 +17,6 @@ internal sealed partial class Passthrough(int lookAhead, ILogger logger) : IDisp
     private readonly Original[] originals = [.. Enumerable.Range(0, Reordered + lookAhead).Select(_ => new Original())];
     private readonly SelfContainedUnits rewriter = new();
     private VideoFormat? outputFormat;
-    private long units;
     private long pictures;
     private long lastShown = -1;
     private bool isForwarding;
@@ -36,10 +35,17 @@ internal sealed partial class Passthrough(int lookAhead, ILogger logger) : IDisp
         return null;
     }
 
-    /// <summary>Takes every unit that the repairer is about to get.</summary>
-    public void Remember(in AccessUnit unit)
+    /// <summary>Takes every unit that the repairer is about to get. After a rewind, it gets the same indices again.</summary>
+    public void Remember(in AccessUnit unit, long index)
     {
-        long index = units++;
+        foreach (Original revised in originals)
+        {
+            if (revised.UnitIndex >= index)
+            {
+                (revised.UnitIndex, pictures) = (null, Math.Min(pictures, revised.Number));
+            }
+        }
+
         if (isRuledOut || !rewriter.TryRewrite(unit.Data, out ReadOnlySpan<byte> bytes, out bool isIdr, out bool isCut))
         {
             return;

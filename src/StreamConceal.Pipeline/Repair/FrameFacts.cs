@@ -12,7 +12,7 @@ internal readonly record struct FrameFacts
     /// <summary>Which access unit it came from, counting those pushed from zero; -1 if none of it arrived.</summary>
     public long UnitIndex { get; init; }
 
-    /// <summary>Whether it fills a slot for which the decoder has no picture, not even a placeholder.</summary>
+    /// <summary>Whether it fills a slot for which the decoder has no picture, not even a stand-in.</summary>
     public bool IsDrawn { get; init; }
 
     /// <summary>'I', 'P' or 'B'; '?' if no slice header arrived.</summary>
@@ -27,6 +27,7 @@ internal readonly record struct FrameFacts
     public int MacroblocksConcealed { get; init; }
 
     /// <summary>The share of the picture, 0 to 1, that was concealed or is predicted from concealed blocks.</summary>
+    /// <remarks>It is an estimate, except that zero means exact.</remarks>
     public double TaintedShare { get; init; }
 
     /// <summary>When its last packet arrived, on the source's clock.</summary>

@@ -6,7 +6,7 @@ using StreamConceal.Concealment.Paper;
 
 namespace StreamConceal.Pipeline.Repair;
 
-/// <summary>The settings of a <see cref="StreamRepairer"/>.</summary>
+/// <summary>The settings of one stream's repair.</summary>
 internal sealed record RepairSettings
 {
     public const int MaxLookAhead = 120;

@@ -1,6 +1,7 @@
 using StreamConceal.Codecs;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Repair.Sequencing;
 
 namespace StreamConceal.Pipeline.Session;
 

@@ -27,6 +27,7 @@ internal sealed class LiveQueue(IMediaSink next, Action<TimeSpan> onWaited, Acti
     internal enum Content
     {
         Video,
+        RevisedVideo,
         Audio,
         AudioFormat,
         CaughtUp,
@@ -43,6 +44,9 @@ internal sealed class LiveQueue(IMediaSink next, Action<TimeSpan> onWaited, Acti
             Interlocked.Increment(ref dropped);
         }
     }
+
+    /// <summary>If a unit finds no room, the rest of its revision is useless, and the decoder's references are off.</summary>
+    public void OnRevisedVideo(in AccessUnit unit) => overflowed = overflowed || !TryPost(Content.RevisedVideo, unit.Data, unit.Info);
 
     public void OnCaughtUp() => TryPost(Content.CaughtUp, [], default);
 
@@ -67,6 +71,10 @@ internal sealed class LiveQueue(IMediaSink next, Action<TimeSpan> onWaited, Acti
         {
             case Content.Video:
                 ProcessVideo(slot);
+                break;
+            case Content.RevisedVideo when !isSkipping:
+                onWaited(time.GetElapsedTime(slot.PostedAt));
+                next.OnRevisedVideo(new AccessUnit(slot.Bytes, slot.Info));
                 break;
             case Content.Audio:
                 next.OnAudio(slot.Bytes, slot.Info.Timestamp.GetValueOrDefault());

@@ -6,7 +6,9 @@ namespace StreamConceal.Pipeline.Session;
 /// <summary>Trades quality for time: a cheaper preset while pictures queue up, and back once they have long stopped.</summary>
 internal sealed partial class LoadGovernor(ConcealmentPreset wanted, ILogger logger)
 {
-    private static readonly TimeSpan Overloaded = TimeSpan.FromMilliseconds(150);
+    /// <summary>Rewinds are shed as soon as a picture waits this long; a preset only if that lasts.</summary>
+    public static readonly TimeSpan Overloaded = TimeSpan.FromMilliseconds(150);
+
     private static readonly TimeSpan Relaxed = TimeSpan.FromMilliseconds(100);
 
     /// <summary>One large hole, or the burst after a wait at a gap, is over sooner than this.</summary>

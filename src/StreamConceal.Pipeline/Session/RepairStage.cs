@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Repair.Loop;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Session;
@@ -43,6 +44,10 @@ internal sealed class RepairStage : IMediaSink, IDisposable
 
     public ConcealmentPreset Preset => repairer.Preset;
 
+    public long Rewinds => repairer.Rewinds;
+
+    public long RewindsShed => repairer.RewindsShed;
+
     /// <summary>The time spent on decoding and concealing, without that spent waiting for outputs.</summary>
     public TimeSpan ProcessingTime { get; private set; }
 
@@ -50,16 +55,23 @@ internal sealed class RepairStage : IMediaSink, IDisposable
     {
         // The encoder shares the processor, so cheaper concealment helps it too.
         governor?.Observe(waited + outputs.EncoderLag, time.GetElapsedTime(startedAt));
+        repairer.MayRewind = waited + outputs.EncoderLag <= LoadGovernor.Overloaded;
         repairer.Preset = governor?.Preset ?? repairer.Preset;
     }
 
     public void OnVideo(in AccessUnit unit)
     {
-        outputs.OnUnit(unit);
-        rival?.Push(unit);
-        TimeSpan before = OwnClock();
-        repairer.Push(unit);
-        ProcessingTime += OwnClock() - before;
+        rival?.Push(new AccessUnit(unit.Data, unit.Info with { MayBeRevised = false }));
+        Repair(unit);
+    }
+
+    /// <summary>The comparison shows what FFmpeg would, so it gets no late packets.</summary>
+    public void OnRevisedVideo(in AccessUnit unit)
+    {
+        if (repairer.AcceptsRevision(unit.Info))
+        {
+            Repair(unit);
+        }
     }
 
     public void OnCaughtUp()
@@ -86,6 +98,14 @@ internal sealed class RepairStage : IMediaSink, IDisposable
         rival?.Dispose();
         repairer.Dispose();
         firstFrame.Dispose();
+    }
+
+    private void Repair(in AccessUnit unit)
+    {
+        outputs.OnUnit(unit, repairer.NextUnit);
+        TimeSpan before = OwnClock();
+        repairer.Push(unit);
+        ProcessingTime += OwnClock() - before;
     }
 
     /// <summary>A clock that stands still while the router has a frame.</summary>

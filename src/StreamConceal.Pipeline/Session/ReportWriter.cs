@@ -70,6 +70,8 @@ internal sealed class ReportWriter : IDisposable
         json.WriteEndArray();
         json.WriteStartObject("summary");
         WriteCounts(statistics.Reception, statistics.Frames, statistics.FramesDropped);
+        json.WriteNumber("rewinds", statistics.Rewinds);
+        json.WriteNumber("rewindsShed", statistics.RewindsShed);
         WriteSeconds("durationSeconds", statistics.Frames.Duration);
         WriteSeconds("elapsedSeconds", statistics.Elapsed);
         WriteSeconds("processingSeconds", statistics.ProcessingTime);

@@ -128,6 +128,8 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
             Progress = source.Progress,
             Frames = router.Totals,
             FramesDropped = queue?.PicturesDropped ?? 0,
+            Rewinds = repair.Rewinds,
+            RewindsShed = repair.RewindsShed,
             ProcessingTime = repair.ProcessingTime,
             Elapsed = time.GetElapsedTime(startedAt),
             Preset = repair.Preset,

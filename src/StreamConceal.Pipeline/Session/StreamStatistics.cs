@@ -55,6 +55,12 @@ internal sealed record StreamStatistics
     /// <summary>Pictures that were never decoded, because the machine could not keep up.</summary>
     public long FramesDropped { get; init; }
 
+    /// <summary>How often the decoder went back to use late packets.</summary>
+    public long Rewinds { get; init; }
+
+    /// <summary>How often it did not, for lack of time or memory.</summary>
+    public long RewindsShed { get; init; }
+
     /// <summary>The time spent on decoding and concealing.</summary>
     public TimeSpan ProcessingTime { get; init; }
 

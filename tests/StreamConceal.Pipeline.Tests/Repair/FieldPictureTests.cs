@@ -1,4 +1,5 @@
 using StreamConceal.Testing;
+using static StreamConceal.Pipeline.Tests.Repair.BitStrings;
 
 namespace StreamConceal.Pipeline.Tests.Repair;
 
@@ -95,12 +96,6 @@ public sealed class FieldPictureTests : IDisposable
 
         return Unit(index == 0 ? (byte)0x65 : (byte)0x61, bits);
     }
-
-    private static string Align(string bits) => bits.PadRight((bits.Length + 7) / 8 * 8, '0');
-
-    private static byte[] Unit(byte header, string bits) =>
-        [0, 0, 1, header, .. Align(
-            bits.Replace(" ", string.Empty) + "1").Chunk(8).Select(one => Convert.ToByte(new string(one), 2))];
 
     private Y4mVideo DecodeWithFFmpeg(IEnumerable<(byte[]? Data, long Timestamp)> units)
     {

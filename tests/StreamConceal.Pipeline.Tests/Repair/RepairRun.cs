@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Codecs;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Repair.Loop;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Bitstream.H264;

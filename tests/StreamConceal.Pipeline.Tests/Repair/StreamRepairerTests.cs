@@ -3,6 +3,7 @@ using StreamConceal.Codecs;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Pipeline.Repair.Loop;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Bitstream.H264;
@@ -33,15 +34,19 @@ public class StreamRepairerTests
     public void Every_preset_beats_FFmpegs_concealment_of_lost_and_cut_frames(Sender sender)
     {
         TestClip clip = new(sender);
-        double Psnr(RepairSettings settings) => new RepairRun(
+        RepairRun Run(RepairSettings settings) => new(
             RepairRun.Edit(
                 clip, (index, unit) => index is 5 or 19 ? null : index is 9 or 33 ? RepairRun.Cut(unit, size => size / 2) : unit),
-            settings).Psnr(clip.Decoded, 9..15);
+            settings);
 
-        double ffmpeg = Psnr(new() { Method = RepairMethod.Ffmpeg });
+        RepairRun ffmpeg = Run(new() { Method = RepairMethod.Ffmpeg });
 
-        Assert.All(
-            Enum.GetValues<ConcealmentPreset>(), preset => Assert.InRange(Psnr(new() { Preset = preset }), ffmpeg + 0.5, 99));
+        // Frames 9 to 14 bear both kinds of loss. Over the whole clip, the frames that both get right dilute the gain.
+        Assert.All(Enum.GetValues<ConcealmentPreset>().Select(preset => Run(new() { Preset = preset })), ours =>
+        {
+            Assert.InRange(ours.Psnr(clip.Decoded, 9..15), ffmpeg.Psnr(clip.Decoded, 9..15) + 0.5, 99);
+            Assert.InRange(ours.Psnr(clip.Decoded, ..), ffmpeg.Psnr(clip.Decoded, ..), 99);
+        });
     }
 
     [Fact]
@@ -73,7 +78,7 @@ public class StreamRepairerTests
     }
 
     [Fact]
-    public void A_sink_that_fails_on_a_frame_shown_from_inside_the_decoder_fails_the_push()
+    public void A_frame_that_waited_for_later_motion_reaches_the_sink_outside_the_decoders_callback()
     {
         using StreamRepairer repairer = new(new(), new RefusesDamage(), NullLogger.Instance);
         List<(byte[]? Data, long Timestamp)> units =
@@ -84,7 +89,7 @@ public class StreamRepairerTests
         units[..4].ForEach(Push);
 
         IOException failure = Assert.Throws<IOException>(() => Push(units[4]));
-        Assert.Contains(nameof(H264Decoder), failure.StackTrace, StringComparison.Ordinal);
+        Assert.DoesNotContain(nameof(H264Decoder), failure.StackTrace, StringComparison.Ordinal);
     }
 
     [Fact]

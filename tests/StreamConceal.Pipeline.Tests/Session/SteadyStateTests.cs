@@ -10,8 +10,6 @@ namespace StreamConceal.Pipeline.Tests.Session;
 [Collection(nameof(SteadyStateTests))]
 public sealed class SteadyStateTests
 {
-    private const int SmallestObject = 24;
-
     [Theory]
     [InlineData(false, ConcealmentPreset.Balanced, 0)]
     [InlineData(true, ConcealmentPreset.Balanced, 0)]
@@ -37,10 +35,13 @@ public sealed class SteadyStateTests
             session => session.Attach(meter));
 
         Assert.True(meter.Frames > 3900);
-        Assert.InRange(meter.BytesPerFrame, 0, SmallestObject / 2);
+        Assert.Equal(0, meter.BytesPerFrame);
     }
 
-    /// <summary>Takes the quietest stretch, since the test host allocates now and then too.</summary>
+    /// <summary>
+    /// Takes the quietest stretch. The count covers all threads, so the test host's own allocations fall into some
+    /// stretches, while one of ours, for a frame or for a loss, would fall into each.
+    /// </summary>
     private sealed class AllocationMeter : IFrameSink
     {
         private const int Stretch = 500;

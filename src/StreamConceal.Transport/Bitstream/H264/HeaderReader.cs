@@ -37,6 +37,12 @@ internal sealed class HeaderReader
         return first;
     }
 
+    public void CopyFrom(HeaderReader other)
+    {
+        other.sequenceSets.CopyTo(sequenceSets, 0);
+        other.pictureSets.CopyTo(pictureSets, 0);
+    }
+
     private SliceHeader? ReadSlice(ReadOnlySpan<byte> unit)
     {
         BitReader bits = new(unit);

@@ -4,8 +4,9 @@ using System.Runtime.Intrinsics;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Concealment.Grids;
+using StreamConceal.Transport.Bitstream;
 
-namespace StreamConceal.Pipeline.Repair.Pictures;
+namespace StreamConceal.Pipeline.Repair.Decoding;
 
 /// <summary>
 /// Translates between the decoder's vectors, which each span the distance to some reference, and the concealer's,
@@ -33,7 +34,7 @@ internal sealed class PictureMotion
     /// <summary>The middle of the time that the vectors span, in frames from the picture.</summary>
     private float MeasuredAt => -(Math.Max(1, distances[0]) + (isBidirectional ? Math.Min(0, distances[MaxReferences]) : 0)) / 2f;
 
-    public void Reset(DecodedPicture picture, long timestamp, ReferenceLedger ledger, FrameClock clock)
+    public void Reset(DecodedPicture picture, long timestamp, ReferenceList known, in FrameTiming timing)
     {
         Array.Clear(distances);
         isRead = false;
@@ -45,8 +46,8 @@ internal sealed class PictureMotion
             ReadOnlySpan<long> references = picture.References(list);
             for (int index = 0; index < references.Length; index++)
             {
-                long ticks = timestamp - (ledger.Find(references[index])?.Timestamp ?? timestamp);
-                distances[(list * MaxReferences) + index] = Math.Sign(ticks) * Math.Max(1, Math.Abs(clock.Frames(ticks)));
+                long ticks = timestamp - (known.Find(references[index])?.Timestamp ?? timestamp);
+                distances[(list * MaxReferences) + index] = Math.Sign(ticks) * Math.Max(1, Math.Abs(timing.Frames(ticks)));
             }
         }
     }

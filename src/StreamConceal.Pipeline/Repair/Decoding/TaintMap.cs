@@ -3,7 +3,7 @@ using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Concealment.Adaptive.Stains;
 
-namespace StreamConceal.Pipeline.Repair.Pictures;
+namespace StreamConceal.Pipeline.Repair.Decoding;
 
 /// <summary>How much of each macroblock descends from concealed samples, from 0 to 255.</summary>
 internal sealed class TaintMap
@@ -26,13 +26,16 @@ internal sealed class TaintMap
     /// <summary>The mean over the picture, from 0 to 1. While it is zero, the levels are not kept.</summary>
     public double Share { get; private set; }
 
+    /// <summary>Whether any sample may differ from a decode without loss, which a share of zero does not rule out.</summary>
+    public bool MayDiffer { get; set; }
+
     /// <summary>What <see cref="Trace"/> has found, if <see cref="Share"/> is above zero.</summary>
     public Taint Describe(DamageMap damage) => new(damage, levels, suspects);
 
     /// <summary>Follows each macroblock's prediction back into the maps of its references.</summary>
-    public void Trace(DecodedPicture picture, ReferenceLedger ledger)
+    public void Trace(DecodedPicture picture, ReferenceList known)
     {
-        if (!FindSources(picture, ledger) && picture.LostCount == 0)
+        if (!FindSources(picture, known) && picture.LostCount == 0)
         {
             Share = 0;
             return;
@@ -77,7 +80,7 @@ internal sealed class TaintMap
         Share = (double)sum / Full / levels.Length;
     }
 
-    private bool FindSources(DecodedPicture picture, ReferenceLedger ledger)
+    private bool FindSources(DecodedPicture picture, ReferenceList known)
     {
         bool any = false;
         Array.Clear(sources);
@@ -87,7 +90,7 @@ internal sealed class TaintMap
             for (int index = 0; index < references.Length; index++)
             {
                 // A grey frame that FFmpeg makes up on joining bears the id of the picture that needed it.
-                TaintMap? source = references[index] == picture.Id ? this : ledger.Find(references[index])?.Taint;
+                TaintMap? source = references[index] == picture.Id ? this : known.Find(references[index])?.Taint;
                 if (source == this
                     || (source is { Share: > 0 } && source.columns == picture.Columns && source.rows == picture.Rows))
                 {

@@ -5,9 +5,9 @@ using StreamConceal.Concealment;
 using StreamConceal.Concealment.Adaptive.Backtrace;
 using StreamConceal.Concealment.Backward;
 using StreamConceal.Concealment.Backward.Model;
-using StreamConceal.Pipeline.Repair.Pictures;
+using StreamConceal.Pipeline.Repair.Decoding;
 
-namespace StreamConceal.Pipeline.Repair.Display;
+namespace StreamConceal.Pipeline.Repair.Presentation;
 
 /// <summary>
 /// The last stop before the outputs. With look-ahead it delays frames by a fixed number, and corrects copies of them: by
@@ -33,8 +33,11 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
 
     public ConcealmentPreset Preset { get; set; } = settings.Preset;
 
+    /// <summary>The timestamp of the latest frame that has gone to the outputs.</summary>
+    public long? SentUntil { get; private set; }
+
     /// <summary>Adds a frame. Its motion and drift are those of <paramref name="source"/>, or are taken to be.</summary>
-    public void Add(VideoFrame coded, DamageMap damage, in FrameFacts facts, TrackedPicture source)
+    public void Add(VideoFrame coded, DamageMap damage, in FrameFacts facts, StoredPicture source)
     {
         if (length == 0)
         {
@@ -63,6 +66,19 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
         if (line.Count > length)
         {
             SendOldest(isEnding: false);
+        }
+    }
+
+    /// <summary>Forgets the frames after <paramref name="timestamp"/> that are still held; they will be added again.</summary>
+    public void Withdraw(long timestamp)
+    {
+        for (; line.Count > 0 && line[^1].Facts.Timestamp > timestamp; line.RemoveAt(line.Count - 1))
+        {
+            line[^1].Frame.Clear();
+            line[^1].Corrected.Clear();
+            spare.Push(line[^1]);
+            restorer?.Clear();
+            settled = 0;
         }
     }
 
@@ -157,6 +173,7 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
 
     private void Send(VideoFrame coded, DamageMap damage, in FrameFacts facts)
     {
+        SentUntil = facts.Timestamp;
         cropped.ShareCropped(coded);
         sink.OnFrame(cropped, damage, facts);
         cropped.Clear();

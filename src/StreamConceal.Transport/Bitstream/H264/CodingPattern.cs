@@ -1,4 +1,4 @@
-namespace StreamConceal.Pipeline.Repair.Gaps;
+namespace StreamConceal.Transport.Bitstream.H264;
 
 /// <summary>
 /// Remembers the order in which the sender has coded its pictures. A lost reference picture takes its display time
@@ -23,8 +23,14 @@ internal sealed class CodingPattern
         entries[count++ % Capacity] = entry;
     }
 
-    /// <summary>Records that the sequence is interrupted here.</summary>
-    public void Break() => entries[count++ % Capacity] = null;
+    /// <summary>Records that the sequence is interrupted here, by this many pictures.</summary>
+    public void Break(int pictures = 1)
+    {
+        for (int i = 0; i < pictures; i++)
+        {
+            entries[count++ % Capacity] = null;
+        }
+    }
 
     /// <summary>
     /// Looks for a past run of pictures that held as many references and was followed by one like
@@ -43,6 +49,12 @@ internal sealed class CodingPattern
         }
 
         return false;
+    }
+
+    public void CopyFrom(CodingPattern other)
+    {
+        other.entries.CopyTo(entries, 0);
+        (count, lastDisposable) = (other.count, other.lastDisposable);
     }
 
     private bool Matches(long start, Entry next, Span<int> slots)

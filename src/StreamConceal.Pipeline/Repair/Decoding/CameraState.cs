@@ -1,6 +1,6 @@
 using StreamConceal.Codecs.Decoding;
 
-namespace StreamConceal.Pipeline.Repair.Pictures;
+namespace StreamConceal.Pipeline.Repair.Decoding;
 
 /// <summary>Tells from the vectors of each predicted frame whether the camera stands still.</summary>
 internal sealed class CameraState

@@ -3,9 +3,9 @@ using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Concealment.Adaptive;
 using StreamConceal.Concealment.Backward.Frames;
-using StreamConceal.Pipeline.Repair.Pictures;
+using StreamConceal.Pipeline.Repair.Decoding;
 
-namespace StreamConceal.Pipeline.Repair.Display;
+namespace StreamConceal.Pipeline.Repair.Presentation;
 
 /// <summary>A frame in the <see cref="LookAheadLine"/>. Instances are reused.</summary>
 internal sealed class HeldFrame : IDisposable
@@ -27,7 +27,7 @@ internal sealed class HeldFrame : IDisposable
 
     public AnnotatedPicture AnnotatedPicture => new(Frame.Picture, Damage, motion!, Drift);
 
-    public void Set(VideoFrame coded, DamageMap damage, in FrameFacts facts, TrackedPicture source)
+    public void Set(VideoFrame coded, DamageMap damage, in FrameFacts facts, StoredPicture source)
     {
         if (motion is null || !motion.Fits(damage))
         {
@@ -38,13 +38,13 @@ internal sealed class HeldFrame : IDisposable
         Frame.Share(coded);
         Facts = facts;
 
-        // Nothing is predicted from a drawn frame. A placeholder was lost whole too, but its error lasts.
+        // Nothing is predicted from a drawn frame. A stand-in was lost whole too, but its error lasts.
         bool isReference = !facts.IsDrawn && source.Decoded.Is(PictureTraits.Reference);
-        bool isBetween = facts.Type == 'B' || (source.IsPlaceholder && source.IsReordered);
+        bool isBetween = facts.Type == 'B' || (source.IsStandIn && source.IsReordered);
         Role = new FrameRole(facts.Timestamp, facts.IsDrawn || isBetween, isReference);
         damage.Lost.CopyTo(Damage.Lost);
         Drift.CopyFrom(source.Drift);
-        source.Motion.Read(source.Decoded, source.Damage).Vectors.CopyTo(motion.Vectors);
+        source.ReadMotion().Vectors.CopyTo(motion.Vectors);
     }
 
     public void Dispose()

@@ -1,27 +1,15 @@
+using StreamConceal.Codecs;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 
-namespace StreamConceal.Pipeline.Repair.Pictures;
-
-internal enum RepairState
-{
-    /// <summary>Its samples will not change any more.</summary>
-    Final,
-
-    /// <summary>Its holes are still open: the next picture's motion may arrive before anyone needs them filled.</summary>
-    Deferred,
-
-    /// <summary>Concealed in order to be shown. It will be concealed again, better, before it serves as a reference.</summary>
-    Provisional,
-
-    /// <summary>Only its first field has been decoded.</summary>
-    HalfDecoded,
-}
+namespace StreamConceal.Pipeline.Repair.Decoding;
 
 /// <summary>A decoded frame with all that the repair knows about it. Instances are reused.</summary>
-internal sealed class TrackedPicture : IDisposable
+internal sealed class StoredPicture : PictureRecord, IDisposable
 {
     public DecodedPicture Decoded { get; } = new();
+
+    public VideoFrame Frame => Decoded.Frame;
 
     public DamageMap Damage { get; private set; } = new(1, 1);
 
@@ -29,23 +17,13 @@ internal sealed class TrackedPicture : IDisposable
 
     public DriftMap Drift { get; } = new();
 
-    public FrameFacts Facts { get; set; }
-
-    public RepairState State { get; set; }
-
-    /// <summary>Counts the restarts of the picture order count.</summary>
-    public long Epoch { get; set; }
-
-    /// <summary>Whether a receiver that has just joined can start showing pictures here.</summary>
-    public bool IsEntryPoint { get; set; }
-
     /// <summary>Whether a picture that was decoded earlier is shown later.</summary>
     public bool IsReordered { get; set; }
 
-    public long Timestamp => Facts.Timestamp;
+    /// <summary>How many stores have it: the decode loop's, and those of checkpoints.</summary>
+    public int Holders { get; set; }
 
-    /// <summary>Nothing of it arrived, and its timestamp may be a guess.</summary>
-    public bool IsPlaceholder => Facts.UnitIndex < 0;
+    public MotionField ReadMotion() => Motion.Read(Decoded, Damage);
 
     public void Take(DecodedPicture picture)
     {
@@ -55,6 +33,7 @@ internal sealed class TrackedPicture : IDisposable
             Damage = new DamageMap(Decoded.Columns, Decoded.Rows);
         }
 
+        Order = Decoded.Order;
         Decoded.Lost.CopyTo(Damage.Lost);
         Drift.Clear();
     }
@@ -69,6 +48,7 @@ internal sealed class TrackedPicture : IDisposable
             lost[block] |= Decoded.Lost[block];
         }
 
+        Order = Decoded.Order;
         Facts = Facts with { MacroblocksConcealed = Facts.MacroblocksConcealed + Decoded.LostCount };
     }
 

@@ -4,13 +4,13 @@ using StreamConceal.Concealment.Adaptive;
 using StreamConceal.Concealment.Adaptive.Stains;
 using StreamConceal.Concealment.Background;
 
-namespace StreamConceal.Pipeline.Repair.Pictures;
+namespace StreamConceal.Pipeline.Repair.Decoding;
 
 /// <summary>
 /// Follows concealment errors into the pictures that are predicted from them, and heals what it can there: the stains of
 /// intra blocks, and the background of a fixed camera.
 /// </summary>
-internal sealed class DriftKeeper(RepairSettings settings)
+internal sealed class DriftTracker(RepairSettings settings)
 {
     // Reference pictures between two looks at the background. A feed without losses should cost next to nothing.
     private const int LookEvery = 4;
@@ -38,7 +38,7 @@ internal sealed class DriftKeeper(RepairSettings settings)
     public bool IsNeeded => isAlwaysNeeded || (IsActive && camera.WasFixedLately);
 
     /// <summary>Call this for each decoded frame, before its holes are filled.</summary>
-    public void Follow(TrackedPicture picture, TrackedPicture previous, TaintMap taint, in ConcealmentContext context)
+    public void Follow(StoredPicture picture, StoredPicture previous, TaintMap taint, in ConcealmentContext context)
     {
         DecodedPicture decoded = picture.Decoded;
         background.ForgetUnlessOfSize(decoded.Frame.Picture);
@@ -56,15 +56,15 @@ internal sealed class DriftKeeper(RepairSettings settings)
 
         camera.Observe(decoded);
         if (decoded.Is(PictureTraits.Reference) && ++sinceLook >= (alertLeft > 0 ? LookEvery : LookEveryWhenClean)
-            && camera.IsFixed && previous.State == RepairState.Final)
+            && camera.IsFixed && previous.State == ConcealmentState.Final)
         {
             sinceLook = 0;
-            background.Learn(previous.Decoded.Frame.Picture, previous.Drift, MotionOf(picture));
+            background.Learn(previous.Decoded.Frame.Picture, previous.Drift, picture.ReadMotion());
         }
 
         if (isTainted && IsNeeded)
         {
-            picture.Drift.Inherit(MotionOf(picture), picture.Damage, context.Previous.GetValueOrDefault(), context.Next);
+            picture.Drift.Inherit(picture.ReadMotion(), picture.Damage, context.Previous.GetValueOrDefault(), context.Next);
         }
 
         if (isTainted && camera.IsSettled)
@@ -73,17 +73,18 @@ internal sealed class DriftKeeper(RepairSettings settings)
         }
         else
         {
-            backgroundFilter?.Interrupt();
+            Interrupt();
         }
     }
 
-    private static MotionField MotionOf(TrackedPicture picture) => picture.Motion.Read(picture.Decoded, picture.Damage);
+    /// <summary>The next frame does not follow the last one.</summary>
+    public void Interrupt() => backgroundFilter?.Interrupt();
 
-    private void Heal(TrackedPicture picture, ReferencePicture previous, bool isAnchor)
+    private void Heal(StoredPicture picture, ReferencePicture previous, bool isAnchor)
     {
         backgroundFilter ??= new(
             background, settings.BackgroundTraining?.Network ?? BackgroundNetwork.Trained, settings.BackgroundTraining?.Hook);
-        AnnotatedPicture sight = new(picture.Decoded.Frame.Picture, picture.Damage, MotionOf(picture), picture.Drift);
+        AnnotatedPicture sight = new(picture.Decoded.Frame.Picture, picture.Damage, picture.ReadMotion(), picture.Drift);
         backgroundFilter.Apply(new BackgroundInput(sight, previous) { IsAnchor = isAnchor, Timestamp = picture.Timestamp });
     }
 }

@@ -1,0 +1,283 @@
+using StreamConceal.Codecs.Decoding;
+using StreamConceal.Concealment;
+using StreamConceal.Pipeline.Repair.Sequencing;
+
+namespace StreamConceal.Pipeline.Repair.Decoding;
+
+/// <summary>
+/// The second stage of the repair. It owns the decoder and its pictures, and sees to it that the holes of each are filled
+/// before another picture is predicted from it. It knows no output and no clock.
+/// </summary>
+internal sealed class DecodeLoop : IPictureHandler, IDisposable
+{
+    /// <summary>A unit should hold one. Each is kept until the unit ends, so a flood of tiny IDR slices must be cut off.</summary>
+    private const int MaxFramesInAUnit = 16;
+
+    /// <summary>The share that is stated for a picture which may differ, however little.</summary>
+    private const double LeastTaint = 0.001;
+
+    private readonly PicturePool pool = new();
+    private readonly ReferenceList references = new();
+    private readonly PictureMotion previewMotion = new();
+    private readonly TaintMap disposableTaint = new();
+    private readonly PictureStore store;
+    private readonly ExactnessTracker exactness;
+    private readonly PictureConcealer concealer;
+    private readonly H264Decoder decoder;
+    private readonly WaitPolicy policy;
+    private readonly RepairLog log;
+    private DecodeStep step;
+    private TaintMap taint;
+    private long pictureId;
+    private long epoch;
+    private bool hasPicture;
+    private bool toldOfFields;
+    private bool toldOfFormat;
+
+    public DecodeLoop(RepairSettings settings, WaitPolicy policy, RepairLog log)
+    {
+        (this.policy, this.log, taint) = (policy, log, disposableTaint);
+        store = new PictureStore(pool);
+        exactness = new ExactnessTracker(references);
+        concealer = new PictureConcealer(settings);
+        decoder = new H264Decoder(this);
+    }
+
+    /// <summary>The frames that the latest step has begun.</summary>
+    public List<StoredPicture> Begun { get; } = [];
+
+    public ConcealmentPreset Preset
+    {
+        get => concealer.Preset;
+        set => concealer.Preset = value;
+    }
+
+    public void DecodeParameterSets(ReadOnlySpan<byte> units) => decoder.Decode(units, pictureId);
+
+    public DecodeResult Decode(ReadOnlySpan<byte> unit, in DecodeStep next)
+    {
+        (step, hasPicture) = (next, false);
+        Begun.Clear();
+        bool previews = step.OffersMotion && store.Latest is { State: ConcealmentState.Deferred or ConcealmentState.Provisional };
+
+        // A stand-in is not predicted from anything, so those before it can go on waiting.
+        if (!previews && step.Facts.UnitIndex >= 0)
+        {
+            Settle();
+        }
+
+        decoder.Decode(unit, ++pictureId, previews);
+        bool resetsOrder = Begun is [.., { } last] && last.Decoded.Is(PictureTraits.ResetsOrder);
+        return new DecodeResult(hasPicture, Begun.Count > 0, resetsOrder, decoder.ReorderDepth);
+    }
+
+    /// <summary>Conceals the waiting frames with what is known now, so that they can be shown.</summary>
+    public void ConcealProvisionally()
+    {
+        foreach (StoredPicture picture in store.InDecodingOrder)
+        {
+            if (picture.State == ConcealmentState.Deferred)
+            {
+                concealer.Conceal(picture, store.Around(picture), step.Timing);
+                picture.State = ConcealmentState.Provisional;
+            }
+        }
+    }
+
+    /// <summary>Takes back a frame after its turn. One that was not shown serves as nobody's neighbour.</summary>
+    public void Return(StoredPicture picture, bool wasShown)
+    {
+        if (wasShown)
+        {
+            store.Retire(picture);
+        }
+        else
+        {
+            store.Discard(picture);
+        }
+    }
+
+    /// <summary>Makes every frame final, since no unit follows.</summary>
+    public void Finish()
+    {
+        CompleteLoneField();
+        Settle();
+    }
+
+    public DecodeLoopState NewState() => new(new PictureStore(pool), new ExactnessTracker(references));
+
+    /// <summary>
+    /// False between two fields. Nothing is copied: a final picture never changes, and one that still waits is tainted
+    /// whichever way it is concealed.
+    /// </summary>
+    public bool TrySave(DecodeLoopState saved)
+    {
+        if (!decoder.TrySave(saved.Decoder))
+        {
+            return false;
+        }
+
+        saved.Store.CopyFrom(store);
+        saved.Exactness.CopyFrom(exactness);
+        saved.Epoch = epoch;
+        return true;
+    }
+
+    public void Restore(DecodeLoopState saved)
+    {
+        decoder.Restore(saved.Decoder);
+        store.CopyFrom(saved.Store);
+        exactness.CopyFrom(saved.Exactness);
+        epoch = saved.Epoch;
+        concealer.Interrupt();
+    }
+
+    public void Dispose()
+    {
+        decoder.Dispose();
+        concealer.Dispose();
+        references.Dispose();
+        store.Clear();
+        pool.Dispose();
+    }
+
+    void IPictureHandler.OnPreview(DecodedPicture picture)
+    {
+        previewMotion.Reset(picture, step.Facts.Timestamp, references, step.Timing);
+        Settle(picture);
+    }
+
+    bool IPictureHandler.OnPicture(DecodedPicture picture)
+    {
+        hasPicture = true;
+        if (picture.Is(PictureTraits.SecondField) && store.Latest is { State: ConcealmentState.HalfDecoded } half
+            && half.Frame.HasLayoutOf(picture.Frame))
+        {
+            half.TakeSecondField(picture);
+            TrackField(half, taint);
+            half.State = ConcealmentState.Final;
+            return false;
+        }
+
+        CompleteLoneField();
+        if (Begun.Count == MaxFramesInAUnit)
+        {
+            return true;
+        }
+
+        StoredPicture stored = Begin(picture);
+        DecodedPicture decoded = stored.Decoded;
+        taint = decoded.Is(PictureTraits.Reference) ? references.Add(decoded, stored.Timestamp).Taint : disposableTaint;
+        if (decoded.Is(PictureTraits.Field))
+        {
+            TrackField(stored, decoded.References(0) is [long nearest, ..] ? references.Find(nearest)?.Taint : null);
+            stored.State = ConcealmentState.HalfDecoded;
+            return false;
+        }
+
+        taint.Trace(decoded, references);
+        NoteTaint(stored);
+        concealer.FollowDrift(stored, taint, store.Around(stored), step.Timing);
+        return decoded.LostCount > 0 && ConcealOrDefer(stored);
+    }
+
+    private StoredPicture Begin(DecodedPicture picture)
+    {
+        StoredPicture stored = store.Add(picture);
+        DecodedPicture decoded = stored.Decoded;
+        FrameFacts facts = step.Facts;
+        stored.Facts = facts with { Macroblocks = decoded.Lost.Length, MacroblocksConcealed = decoded.LostCount };
+        stored.State = ConcealmentState.Final;
+        stored.IsReordered = stored.Timestamp < step.Timing.Newest;
+        stored.Motion.Reset(decoded, stored.Timestamp, references, step.Timing);
+
+        // A picture that resets the order count is shown after all before it, and before all after it.
+        epoch += decoded.Is(PictureTraits.Idr | PictureTraits.ResetsOrder) ? 1 : 0;
+        stored.Epoch = epoch;
+        epoch += decoded.Is(PictureTraits.ResetsOrder) ? 1 : 0;
+
+        // A keyframe of which only the end came was joined in the middle, unless packets are known to be missing.
+        bool isKeyframe = facts.Type == 'I' && (!decoded.Lost[0] || (facts.IsIdr && facts.PacketsLost > 0));
+        stored.IsEntryPoint = isKeyframe || decoded.Is(PictureTraits.Recovered);
+        Begun.Add(stored);
+        return stored;
+    }
+
+    /// <summary>Returns true to leave the frame to FFmpeg.</summary>
+    private bool ConcealOrDefer(StoredPicture picture)
+    {
+        Neighbours around = store.Around(picture);
+        if (concealer.IsAdaptive(picture) && picture.Decoded.Is(PictureTraits.Reference)
+            && policy.WaitsForMotion(picture, hasLaterFrame: around.Next is not null))
+        {
+            picture.State = ConcealmentState.Deferred;
+            return false;
+        }
+
+        // This one may be drawn from stand-ins that still wait.
+        Settle();
+        if (!concealer.LeavesToFFmpeg(picture))
+        {
+            concealer.Conceal(picture, around, step.Timing);
+            return false;
+        }
+
+        if (!picture.Frame.IsYuv420 && !toldOfFormat)
+        {
+            toldOfFormat = true;
+            log.FormatLeftToFFmpeg();
+        }
+
+        return true;
+    }
+
+    /// <summary>Makes every waiting frame final, with the motion of <paramref name="preview"/> if there is one.</summary>
+    private void Settle(DecodedPicture? preview = null)
+    {
+        foreach (StoredPicture picture in store.InDecodingOrder)
+        {
+            bool helps = preview is not null && preview.LostCount < preview.Lost.Length && preview.Frame.HasLayoutOf(picture.Frame);
+            if (picture.State == ConcealmentState.Deferred || (picture.State == ConcealmentState.Provisional && helps))
+            {
+                int time = step.Timing.Frames(step.Facts.Timestamp - picture.Timestamp);
+                MotionHint? later = helps ? previewMotion.AsHint(preview!, picture.Damage, time) : null;
+                concealer.Conceal(picture, store.Around(picture), step.Timing, later);
+            }
+
+            picture.State = picture.State == ConcealmentState.HalfDecoded ? picture.State : ConcealmentState.Final;
+        }
+    }
+
+    /// <summary>Gives up waiting for a second field.</summary>
+    private void CompleteLoneField()
+    {
+        if (store.Latest is { State: ConcealmentState.HalfDecoded } half)
+        {
+            half.Decoded.DoubleField();
+            half.State = ConcealmentState.Final;
+        }
+    }
+
+    private void TrackField(StoredPicture picture, TaintMap? before)
+    {
+        taint.Accumulate(picture.Decoded, before);
+        NoteTaint(picture);
+        if (picture.Decoded.LostCount > 0)
+        {
+            concealer.ConcealField(picture, store.Around(picture));
+        }
+
+        if (!toldOfFields)
+        {
+            toldOfFields = true;
+            log.FieldPictures();
+        }
+    }
+
+    private void NoteTaint(StoredPicture picture)
+    {
+        exactness.Judge(picture.Decoded, taint, picture.IsStandIn);
+        picture.Facts = picture.Facts with { TaintedShare = Math.Max(taint.Share, taint.MayDiffer ? LeastTaint : 0) };
+        picture.IsEntryPoint |= taint.Share == 0;
+    }
+}

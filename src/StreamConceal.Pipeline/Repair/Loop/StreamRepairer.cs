@@ -1,0 +1,192 @@
+using Microsoft.Extensions.Logging;
+using StreamConceal.Concealment;
+using StreamConceal.Pipeline.Repair.Decoding;
+using StreamConceal.Pipeline.Repair.Presentation;
+using StreamConceal.Pipeline.Repair.Sequencing;
+using StreamConceal.Transport.Media;
+
+namespace StreamConceal.Pipeline.Repair.Loop;
+
+/// <summary>
+/// Access units in, one repaired frame out for each frame sent, in display order. It joins the three stages, which do not
+/// know each other: <see cref="Sequencer"/>, <see cref="DecodeLoop"/> and <see cref="Playout{TPicture}"/>. It serves one
+/// thread, and ignores audio.
+/// </summary>
+internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
+{
+    private readonly WaitPolicy policy;
+    private readonly Sequencer sequencer;
+    private readonly DecodeLoop loop;
+    private readonly Playout<StoredPicture> playout;
+    private readonly FrameRenderer renderer;
+    private readonly CheckpointList checkpoints;
+    private (long Index, bool IsDecoded)? revision;
+
+    public StreamRepairer(RepairSettings settings, IFrameSink sink, ILogger logger)
+    {
+        RepairLog log = new(logger);
+        policy = new WaitPolicy(settings);
+        sequencer = new Sequencer(this, log);
+        loop = new DecodeLoop(settings, policy, log);
+        renderer = new FrameRenderer(sink, settings);
+        playout = new Playout<StoredPicture>(renderer, log, settings.JoinAtOnce);
+        checkpoints = new CheckpointList(() => new Checkpoint(new(this, log), loop.NewState(), new(renderer, log, false)));
+    }
+
+    /// <summary>May be changed between units, to shed load.</summary>
+    public ConcealmentPreset Preset
+    {
+        get => policy.Preset;
+        set => policy.Preset = loop.Preset = renderer.Preset = value;
+    }
+
+    /// <summary>False sheds load: late packets are not used.</summary>
+    public bool MayRewind { get; set; } = true;
+
+    public long Rewinds { get; private set; }
+
+    /// <summary>Rewinds that were left out, for lack of time or of a checkpoint.</summary>
+    public long RewindsShed { get; private set; }
+
+    /// <summary>The <see cref="FrameFacts.UnitIndex"/> of the unit that is pushed next. A rewind lowers it.</summary>
+    public long NextUnit => sequencer.NextUnit;
+
+    /// <summary>Decodes a unit and hands on every frame that is ready. Bad data never throws.</summary>
+    public void Push(in AccessUnit unit)
+    {
+        revision = unit.Info.Index == revision?.Index ? revision : null;
+        if (unit.Info.MayBeRevised)
+        {
+            Save(unit.Info.Index);
+        }
+
+        sequencer.Push(unit);
+        Play(sequencer.Depth, moreUnitsFollow: true);
+        checkpoints.Expire(unit.Info);
+    }
+
+    /// <summary>
+    /// Announces a revised unit, and goes back in time if it is the first of its run. Returns whether to push it.
+    /// </summary>
+    public bool AcceptsRevision(in AccessUnitInfo info)
+    {
+        bool isDecoded = revision is { } run && info.Index == run.Index + 1 ? run.IsDecoded : TryRewind(info.Index);
+        revision = (info.Index, isDecoded);
+        return isDecoded;
+    }
+
+    /// <summary>Stops holding frames for units that have not arrived; see <see cref="IMediaSink.OnCaughtUp"/>.</summary>
+    public void CatchUp()
+    {
+        if (!policy.WaitsForArrivals)
+        {
+            sequencer.CatchUp();
+            Play(sequencer.Depth, moreUnitsFollow: false);
+        }
+    }
+
+    /// <summary>Hands on the frames that are still held.</summary>
+    public void Finish()
+    {
+        loop.Finish();
+        for (int depth = sequencer.Depth; depth >= 0; depth--)
+        {
+            Play(depth, moreUnitsFollow: false);
+        }
+
+        playout.Finish(sequencer.Timing);
+        renderer.Finish();
+    }
+
+    public void Dispose()
+    {
+        checkpoints.Clear();
+        renderer.Dispose();
+        loop.Dispose();
+    }
+
+    void ISequenceSink.OnParameterSets(ReadOnlySpan<byte> units) => loop.DecodeParameterSets(units);
+
+    DecodeResult ISequenceSink.OnPicture(ReadOnlySpan<byte> unit, in DecodeStep step)
+    {
+        DecodeResult result = loop.Decode(unit, step);
+        foreach (StoredPicture picture in loop.Begun)
+        {
+            checkpoints.Macroblocks = picture.Facts.Macroblocks;
+            if (playout.Add(picture, step.Timing) is { } displaced)
+            {
+                loop.Return(displaced, wasShown: false);
+            }
+        }
+
+        return result;
+    }
+
+    void ISequenceSink.OnLoss(in LossNotice loss) => playout.NoteLoss(loss);
+
+    void IMediaSink.OnVideo(in AccessUnit unit) => Push(unit);
+
+    void IMediaSink.OnRevisedVideo(in AccessUnit unit)
+    {
+        if (AcceptsRevision(unit.Info))
+        {
+            Push(unit);
+        }
+    }
+
+    void IMediaSink.OnCaughtUp() => CatchUp();
+
+    void IMediaSink.OnAudioFormat(AudioFormat format)
+    {
+    }
+
+    void IMediaSink.OnAudio(ReadOnlySpan<byte> frame, long timestamp)
+    {
+    }
+
+    private void Play(int depth, bool moreUnitsFollow)
+    {
+        while (playout.Due(depth, sequencer.Timing) is { } picture)
+        {
+            if (picture.State == ConcealmentState.Deferred)
+            {
+                if (WaitPolicy.KeepsWaiting(playout.Count - depth, moreUnitsFollow))
+                {
+                    return;
+                }
+
+                loop.ConcealProvisionally();
+            }
+
+            loop.Return(picture, wasShown: playout.Play(picture, sequencer.Timing));
+        }
+    }
+
+    private void Save(long index)
+    {
+        Checkpoint checkpoint = checkpoints.Add(index);
+        checkpoint.Sequencer.CopyFrom(sequencer);
+        checkpoint.Playout.CopyFrom(playout);
+        if (!loop.TrySave(checkpoint.Loop))
+        {
+            checkpoints.DropFrom(index);
+        }
+    }
+
+    private bool TryRewind(long index)
+    {
+        Checkpoint? checkpoint = MayRewind ? checkpoints.Find(index) : null;
+        if (checkpoint is not null)
+        {
+            sequencer.CopyFrom(checkpoint.Sequencer);
+            loop.Restore(checkpoint.Loop);
+            playout.CopyFrom(checkpoint.Playout);
+            renderer.Rewind(playout.PlayedUntil);
+        }
+
+        // A revision may add units, so later checkpoints no longer fit their numbers.
+        checkpoints.DropFrom(checkpoint is null ? index + 1 : index);
+        (Rewinds, RewindsShed) = checkpoint is null ? (Rewinds, RewindsShed + 1) : (Rewinds + 1, RewindsShed);
+        return checkpoint is not null;
+    }
+}

@@ -1,0 +1,146 @@
+using StreamConceal.Transport.Bitstream;
+
+namespace StreamConceal.Pipeline.Repair.Presentation;
+
+/// <summary>
+/// The third stage of the repair: one frame for each frame sent, in display order. It fills the slots that losses left
+/// empty, and it alone sets the times that outputs see.
+/// </summary>
+internal sealed class Playout<TPicture>(IFrameRenderer<TPicture> renderer, RepairLog log, bool joinAtOnce)
+    where TPicture : PictureRecord
+{
+    /// <summary>A minute at 30 frames a second. After a longer outage the timestamps jump.</summary>
+    private const int MaxFramesForAGap = 1800;
+
+    /// <summary>A stream that offers no entry point for this many frames is shown as it is.</summary>
+    private const int MaxFramesBeforeJoining = 300;
+
+    /// <summary>Across a longer gap two frames have too little in common, and the first is held.</summary>
+    private const int MaxInterpolated = 8;
+
+    private readonly DisplayQueue<TPicture> queue = new();
+    private State state = new() { MadeUpUntil = long.MinValue, LastCertain = long.MinValue, HasJoined = joinAtOnce };
+
+    /// <summary>How many frames wait for their turn.</summary>
+    public int Count => queue.Count;
+
+    /// <summary>The time of the latest frame that has had its turn.</summary>
+    public long? PlayedUntil => state.PlayedUntil;
+
+    public void NoteLoss(in LossNotice loss)
+    {
+        state.MayBeLost = (int)Math.Min(MaxFramesForAGap, (long)state.MayBeLost + loss.Pictures);
+        state.LossUntil = loss.Until;
+        state.LastCertain = Math.Max(state.LastCertain, loss.CertainAt ?? long.MinValue);
+    }
+
+    /// <summary>Takes the next frame in decoding order. Returns a stand-in whose slot has turned out to be taken.</summary>
+    public TPicture? Add(TPicture picture, in FrameTiming timing) => queue.Add(picture, followsLoss: state.MayBeLost > 0, timing);
+
+    /// <summary>The frame whose turn it is, if <paramref name="depth"/> frames are kept back for reordering.</summary>
+    public TPicture? Due(int depth, in FrameTiming timing) =>
+        queue.Peek(depth, timing) is { State: not ConcealmentState.HalfDecoded } picture ? picture : null;
+
+    /// <summary>Plays the frame that is due, after the lost ones before it. False if it was misplaced, and left out.</summary>
+    public bool Play(TPicture picture, in FrameTiming timing)
+    {
+        long slot = queue.Take(picture);
+        if (!Joins(picture))
+        {
+            return true;
+        }
+
+        long timestamp = timing.IsGiven ? slot : (state.PlayedUntil + timing.Interval) ?? 0;
+        bool isMisplaced =
+            picture.IsStandIn && (timestamp - state.PlayedUntil < timing.Interval / 2 || picture.Epoch < state.Previous?.Epoch);
+        if (isMisplaced || timestamp <= state.MadeUpUntil)
+        {
+            // A stand-in was guessed into a taken slot or past a later IDR, or this frame's slot went to such a guess.
+            return false;
+        }
+
+        FillSlotsBefore(timestamp, picture, timing);
+        state.MayBeLost = timestamp >= state.LossUntil ? 0 : Math.Max(0, state.MayBeLost - (picture.IsStandIn ? 1 : 0));
+        state.MadeUpUntil = picture.IsStandIn ? timestamp : state.MadeUpUntil;
+        (state.BeforePrevious, state.Previous) = (state.Previous, picture);
+        renderer.Show(picture, Retime(picture.Facts, timestamp, timing));
+        return true;
+    }
+
+    /// <summary>Fills the slots at the end of the stream that are known to have had a frame.</summary>
+    public void Finish(in FrameTiming timing)
+    {
+        if (state.LastCertain > state.PlayedUntil)
+        {
+            FillSlotsBefore(state.LastCertain + timing.Interval, null, timing);
+        }
+    }
+
+    public void CopyFrom(Playout<TPicture> other)
+    {
+        queue.CopyFrom(other.queue);
+        state = other.state;
+    }
+
+    private bool Joins(TPicture picture)
+    {
+        state.HasJoined = state.HasJoined || picture.IsEntryPoint || ++state.FramesHidden > MaxFramesBeforeJoining;
+        if (!state.HasJoined && state.FramesHidden == 1)
+        {
+            log.WaitingForEntryPoint();
+        }
+
+        return state.HasJoined;
+    }
+
+    private void FillSlotsBefore(long end, TPicture? next, in FrameTiming timing)
+    {
+        if (state is not { Previous: { } previous, PlayedUntil: long start })
+        {
+            return;
+        }
+
+        // A frame that has lost its first field is half an interval late, and no slot is empty for that.
+        int empty = timing.Frames(end - start - (timing.Interval / 8)) - 1;
+        FrameFacts facts = new()
+        {
+            UnitIndex = -1,
+            IsDrawn = true,
+            Type = '?',
+            Macroblocks = previous.Facts.Macroblocks,
+            MacroblocksConcealed = previous.Facts.Macroblocks,
+            TaintedShare = 1,
+            ArrivedAt = (next ?? previous).Facts.ArrivedAt,
+        };
+        for (int slot = 1; slot <= empty && state.MayBeLost > 0; slot++, state.MayBeLost--)
+        {
+            state.MadeUpUntil = start + ((end - start) * slot / (empty + 1));
+            renderer.Draw(
+                state.BeforePrevious, previous, empty <= MaxInterpolated ? next : null, Retime(facts, state.MadeUpUntil, timing));
+        }
+    }
+
+    /// <summary>Output time rises strictly, whatever the sender does.</summary>
+    private FrameFacts Retime(in FrameFacts facts, long timestamp, in FrameTiming timing)
+    {
+        state.PlayedUntil = Math.Max(timestamp, (state.PlayedUntil + 1) ?? timestamp);
+        return facts with { Timestamp = state.PlayedUntil.Value, Duration = timing.Interval };
+    }
+
+    private struct State
+    {
+        public TPicture? BeforePrevious;
+        public TPicture? Previous;
+        public long? PlayedUntil;
+
+        /// <summary>The time of the latest frame that did not arrive.</summary>
+        public long MadeUpUntil;
+
+        /// <summary>How many empty slots may be filled, up to <see cref="LossUntil"/>.</summary>
+        public int MayBeLost;
+        public long LossUntil;
+        public long LastCertain;
+        public int FramesHidden;
+        public bool HasJoined;
+    }
+}

@@ -1,0 +1,169 @@
+using StreamConceal.Codecs.Decoding;
+using StreamConceal.Concealment;
+using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.Bitstream.H264;
+using StreamConceal.Transport.Media;
+
+namespace StreamConceal.Pipeline.Repair.Sequencing;
+
+/// <summary>The first stage of the repair: it decides what is decoded next, and what was lost. It touches no samples.</summary>
+internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
+{
+    /// <summary>How far beyond the newest picture a lost one can lie, where B-frames reorder.</summary>
+    private const int ReorderReach = 16;
+
+    private const int UnitsToShowReordering = 8;
+
+    private readonly IPictureSequence sequence = new H264PictureSequence();
+    private readonly FrameClock clock = new();
+    private readonly StandIns standIns = new();
+    private State state = new() { LossUntil = long.MinValue };
+
+    public FrameTiming Timing => clock.Timing;
+
+    /// <summary>The <see cref="FrameFacts.UnitIndex"/> of the unit that is pushed next.</summary>
+    public long NextUnit => state.Units;
+
+    /// <summary>
+    /// How many frames the playout must keep back. A stream need not declare its reordering, so one without timestamps
+    /// gets a few units to show it.
+    /// </summary>
+    public int Depth => Math.Max(state.ReorderDepth, Timing.IsGiven || state.Units > UnitsToShowReordering ? 0 : 2);
+
+    /// <summary>Takes the next unit in decoding order. Bad data never throws.</summary>
+    public void Push(in AccessUnit unit)
+    {
+        AccessUnitInfo info = unit.Info;
+        long index = state.Units++;
+        state.ArrivedAt = info.ArrivedAt;
+        state.PacketsLost += info.PacketsLost;
+        if (sequence.Read(unit.Data) is not { } header || Refuses(header))
+        {
+            sink.OnParameterSets(sequence.ParameterSetsOf(unit.Data));
+            NoteUndecodable(info);
+            return;
+        }
+
+        long timestamp = clock.Stamp(info, header);
+        NoteLoss(info.MaxPicturesLostBefore, timestamp);
+        PossibleLoss loss = info.FollowsRestart ? default : new(state.MayBeLost, info.LossIsInvisible);
+        sequence.PlanStandIns(timestamp, loss, Timing, standIns);
+        state.MayBeLost = 0;
+        if (standIns.Count > 0)
+        {
+            sink.OnParameterSets(sequence.ParameterSetsOf(unit.Data));
+            DecodeStandIns();
+            timestamp = Timing.IsGiven || Timing.Reorders ? timestamp : Timing.Newest + Timing.Interval;
+        }
+
+        FrameFacts facts = new()
+        {
+            Timestamp = timestamp,
+            UnitIndex = index,
+            Type = header.Type,
+            IsIdr = header.IsIdr,
+            PacketsLost = state.PacketsLost,
+            ArrivedAt = info.ArrivedAt,
+        };
+        if (Decode(unit.Data, new DecodeStep(facts, Timing, WaitPolicy.OffersMotion(header))))
+        {
+            state.PacketsLost = 0;
+        }
+        else
+        {
+            NoteUndecodable(info with { MaxPicturesLostBefore = 0 });
+        }
+    }
+
+    /// <summary>No further unit is at hand: gives up on an undecodable picture, if its place is certain.</summary>
+    public void CatchUp()
+    {
+        sequence.PlanStandInsAhead(Timing, standIns);
+        state.MayBeLost -= standIns.Count;
+        DecodeStandIns();
+    }
+
+    public void CopyFrom(Sequencer other)
+    {
+        sequence.CopyFrom(other.sequence);
+        clock.CopyFrom(other.clock);
+        state = other.state;
+    }
+
+    private void DecodeStandIns()
+    {
+        for (int i = 0; i < standIns.Count; i++)
+        {
+            FrameFacts facts = new() { Timestamp = standIns.TimestampOf(i), UnitIndex = -1, Type = '?', ArrivedAt = state.ArrivedAt };
+            Decode(standIns.UnitOf(i), new DecodeStep(facts, Timing, OffersMotion: false));
+        }
+
+        standIns.Clear();
+    }
+
+    private bool Decode(ReadOnlySpan<byte> unit, in DecodeStep step)
+    {
+        DecodeResult result = sink.OnPicture(unit, step);
+        state.ReorderDepth = result.ReorderDepth;
+        if (!result.BeganFrame)
+        {
+            return result.HasPicture;
+        }
+
+        long timestamp = step.Facts.Timestamp;
+        clock.NoteDecoded(timestamp, reorders: result.ReorderDepth > 0);
+        if (step.Facts.UnitIndex >= 0)
+        {
+            sequence.NoteDecoded(timestamp, result.ResetsOrder, step.Timing);
+            clock.Learn(timestamp, Depth, state.LossUntil);
+        }
+
+        return true;
+    }
+
+    /// <summary>The unit brought no picture. If it held any sign of a slice, one was sent.</summary>
+    private void NoteUndecodable(in AccessUnitInfo info)
+    {
+        long? given = Timing.IsGiven ? info.Timestamp : null;
+        long timestamp = given ?? Timing.Newest;
+        bool wasSent = !state.IsTooLarge && sequence.NoteUndecodable(given, info.HeadlessSliceHeader);
+        NoteLoss(info.MaxPicturesLostBefore + (wasSent ? 1 : 0), timestamp + Timing.Interval, wasSent ? timestamp : null);
+    }
+
+    private void NoteLoss(int pictures, long before, long? certainAt = null)
+    {
+        if (pictures > 0)
+        {
+            state.MayBeLost = (int)Math.Min(int.MaxValue / 2, (long)state.MayBeLost + pictures);
+            state.LossUntil = Math.Max(before, Timing.Newest) + (Timing.Reorders ? ReorderReach * Timing.Interval : 0);
+            sink.OnLoss(new LossNotice(pictures, state.LossUntil, certainAt));
+        }
+    }
+
+    private bool Refuses(in PictureHeader header)
+    {
+        bool wasTooLarge = state.IsTooLarge;
+        state.IsTooLarge = (long)DamageMap.BlocksIn(header.Width) * DamageMap.BlocksIn(header.Height) > H264Decoder.MaxMacroblocks;
+        if (state.IsTooLarge && !wasTooLarge)
+        {
+            log.PictureTooLarge(header.Width, header.Height, H264Decoder.MaxMacroblocks);
+        }
+
+        return state.IsTooLarge;
+    }
+
+    private struct State
+    {
+        public long Units;
+        public TimeSpan ArrivedAt;
+        public int ReorderDepth;
+        public bool IsTooLarge;
+
+        /// <summary>Since the last picture that was decoded.</summary>
+        public int PacketsLost;
+
+        /// <summary>Pictures, since the last one that was read.</summary>
+        public int MayBeLost;
+        public long LossUntil;
+    }
+}

@@ -1,0 +1,23 @@
+namespace StreamConceal.Transport.Bitstream;
+
+/// <summary>What the headers of a coded picture say, in terms that all codecs share.</summary>
+internal readonly record struct PictureHeader
+{
+    /// <summary>'I', 'P' or 'B'.</summary>
+    public char Type { get; init; }
+
+    public bool IsIdr { get; init; }
+
+    public bool IsField { get; init; }
+
+    /// <summary>The coded size, in samples.</summary>
+    public int Width { get; init; }
+
+    public int Height { get; init; }
+
+    /// <summary>Seconds from frame to frame as the parameter sets state them; zero if they do not.</summary>
+    public double StatedInterval { get; init; }
+
+    /// <summary>How many frames after the picture read before it this one is shown; null if order counts cannot tell.</summary>
+    public double? FramesAfterPrevious { get; init; }
+}
