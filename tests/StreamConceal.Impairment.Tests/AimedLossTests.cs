@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using StreamConceal.Testing;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Impairment.Tests;
@@ -12,6 +13,14 @@ public class AimedLossTests
     private static readonly byte[][] Frames =
         [[.. Sets, .. Slice(0x65, 3)], Slice(0x41, 2), Slice(0x01, 2), [.. Sets, .. Slice(0x65, 3)], Slice(0x41, 2)];
 
+    private static readonly byte[] H265Sets = [0, 0, 1, 0x40, 1, 12, 0, 0, 1, 0x42, 1, 1, 0, 0, 1, 0x44, 1, 0xC1];
+
+    /// <summary>The same, with an IDR and a CRA as the keyframes.</summary>
+    private static readonly byte[][] H265Frames =
+    [
+        [.. H265Sets, .. H265Slice(19, 3)], H265Slice(1, 2), H265Slice(0, 2), [.. H265Sets, .. H265Slice(21, 3)], H265Slice(8, 2),
+    ];
+
     [Theory]
     [InlineData("drop=keyframes", new[] { 1, 2, 3, 9, 10, 11 })]
     [InlineData("drop=parameter-sets", new[] { 0, 8 })]
@@ -20,10 +29,11 @@ public class AimedLossTests
     [InlineData("drop-frames=1,3-4", new[] { 4, 5, 8, 9, 10, 11, 12, 13 })]
     public void Exactly_the_packets_aimed_at_are_lost(string network, int[] lost)
     {
-        IEnumerable<int> received = Send(Frames).Through(network).Datagrams
-            .Select(datagram => (int)BinaryPrimitives.ReadUInt16BigEndian(datagram.Payload.AsSpan(2)));
+        IEnumerable<int> Lost(DatagramRecording sent) => Enumerable.Range(0, 14).Except(sent.Through(network).Datagrams
+            .Select(datagram => (int)BinaryPrimitives.ReadUInt16BigEndian(datagram.Payload.AsSpan(2))));
 
-        Assert.Equal(lost, Enumerable.Range(0, 14).Except(received));
+        Assert.Equal(lost, Lost(Send(Frames)));
+        Assert.Equal(lost, Lost(Send(H265Frames, VideoCodec.H265)));
     }
 
     [Fact]
@@ -52,10 +62,13 @@ public class AimedLossTests
 
     private static byte[] Slice(byte header, int packets) => [0, 0, 1, header, .. Enumerable.Repeat((byte)7, 18 * packets)];
 
-    private static DatagramRecording Send(byte[][] frames)
+    private static byte[] H265Slice(int type, int packets) =>
+        [0, 0, 1, (byte)(type << 1), 1, .. Enumerable.Repeat((byte)7, 17 * packets)];
+
+    private static DatagramRecording Send(byte[][] frames, VideoCodec codec = VideoCodec.H264)
     {
         DatagramRecording sent = new();
-        RtpPacketizer packetizer = new(new RtpSenderSettings { MaxPayload = 20 }, sent);
+        RtpPacketizer packetizer = new(new RtpSenderSettings { MaxPayload = 20, Codec = codec }, sent);
         foreach ((int index, byte[] frame) in frames.Index())
         {
             packetizer.Send(frame, index * 3000L, index * TestFeed.FrameInterval);

@@ -1,5 +1,6 @@
 using StreamConceal.Codecs.Files;
 using StreamConceal.Impairment;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Testing;
@@ -17,13 +18,15 @@ internal static class TestFeed
 
     public static TimeSpan FrameInterval { get; } = TimeSpan.FromSeconds(1.0 / TestClip.FrameRate);
 
+    public static VideoCodec Codec(this TestClip clip) => clip.IsH265 ? VideoCodec.H265 : VideoCodec.H264;
+
     /// <summary>The clip's pictures in decoding order, in Annex B form.</summary>
     public static List<(byte[] Data, long Timestamp)> AccessUnits(this TestClip clip) => AccessUnitsOf(clip.Mp4);
 
     /// <summary>The same for any video file.</summary>
     public static List<(byte[] Data, long Timestamp)> AccessUnitsOf(string path)
     {
-        using H264FileReader file = H264FileReader.Open(path);
+        using CodedFileReader file = CodedFileReader.Open(path);
         List<(byte[], long)> units = [];
         while (file.Read(out FilePacket packet))
         {
@@ -40,7 +43,7 @@ internal static class TestFeed
     public static DatagramRecording ToRtp(this TestClip clip, RtpSenderSettings? sender = null)
     {
         DatagramRecording feed = new();
-        RtpPacketizer packetizer = new(sender ?? DefaultSender, feed);
+        RtpPacketizer packetizer = new((sender ?? DefaultSender) with { Codec = clip.Codec() }, feed);
         foreach ((int index, (byte[] data, long timestamp)) in clip.AccessUnits().Index())
         {
             packetizer.Send(data, timestamp, index * FrameInterval, FrameInterval / 2);

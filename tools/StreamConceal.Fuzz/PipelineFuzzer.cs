@@ -28,6 +28,9 @@ internal sealed class PipelineFuzzer : IFrameSink, IDisposable
         Small with { Sender = Sender.Broadcast },
         Small with { Sender = Sender.Broadcast, Height = 96, X264 = "interlaced=1:slices=2" },
         Small with { Sender = Sender.Broadcast, Width = 16, Height = 48, X264 = "cabac=0:direct=temporal:weightp=2" },
+        Small with { IsH265 = true, X265 = "ctu=64" },
+        Small with { IsH265 = true, Sender = Sender.Conference, Width = 72, Height = 88, X265 = "ctu=16:rect=1:amp=1" },
+        Small with { IsH265 = true, Sender = Sender.Broadcast, X265 = "open-gop=1:temporal-layers=1:weightb=1:slices=2" },
     ];
 
     private readonly StreamRepairer repairer;

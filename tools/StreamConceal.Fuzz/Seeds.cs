@@ -51,7 +51,16 @@ internal static class Seeds
         Save("rtp", [.. Enumerable.Range(0, 4).Select(extra => (byte[])[.. script, .. new byte[extra]]),
             PacketScript.Write(transport.Chunk(188))]);
         Save("rtcp", report);
-        Save("depacketizer", PacketScript.Write(packets));
+        TestClip h265 = new(Sender.Broadcast) { IsH265 = true, Width = 64, Height = 64, Frames = 6, X265 = "crf=45:slices=2" };
+        byte[][] scripts =
+        [
+            PacketScript.Write(packets),
+            PacketScript.Write(h265.ToRtp(new RtpSenderSettings { MaxPayload = 90 }).Datagrams.Select(datagram => datagram.Payload)),
+        ];
+
+        // The length chooses the codec.
+        Save("depacketizer", [.. scripts.Select((bytes, codec) => (byte[])[.. bytes, .. new byte[(bytes.Length + codec) % 2]])]);
+        Save("h265", File.ReadAllBytes(h265.AnnexB), [.. MadeUpH265.ParameterSets(longTerm: true), .. MadeUpH265.Idr]);
         Save("h264", File.ReadAllBytes(clip.AnnexB),
             File.ReadAllBytes((clip with { X264 = "interlaced=1:cqm=jvt:nal-hrd=vbr:crf=40" }).AnnexB));
         byte[] twoSessions = Encoding.UTF8.GetBytes(

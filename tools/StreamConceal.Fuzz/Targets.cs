@@ -4,6 +4,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Impairment.Traces;
 using StreamConceal.Transport;
 using StreamConceal.Transport.Audio;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
@@ -14,6 +15,7 @@ using StreamConceal.Transport.Rtsp;
 using StreamConceal.Transport.Sdp;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Sources;
+using H265 = StreamConceal.Transport.Bitstream.H265;
 
 namespace StreamConceal.Fuzz;
 
@@ -37,6 +39,7 @@ internal static class Targets
         ["rtcp"] = ReadRtcp,
         ["depacketizer"] = Depacketize,
         ["h264"] = ReadH264,
+        ["h265"] = ReadH265,
         ["sdp"] = Refusing<InputException>(bytes => SdpReader.Read(bytes, "fuzz")),
         ["rtsp"] = Refusing<InvalidDataException>(Refusing<InputException>(ReadRtsp)),
         ["mpegts"] = Refusing<InputException>(Demultiplex),
@@ -96,6 +99,7 @@ internal static class Targets
     private static void Depacketize(byte[] bytes)
     {
         AccessUnitAssembler assembler = Assembler(VideoCarrier.Rtp, new CheckingSink());
+        assembler.SetCodec((VideoCodec)(bytes.Length % 2));
         NalDepacketizer depacketizer = new(assembler, 96);
         foreach (RecordedDatagram datagram in PacketScript.Read(bytes))
         {
@@ -117,6 +121,19 @@ internal static class Targets
         }
 
         Feed(new AnnexBReader(Assembler(VideoCarrier.AnnexB, new CheckingSink())), bytes, 1 + (bytes.Length % 97));
+    }
+
+    private static void ReadH265(byte[] bytes)
+    {
+        H265.HeaderReader reader = new();
+        foreach (byte[] piece in bytes.Chunk(200))
+        {
+            reader.Read(piece, out _)?.WriteEmptySlice(new byte[H265.SliceHeader.EmptySliceCapacity]);
+        }
+
+        AccessUnitAssembler assembler = Assembler(VideoCarrier.AnnexB, new CheckingSink());
+        assembler.SetCodec(VideoCodec.H265);
+        Feed(new AnnexBReader(assembler), bytes, 1 + (bytes.Length % 97));
     }
 
     private static void Demultiplex(byte[] bytes)

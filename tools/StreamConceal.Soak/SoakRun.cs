@@ -88,7 +88,7 @@ internal sealed class SoakRun(string program) : IDisposable
 
     private void JudgeRecording(RestlessSender sender)
     {
-        using H264FileReader file = H264FileReader.Open(Recording);
+        using CodedFileReader file = CodedFileReader.Open(Recording);
         (long frames, long backwards, long last) = (0, 0, -1);
         while (file.Read(out FilePacket packet))
         {

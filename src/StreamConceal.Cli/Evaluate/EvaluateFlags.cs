@@ -21,7 +21,7 @@ internal sealed class EvaluateFlags
     private const int MaxSide = 8192;
 
     private static readonly string[] SelfDescribing =
-        [".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".ts", ".y4m", ".264", ".h264"];
+        [".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".ts", ".y4m", ".264", ".h264", ".265", ".h265", ".hevc"];
 
     private readonly Argument<string[]> clips =
         new("CLIP") { Description = "Video files, or raw YUV with --size.", Arity = ArgumentArity.OneOrMore };

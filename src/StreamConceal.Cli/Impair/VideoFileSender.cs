@@ -2,30 +2,33 @@ using StreamConceal.Codecs;
 using StreamConceal.Codecs.Encoders;
 using StreamConceal.Codecs.Files;
 using StreamConceal.Pipeline;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Cli.Impair;
 
 /// <summary>
-/// Plays the picture of a video file as an RTP sender would. H.264 is sent as it is; anything else is encoded first.
+/// Plays the picture of a video file as an RTP sender would. H.264 and H.265 are sent as they are, anything else as H.264.
 /// </summary>
 internal sealed class VideoFileSender
 {
     private readonly string path;
     private readonly bool needsEncoding;
+    private readonly VideoCodec codec;
     private readonly FrameRate rate;
 
     /// <exception cref="CodecException">The file holds no video that can be read.</exception>
     public VideoFileSender(string path)
     {
         this.path = path;
-        using H264FileReader? coded = H264FileReader.TryOpen(path, out _);
+        using CodedFileReader? coded = CodedFileReader.TryOpen(path, out _);
         using FrameFileReader frames = new(path);
         rate = frames.FrameRate;
 
         // A bare bitstream has no timestamps, and with B-frames they cannot be made by counting.
         needsEncoding = coded is null || (coded.ReorderDepth > 0 && coded.Read(out FilePacket first) && first.Timestamp is null);
+        codec = !needsEncoding && coded!.IsH265 ? VideoCodec.H265 : VideoCodec.H264;
     }
 
     private delegate void PictureHandler(ReadOnlySpan<byte> annexB, long timestamp, long decodingTime);
@@ -38,6 +41,7 @@ internal sealed class VideoFileSender
 
     public void Send(RtpSenderSettings stream, TimeSpan start, IDatagramSink sink, CancellationToken cancellation)
     {
+        stream = stream with { Codec = codec };
         RtpPacketizer packetizer = new(stream, sink);
         long? firstDecodingTime = null;
         long offset = 0;
@@ -73,7 +77,7 @@ internal sealed class VideoFileSender
 
     private void Copy(PictureHandler send, CancellationToken cancellation)
     {
-        using H264FileReader file = H264FileReader.Open(path);
+        using CodedFileReader file = CodedFileReader.Open(path);
         long? next = null;
         while (!cancellation.IsCancellationRequested && file.Read(out FilePacket packet))
         {

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Codecs.Files;
 using StreamConceal.Pipeline.Options;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Inputs;
@@ -8,7 +9,7 @@ namespace StreamConceal.Pipeline.Inputs;
 /// <summary>An MP4 or Matroska file, perhaps damaged. It has no counters, so the decoder finds the damage.</summary>
 internal sealed partial class VideoFileSource(string path, ILogger logger) : IMediaSource
 {
-    private readonly H264FileReader reader = H264FileReader.Open(path);
+    private readonly CodedFileReader reader = CodedFileReader.Open(path);
     private readonly MediaClock clock = MediaClock.ForContainer();
     private long? firstTimestamp;
     private long index;
@@ -37,7 +38,13 @@ internal sealed partial class VideoFileSource(string path, ILogger logger) : IMe
             if (!packet.IsAudio)
             {
                 Now = packet.DecodingTime is { } decodedAt ? MediaTime.ToTimeSpan(decodedAt) : Now;
-                AccessUnitInfo info = new() { Timestamp = Place(packet.Timestamp), ArrivedAt = Now, LossIsInvisible = true };
+                AccessUnitInfo info = new()
+                {
+                    Codec = reader.IsH265 ? VideoCodec.H265 : VideoCodec.H264,
+                    Timestamp = Place(packet.Timestamp),
+                    ArrivedAt = Now,
+                    LossIsInvisible = true,
+                };
                 sink.OnVideo(new AccessUnit(packet.Data, info with { Index = index, RevisableFrom = ++index }));
             }
             else if (hasAudio && packet.Timestamp is { } timestamp)

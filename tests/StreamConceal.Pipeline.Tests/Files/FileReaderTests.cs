@@ -19,7 +19,7 @@ public sealed class FileReaderTests : IDisposable
     [InlineData("ts")]
     public void Packets_are_the_files_own_bitstream_with_its_times_and_its_audio(string container)
     {
-        using H264FileReader file = H264FileReader.Open(Clip.As(container));
+        using CodedFileReader file = CodedFileReader.Open(Clip.As(container));
 
         (List<byte[]> pictures, List<long> times, int audioFrames) = ReadAll(file);
 
@@ -35,7 +35,7 @@ public sealed class FileReaderTests : IDisposable
     {
         Programs.Ffmpeg("-i", Clip.Mp4, "-an", "-c", "copy", "-movflags", "faststart", folder["a.mp4"]);
         File.WriteAllBytes(folder["a.mp4"], File.ReadAllBytes(folder["a.mp4"])[..^20]);
-        using H264FileReader file = H264FileReader.Open(folder["a.mp4"]);
+        using CodedFileReader file = CodedFileReader.Open(folder["a.mp4"]);
 
         List<byte[]> pictures = ReadAll(file).Pictures;
 
@@ -59,7 +59,7 @@ public sealed class FileReaderTests : IDisposable
 
         Assert.InRange((Clip.Decoded with { Frames = ReadFrames(folder["a.mkv"]) }).PsnrAgainst(Clip.Decoded), 38, 99);
         Assert.Contains(
-            "is mpeg2video, not H.264", Assert.Throws<CodecException>(() => H264FileReader.Open(folder["a.mkv"])).Message);
+            "is mpeg2video, not H.264", Assert.Throws<CodecException>(() => CodedFileReader.Open(folder["a.mkv"])).Message);
     }
 
     [Fact]
@@ -70,7 +70,7 @@ public sealed class FileReaderTests : IDisposable
         Assert.Contains(folder["a.mp4"], Assert.Throws<CodecException>(() => new FrameFileReader(folder["a.mp4"])).Message);
     }
 
-    private static (List<byte[]> Pictures, List<long> Times, int AudioFrames) ReadAll(H264FileReader file)
+    private static (List<byte[]> Pictures, List<long> Times, int AudioFrames) ReadAll(CodedFileReader file)
     {
         (List<byte[]> pictures, List<long> times, int audioFrames) = ([], [], 0);
         while (file.Read(out FilePacket packet))

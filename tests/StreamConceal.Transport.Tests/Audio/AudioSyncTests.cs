@@ -166,7 +166,7 @@ public sealed class AudioSyncTests(AudioSyncTests.Minute minute) : IClassFixture
                 "-f", "lavfi", "-i", "color=gray:32x32:30:60,noise=alls=60:allf=t", "-f", "lavfi", "-i",
                 "anoisesrc=d=60:r=16000:seed=1",
                 "-c:v", "libx264", "-preset", "ultrafast", "-g", 30, "-c:a", "aac", "-aac_coder", "fast", "-b:a", "16k", Path);
-            using H264FileReader file = H264FileReader.Open(Path);
+            using CodedFileReader file = CodedFileReader.Open(Path);
             while (file.Read(out FilePacket packet))
             {
                 times[Convert.ToBase64String(packet.IsAudio ? packet.Data : Reception.Split(packet.Data)[^1])] =

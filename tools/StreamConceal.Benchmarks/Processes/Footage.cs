@@ -38,7 +38,7 @@ internal sealed class Footage(FileInfo? video, string cache) : IDisposable
     {
         DatagramRecording sent = new();
         RtpPacketizer packetizer = new(new RtpSenderSettings(), sent);
-        using H264FileReader file = H264FileReader.Open(Stream(feed));
+        using CodedFileReader file = CodedFileReader.Open(Stream(feed));
         for (long index = 0; file.Read(out FilePacket packet); index++)
         {
             packetizer.Send(packet.Data, packet.Timestamp!.Value, index * Feed.Interval, Feed.Interval / 2);

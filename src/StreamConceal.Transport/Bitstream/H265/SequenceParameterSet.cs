@@ -49,7 +49,8 @@ internal sealed class SequenceParameterSet
             longTermPictures[i] = new KeptPicture((int)bits.ReadBits(OrderBits), bits.ReadFlag());
         }
 
-        bits.ReadBits(2); // temporal motion prediction, strong intra smoothing
+        AllowsTemporalMotion = bits.ReadFlag();
+        bits.ReadFlag(); // strong intra smoothing
         isValid = !bits.Failed && TreeBlocks > 0;
         FrameInterval = bits.ReadFlag() ? ReadFrameInterval(ref bits) : 0;
     }
@@ -84,6 +85,8 @@ internal sealed class SequenceParameterSet
 
     /// <summary>Those that slices can name by index, with the low bits of their order counts.</summary>
     public ReadOnlySpan<KeptPicture> LongTermPictures => longTermPictures;
+
+    public bool AllowsTemporalMotion { get; }
 
     /// <summary>Seconds from frame to frame as the VUI states them; zero if it does not.</summary>
     public double FrameInterval { get; }

@@ -28,7 +28,7 @@ internal struct ShortTermSet
     /// <param name="bits">Fails if the set is too large.</param>
     /// <param name="earlier">The sets of the SPS that this one may be predicted from.</param>
     /// <param name="isInSlice">A set in a slice header may be predicted from any of them, not only the last.</param>
-    public static ShortTermSet Read(ref BitReader bits, ReadOnlySpan<ShortTermSet> earlier, bool isInSlice)
+    public static ShortTermSet Read(ref BitReader bits, scoped ReadOnlySpan<ShortTermSet> earlier, bool isInSlice)
     {
         ShortTermSet set = default;
         if (!earlier.IsEmpty && bits.ReadFlag())

@@ -53,6 +53,8 @@ internal readonly struct SliceHeader
             {
                 LongTerm.Write(ref bits, Sequence);
             }
+
+            bits.WriteBits(0, Sequence.AllowsTemporalMotion ? 1 : 0);
         }
 
         return AnnexBUnits.StartCode.Length + bits.Finish();

@@ -2,16 +2,17 @@ using FFmpeg.AutoGen;
 
 namespace StreamConceal.Codecs.Files;
 
-/// <summary>Reads the coded H.264 pictures and the audio of a file, as far as it can be read.</summary>
-internal sealed unsafe class H264FileReader : IDisposable
+/// <summary>Reads the coded H.264 or H.265 pictures and the audio of a file, as far as it can be read.</summary>
+internal sealed unsafe class CodedFileReader : IDisposable
 {
     private readonly Demuxer file;
-    private readonly AnnexBConverter converter = new();
+    private readonly AnnexBConverter converter;
     private bool parameterSetsAreDue = true;
 
-    private H264FileReader(Demuxer file)
+    private CodedFileReader(Demuxer file)
     {
         this.file = file;
+        converter = new AnnexBConverter(IsH265);
         converter.Configure(SetUpBytes(file.Video->codecpar));
         if (file.Audio != null)
         {
@@ -20,6 +21,8 @@ internal sealed unsafe class H264FileReader : IDisposable
             Audio = new FileAudio(codec, audio->sample_rate, audio->ch_layout.nb_channels, SetUpBytes(audio).ToArray());
         }
     }
+
+    public bool IsH265 => file.Video->codecpar->codec_id == AVCodecID.AV_CODEC_ID_HEVC;
 
     /// <summary>Null if the file has no sound.</summary>
     public FileAudio? Audio { get; }
@@ -35,20 +38,20 @@ internal sealed unsafe class H264FileReader : IDisposable
     /// <inheritdoc cref="Demuxer.Damage"/>
     public string? Damage => file.Damage;
 
-    /// <exception cref="CodecException">The file cannot be read, or its video is not H.264.</exception>
-    public static H264FileReader Open(string path) =>
-        TryOpen(path, out string codec) ?? throw new CodecException($"the video in {path} is {codec}, not H.264");
+    /// <exception cref="CodecException">The file cannot be read, or its video is neither H.264 nor H.265.</exception>
+    public static CodedFileReader Open(string path) =>
+        TryOpen(path, out string codec) ?? throw new CodecException($"the video in {path} is {codec}, not H.264 or H.265");
 
     /// <summary>Returns null if the video has another codec, and names that.</summary>
     /// <exception cref="CodecException">The file cannot be read.</exception>
-    public static H264FileReader? TryOpen(string path, out string codec)
+    public static CodedFileReader? TryOpen(string path, out string codec)
     {
         Demuxer file = new(path);
         AVCodecID id = file.Video->codecpar->codec_id;
-        codec = id == AVCodecID.AV_CODEC_ID_HEVC ? "H.265" : ffmpeg.avcodec_get_name(id);
-        if (id == AVCodecID.AV_CODEC_ID_H264)
+        codec = ffmpeg.avcodec_get_name(id);
+        if (id is AVCodecID.AV_CODEC_ID_H264 or AVCodecID.AV_CODEC_ID_HEVC)
         {
-            return new H264FileReader(file);
+            return new CodedFileReader(file);
         }
 
         file.Dispose();
