@@ -9,7 +9,7 @@ namespace StreamConceal.Pipeline;
 /// </summary>
 public sealed class StreamOptions
 {
-    /// <summary>A capture, SDP or video file, or an <c>rtp://</c>, <c>udp://</c> or <c>rtsp://</c> address.</summary>
+    /// <summary>A capture, SDP or video file, or an rtp, udp, rtsp, rtsps, srt or rist address.</summary>
     public string Input { get; set; } = string.Empty;
 
     /// <summary>Files and addresses that take the repaired stream.</summary>
@@ -41,6 +41,15 @@ public sealed class StreamOptions
 
     /// <summary>The sender's port for RTCP; null for the one that its own reports come from.</summary>
     public int? FeedbackPort { get; set; }
+
+    /// <summary>The master key and salt of an SRTP feed, as <c>[SUITE:]KEY</c> in base64 or hexadecimal.</summary>
+    public string? SrtpKey { get; set; }
+
+    /// <summary>A file with the authorities that may sign an <c>rtsps://</c> server's certificate; null for the system's.</summary>
+    public string? TlsCa { get; set; }
+
+    /// <summary>The SHA-256 of the one certificate that an <c>rtsps://</c> server may show.</summary>
+    public string? TlsFingerprint { get; set; }
 
     /// <summary>Loss to simulate on the input, such as <c>loss=5%,burst=3</c>.</summary>
     public string? Impair { get; set; }

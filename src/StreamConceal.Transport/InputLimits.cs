@@ -31,8 +31,16 @@ internal static class InputLimits
     /// <summary>Datagrams being put together from IP fragments at one time.</summary>
     public const int FragmentedDatagrams = 16;
 
-    /// <summary>Video packets of an MPEG-TS that wait, once, for the format of its audio.</summary>
+    /// <summary>Packets of an MPEG-TS that wait, once, for its tables or for the format of its audio.</summary>
     public const int TsPreludePackets = 32 << 10;
+
+    public const int TsPrograms = 256;
+
+    /// <summary>What the other tracks of an MPEG-TS hold while they wait for their pictures.</summary>
+    public const int SideTrackBytes = 32 << 20;
+
+    /// <summary>What is read of a pipe, or of a file's video, in order to learn what it holds before it is played.</summary>
+    public const int LookAheadBytes = 32 << 20;
 
     public const int SdpBytes = 64 << 10;
 

@@ -44,8 +44,24 @@ internal static partial class InputLog
     [LoggerMessage(LogLevel.Information, "{Problem}; going on without RTCP")]
     public static partial void WithoutRtcp(this ILogger logger, string problem);
 
-    [LoggerMessage(LogLevel.Warning, "The audio is left out: {Reason}")]
-    public static partial void AudioLeftOut(this ILogger logger, string reason);
+    [LoggerMessage(LogLevel.Warning, "Leaving out the {Track}: {Reason}")]
+    public static partial void TrackLeftOut(this ILogger logger, string track, string reason);
+
+    [LoggerMessage(LogLevel.Information, "Only MPEG-TS outputs keep the {Track}")]
+    public static partial void TrackKeptInMpegTs(this ILogger logger, string track);
+
+    [LoggerMessage(LogLevel.Information, "Taking program {Number} and leaving out the others, of {Count}; --stream picks another")]
+    public static partial void TakingProgram(this ILogger logger, int number, int count);
+
+    [LoggerMessage(LogLevel.Warning, "The first {Count} packets of the MPEG-TS are left out: its tables came too long after them")]
+    public static partial void TablesCameLate(this ILogger logger, long count);
+
+    [LoggerMessage(
+        LogLevel.Warning, "The other tracks of the MPEG-TS have waited for pictures beyond {Megabytes} MiB; their oldest parts go")]
+    public static partial void SideTracksOverflow(this ILogger logger, int megabytes);
+
+    [LoggerMessage(LogLevel.Warning, "{Problem}")]
+    public static partial void PeerRefused(this ILogger logger, string problem);
 
     [LoggerMessage(LogLevel.Warning, "{Problem}; trying again in {Seconds} s")]
     public static partial void Reconnecting(this ILogger logger, string problem, double seconds);

@@ -1,7 +1,9 @@
 using StreamConceal.Impairment;
 using StreamConceal.Pipeline.Inputs;
 using StreamConceal.Pipeline.Options;
+using StreamConceal.Transport.Rtsp;
 using StreamConceal.Transport.Sources;
+using StreamConceal.Transport.Srtp;
 using static StreamConceal.Pipeline.Configuration.ValueKind;
 
 namespace StreamConceal.Pipeline.Configuration;
@@ -41,6 +43,23 @@ internal static class ReceptionSettings
         new(nameof(StreamOptions.Interface), Text("NAME"), "The interface on which to join a multicast group."),
         new(nameof(StreamOptions.RtspTransport), Choice<RtspTransport>(), "How a camera sends its media."),
         new(nameof(StreamOptions.FeedbackPort), Integer("PORT"), "The sender's port for RTCP.") { Range = ("1", "65535") },
+        new(nameof(StreamOptions.SrtpKey), Text("[SUITE:]KEY", text => SrtpKey.Parse(text)), "The key of an SRTP feed.")
+        {
+            Conflict = options => Locations.SchemeOf(options.Input) is "srt" or "rist" || VideoFileSource.Reads(options.Input)
+                ? "needs RTP: an rtp:// or rtsp:// input, an SDP or a capture"
+                : null,
+        },
+        new(nameof(StreamOptions.TlsCa), FileToRead, "Believe this authority, and no other, about an rtsps:// server.")
+        {
+            Conflict = options => NeedsTls(options) ?? (options.TlsFingerprint is null ? null : "excludes a fingerprint"),
+        },
+        new(
+            nameof(StreamOptions.TlsFingerprint),
+            Text("SHA256", text => TlsTrust.ParseFingerprint(text)),
+            "Believe only this certificate of an rtsps:// server.")
+        {
+            Conflict = NeedsTls,
+        },
         new(
             nameof(StreamOptions.Impair),
             Text("MODEL", text => ImpairmentSettings.Parse(text)),
@@ -50,4 +69,7 @@ internal static class ReceptionSettings
         },
         new(nameof(StreamOptions.RealTime), Switch, "Read a file at the pace of its timestamps."),
     ];
+
+    private static string? NeedsTls(StreamOptions options) =>
+        Locations.SchemeOf(options.Input) == "rtsps" ? null : "needs an rtsps:// input";
 }

@@ -3,16 +3,21 @@ using StreamConceal.Impairment;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.MpegTs;
+using StreamConceal.Transport.Rtsp;
 using StreamConceal.Transport.Sources;
+using StreamConceal.Transport.Srtp;
 
 namespace StreamConceal.Pipeline.Inputs;
 
 /// <summary>Opens the input that a stream's options name.</summary>
 internal static partial class StreamInputs
 {
-    public static IMediaSource Open(StreamOptions options, TimeProvider time, ILogger logger)
+    public static IMediaSource Open(StreamOptions options, TimeProvider time, ILogger logger, SideTrackQueue? sideTracks = null)
     {
-        if (VideoFileSource.Reads(options.Input))
+        // Recorders name their MPEG-PS files .mp4, and phones their MP4 files anything.
+        FeedKind content = options.Input == MediaSources.StandardInput ? FeedKind.Unknown : FileProbe.Peek(options.Input);
+        if (content == FeedKind.Container || (content != FeedKind.MpegPs && VideoFileSource.Reads(options.Input)))
         {
             return new VideoFileSource(options.Input, logger);
         }
@@ -27,6 +32,13 @@ internal static partial class StreamInputs
             MulticastInterface = options.Interface,
             RtspTransport = options.RtspTransport,
             FeedbackPort = options.FeedbackPort,
+            SrtpKey = options.SrtpKey is { } key ? SrtpKey.Parse(key) : null,
+            Trust = new TlsTrust
+            {
+                Authorities = options.TlsCa is { } path ? TlsTrust.ReadAuthorities(path) : null,
+                Fingerprint = options.TlsFingerprint is { } pin ? TlsTrust.ParseFingerprint(pin) : null,
+            },
+            SideTracks = sideTracks,
             Intercept = options.Impair is { } model ? next => Impair(model, next, logger) : null,
         };
         if (options.Sources.Count > 0)

@@ -26,6 +26,18 @@ internal sealed class AdtsReader(AudioOutlet outlet, MediaClock clock)
     public static AudioFormat? FindFormat(ReadOnlySpan<byte> bytes) =>
         bytes.Length >= HeaderLength && FrameLength(bytes) > 0 ? ReadFormat(FormatBits(bytes)) : null;
 
+    /// <summary>How many bytes the whole frames at the start take.</summary>
+    public static int WholeFrames(ReadOnlySpan<byte> bytes)
+    {
+        int at = 0;
+        while (bytes.Length - at >= HeaderLength && FrameLength(bytes[at..]) is > 0 and var length && length <= bytes.Length - at)
+        {
+            at += length;
+        }
+
+        return at;
+    }
+
     public void Stamp(long timestamp) => (nextStamp, nextStampAt) = (timestamp, length);
 
     public void Lose() => (length, stamp, nextStamp) = (0, null, null);

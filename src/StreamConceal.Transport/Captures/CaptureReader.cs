@@ -20,7 +20,7 @@ internal sealed class CaptureReader : IDatagramSource
     private long position;
     private TimeSpan correction;
 
-    /// <summary>Takes over a stream that can seek.</summary>
+    /// <summary>Takes over a stream that can go back to its start. A pipe gives its length as zero.</summary>
     /// <exception cref="InputException">It is not a capture.</exception>
     public CaptureReader(Stream source, string name, ILogger logger)
     {
@@ -43,7 +43,7 @@ internal sealed class CaptureReader : IDatagramSource
 
     public bool IsLive => false;
 
-    public double? Progress => (double)position / length;
+    public double? Progress => length == 0 ? null : (double)position / length;
 
     /// <summary>The time of the latest datagram. It never runs backwards, though a capture's clock may.</summary>
     public TimeSpan Now { get; private set; }

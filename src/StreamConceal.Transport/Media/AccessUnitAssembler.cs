@@ -36,6 +36,9 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
 
     public long PicturesDelivered => Output.Delivered;
 
+    /// <summary>Found further on in a recording. They go before the first bytes.</summary>
+    public ParameterSets? LateParameterSets { get; set; }
+
     public bool HasSequenceSet { get; private set; }
 
     /// <summary>What comes now has come before, so nothing is to be counted, and no other track to be handed on.</summary>
@@ -97,6 +100,13 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
 
     public void Append(ReadOnlySpan<byte> bytes, TimeSpan arrival)
     {
+        if (LateParameterSets is { } late && late.Codec == Syntax.Codec)
+        {
+            LateParameterSets = null;
+            Append(late.Units, arrival);
+            EndUnit();
+        }
+
         if (buffer.Length + bytes.Length > InputLimits.AccessUnitBytes)
         {
             if (!hasWarnedOfSize)

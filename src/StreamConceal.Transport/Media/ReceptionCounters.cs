@@ -34,6 +34,9 @@ internal sealed class ReceptionCounters
     /// <summary>FEC packets that do not fit the video, and packets of a second path that carries another stream.</summary>
     public long PacketsMismatched { get; set; }
 
+    /// <summary>Failed SRTP's authentication.</summary>
+    public long PacketsUnauthenticated { get; set; }
+
     /// <summary>Came from another sender than the one being followed.</summary>
     public long PacketsForeign { get; set; }
 

@@ -5,5 +5,7 @@ internal enum VideoCarrier
 {
     AnnexB,
     Rtp,
+
+    /// <summary>PES packets, which an MPEG-PS has too.</summary>
     MpegTs,
 }

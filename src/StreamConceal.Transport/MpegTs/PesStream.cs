@@ -1,8 +1,6 @@
-using System.Buffers.Binary;
-
 namespace StreamConceal.Transport.MpegTs;
 
-/// <summary>What one transport packet brings of an elementary stream.</summary>
+/// <summary>A piece of an elementary stream, such as one transport packet brings.</summary>
 internal ref struct PesPiece
 {
     /// <summary>
@@ -68,21 +66,13 @@ internal sealed class PesStream
 
     private bool TryTakeHeader(ref PesPiece piece)
     {
-        ReadOnlySpan<byte> header = piece.Data;
-        if (header is not [0, 0, 1, _, _, _, _, var flags, var optionalLength, ..] || 9 + optionalLength > header.Length)
+        if (PesHeader.Read(piece.Data) is not { } header)
         {
             return false;
         }
 
-        if (flags >= 0x80 && optionalLength >= 5)
-        {
-            piece.Timestamp = ((long)(header[9] & 0x0E) << 29)
-                | ((long)(BinaryPrimitives.ReadUInt16BigEndian(header[10..]) >> 1) << 15)
-                | (long)(BinaryPrimitives.ReadUInt16BigEndian(header[12..]) >> 1);
-        }
-
-        remaining = BinaryPrimitives.ReadUInt16BigEndian(header[4..]) - 3 - optionalLength;
-        piece.Data = header[(9 + optionalLength)..];
+        (piece.Timestamp, remaining) = (header.Timestamp, header.PayloadLength);
+        piece.Data = piece.Data[header.Length..];
         return true;
     }
 }

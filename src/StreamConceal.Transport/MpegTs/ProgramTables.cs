@@ -1,87 +1,154 @@
-using System.Buffers.Binary;
+using StreamConceal.Transport.Audio;
+using StreamConceal.Transport.Media;
+using static StreamConceal.Transport.MpegTs.ProgramMap;
 
 namespace StreamConceal.Transport.MpegTs;
 
-/// <summary>The PIDs of a program's tracks that we can take, and the names of those that we cannot.</summary>
-internal readonly record struct TsProgram(int? VideoPid, int? AudioPid, string? OtherVideo, string? OtherAudio);
-
-/// <summary>Follows the program association and map tables (H.222.0 §2.4.4.3, §2.4.4.8), and picks a program.</summary>
-/// <param name="wanted">Which of the programs with H.264, counted from 1.</param>
+/// <summary>Follows the association, map and service tables (H.222.0 §2.4.4, EN 300 468 §5.2.3), and picks a program.</summary>
+/// <param name="wanted">Which of the programs with H.264 or H.265, counted from 1.</param>
 internal sealed class ProgramTables(int wanted)
 {
+    public const int AssociationPid = 0;
+    public const int ServicePid = 0x11;
+    public const byte AssociationTable = 0;
+    public const byte MapTable = 2;
+    public const byte ServiceTable = 0x42;
+
     /// <summary>A map that has not come while another came this often is listed but not sent.</summary>
     private const int Patience = 3;
 
-    private readonly SectionReader association = new();
-    private readonly List<Entry> programs = [];
-    private byte[] listing = [];
+    private readonly Dictionary<int, SectionReader> readers = new() { [AssociationPid] = new(), [ServicePid] = new() };
+    private readonly SortedDictionary<byte, byte[]> listings = [];
+    private readonly List<ProgramTrack> guessed = [];
+    private List<Entry> programs = [];
+    private int transportStreamId;
 
-    public TsProgram? Chosen { get; private set; }
+    /// <summary>Another object only once something in it has changed.</summary>
+    public ProgramMap? Chosen { get; private set; }
+
+    public int ProgramCount => programs.Count;
 
     /// <summary>Why no program can be chosen, once that is certain.</summary>
     public string? Refusal { get; private set; }
 
     public void Read(in TsPacket packet)
     {
-        if (packet.Pid == 0 && association.TryRead(packet, out ReadOnlySpan<byte> section) && section[0] == 0)
+        if (!readers.TryGetValue(packet.Pid, out SectionReader? reader))
         {
-            ReadAssociation(section[8..]);
+            NoteContent(packet);
+            return;
         }
 
-        foreach (Entry entry in programs)
+        for (reader.Add(packet); reader.TryReadTable(out ReadOnlySpan<byte> section);)
         {
-            if (entry.Pid == packet.Pid && entry.Sections.TryRead(packet, out section) && section is [2, ..]
-                && section.Length >= 12
-                && BinaryPrimitives.ReadUInt16BigEndian(section[3..]) == entry.Number)
+            switch (section[0])
             {
-                entry.Program = ReadMap(section[Math.Min(section.Length, 12 + Field(section[10..], bits: 12))..]);
-                Choose(isPatient: ++entry.Repeats < Patience);
+                case AssociationTable when packet.Pid == AssociationPid:
+                    ReadAssociation(section);
+                    break;
+                case MapTable when section.Length >= 12 && Find(section[3..]) is { } entry && entry.Pid == packet.Pid:
+                    ReadMap(entry, section);
+                    break;
+                case ServiceTable when section.Length >= 11 && packet.Pid == ServicePid:
+                    ReadServices(section[SectionReader.HeaderLength..]);
+                    break;
             }
         }
     }
 
-    private static int Field(ReadOnlySpan<byte> bytes, int bits) =>
-        BinaryPrimitives.ReadUInt16BigEndian(bytes) & ((1 << bits) - 1);
-
-    /// <summary>The stream types are those of table 2-34.</summary>
-    private static TsProgram ReadMap(ReadOnlySpan<byte> tracks)
+    /// <summary>Waits no longer: takes the maps that have come or, without any, the tracks that showed what they hold.</summary>
+    public void Settle()
     {
-        TsProgram program = default;
-        for (; tracks.Length >= 5; tracks = tracks[Math.Min(tracks.Length, 5 + Field(tracks[3..], bits: 12))..])
+        if (programs.Exists(entry => entry.Map is not null))
         {
-            int pid = Field(tracks[1..], bits: 13);
-            program = tracks[0] switch
-            {
-                0x1B => program with { VideoPid = program.VideoPid ?? pid },
-                0x0F => program with { AudioPid = program.AudioPid ?? pid },
-                0x24 => program with { OtherVideo = "H.265" },
-                0x01 or 0x02 => program with { OtherVideo = "MPEG-2 video" },
-                0x03 or 0x04 => program with { OtherAudio = "MPEG audio" },
-                0x11 => program with { OtherAudio = "AAC in LATM" },
-                0x81 or 0x87 => program with { OtherAudio = "AC-3" },
-                0x06 when tracks[5..] is [0x05, 4, (byte)'O', (byte)'p', ..] => program with { OtherAudio = "Opus" },
-                _ => program,
-            };
+            Choose(isPatient: false);
         }
-
-        return program;
+        else if (wanted == 1 && guessed.Find(track => track.Codec is not null) is { } video)
+        {
+            int unusedPid = Enumerable.Range(0x1000, 3).First(pid => !guessed.Exists(track => track.Id == pid));
+            Chosen ??= new ProgramMap(Number: 1, unusedPid, video.Id, [], [.. guessed]);
+        }
     }
 
-    private void ReadAssociation(ReadOnlySpan<byte> entries)
+    private Entry? Find(ReadOnlySpan<byte> number)
     {
-        if (entries.SequenceEqual(listing))
+        foreach (Entry entry in programs)
+        {
+            if (entry.Number == Field(number, bits: 16))
+            {
+                return entry;
+            }
+        }
+
+        return null;
+    }
+
+    private void NoteContent(in TsPacket packet)
+    {
+        if (Chosen is not null || !packet.StartsUnit || PesHeader.Read(packet.Payload) is not { } header)
         {
             return;
         }
 
-        listing = entries.ToArray();
-        programs.Clear();
-        for (; entries.Length >= 4; entries = entries[4..])
+        ReadOnlySpan<byte> data = packet.Payload[header.Length..];
+        byte? type = PesHeader.IsVideoId(packet.Payload[3]) && VideoCodecs.FindOpening(data) is { } codec ? ProgramTrack.TypeOf(codec)
+            : PesHeader.IsAudioId(packet.Payload[3]) && AdtsReader.FindFormat(data) is not null ? ProgramTrack.Aac
+            : null;
+        if (type is not null && new ProgramTrack(packet.Pid, type.Value, []) is var found
+            && !guessed.Exists(track => track.Id == found.Id || track.Kind == found.Kind))
         {
-            // Number zero points to the network table.
-            if (Field(entries, bits: 16) is var number and not 0)
+            guessed.Add(found);
+        }
+    }
+
+    private void ReadAssociation(ReadOnlySpan<byte> section)
+    {
+        (byte number, byte last) = (section[6], section[7]);
+        transportStreamId = Field(section[3..], bits: 16);
+        if (listings.TryGetValue(number, out byte[]? known) && section[7..].SequenceEqual(known))
+        {
+            return;
+        }
+
+        listings[number] = section[7..].ToArray();
+        programs =
+        [
+            .. listings.Where(listing => listing.Key <= last)
+                .SelectMany(listing => listing.Value.Skip(1).Chunk(4))
+
+                // Number zero points to the network table.
+                .Where(item => item is [_, _, _, _] and not [0, 0, ..])
+                .Take(InputLimits.TsPrograms)
+                .Select(item => (Pid: Field(item.AsSpan(2), bits: 13), Number: Field(item, bits: 16), Known: Find(item)))
+                .Select(item => item.Known?.Pid == item.Pid ? item.Known : new Entry(item.Number, item.Pid)),
+        ];
+        HashSet<int> pids = [AssociationPid, ServicePid, .. programs.Select(entry => entry.Pid)];
+        readers.Keys.Except(pids).ToList().ForEach(pid => readers.Remove(pid));
+        pids.Except(readers.Keys).ToList().ForEach(pid => readers.Add(pid, new SectionReader()));
+    }
+
+    private void ReadMap(Entry entry, ReadOnlySpan<byte> section)
+    {
+        if (!section[SectionReader.HeaderLength..].SequenceEqual(entry.Content))
+        {
+            entry.Content = section[SectionReader.HeaderLength..].ToArray();
+            entry.Map = ProgramMap.Read(entry.Pid, section) with { TransportStreamId = transportStreamId, Service = entry.Service };
+        }
+
+        Choose(isPatient: ++entry.Repeats < Patience);
+    }
+
+    private void ReadServices(ReadOnlySpan<byte> content)
+    {
+        const int NetworkLength = 3;
+        for (ReadOnlySpan<byte> rest = content[NetworkLength..]; rest.Length >= 5; rest = rest[(5 + Loop(rest[3..]).Length)..])
+        {
+            ReadOnlySpan<byte> service = rest[..(5 + Loop(rest[3..]).Length)];
+            if (Find(service) is { } entry && (entry.Service is [] || !service.SequenceEqual(entry.Service.AsSpan(NetworkLength))))
             {
-                programs.Add(new Entry(number, Field(entries[2..], bits: 13)));
+                entry.Service = [.. content[..NetworkLength], .. service];
+                ProgramMap? named = entry.Map is { } map ? map with { Service = entry.Service } : null;
+                (Chosen, entry.Map) = (ReferenceEquals(Chosen, entry.Map) ? named : Chosen, named);
             }
         }
     }
@@ -89,32 +156,33 @@ internal sealed class ProgramTables(int wanted)
     private void Choose(bool isPatient)
     {
         int found = 0;
-        string? other = null;
         foreach (Entry entry in programs)
         {
-            if (entry.Program is null && isPatient)
+            if (entry.Map is null && isPatient)
             {
                 return;
             }
 
-            other ??= entry.Program?.OtherVideo;
-            if (entry.Program?.VideoPid is not null && ++found == wanted)
+            if (entry.Map?.Video is not null && ++found == wanted)
             {
-                (Chosen, Refusal) = (entry.Program, null);
+                (Chosen, Refusal) = (entry.Map, null);
                 return;
             }
         }
 
-        Refusal = found > 0 ? $"has H.264 in {found} of its programs, so there is no stream {wanted}"
-            : other is null ? "has no H.264 video"
-            : $"holds {other}, which is not supported; set the sender to H.264";
+        ProgramTrack? other = programs.SelectMany(entry => entry.Map?.Tracks ?? []).FirstOrDefault(track => track.Kind == TrackKind.Video);
+        Refusal = found > 0 ? $"has H.264 or H.265 in {found} of its programs, so there is no stream {wanted}"
+            : other is null ? "has no H.264 or H.265 video"
+            : $"holds {other.Format}, which is not supported; set the sender to H.264 or H.265";
     }
 
     private sealed record Entry(int Number, int Pid)
     {
-        public SectionReader Sections { get; } = new();
+        public byte[] Content { get; set; } = [];
 
-        public TsProgram? Program { get; set; }
+        public byte[] Service { get; set; } = [];
+
+        public ProgramMap? Map { get; set; }
 
         public long Repeats { get; set; }
     }

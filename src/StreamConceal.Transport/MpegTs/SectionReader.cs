@@ -1,48 +1,23 @@
 namespace StreamConceal.Transport.MpegTs;
 
-/// <summary>Collects the table sections of one PID (H.222.0 §2.4.4). The checksum rejects those that lost a packet.</summary>
+/// <summary>Collects the sections of one PID (H.222.0 §2.4.4). They may share a packet, and run on into the next.</summary>
 internal sealed class SectionReader
 {
-    private const int HeaderLength = 8;
-    private const int ChecksumLength = 4;
-    private const int LongestSection = 1024;
+    public const int ChecksumLength = 4;
+
+    /// <summary>The bytes before the content of a table.</summary>
+    public const int HeaderLength = 8;
+
+    private const int LongestSection = 3 + 0xFFF;
+    private const byte Stuffing = 0xFF;
 
     private readonly byte[] buffer = new byte[LongestSection + TsPacket.Length];
-    private int length = -1;
+    private int start;
+    private int end;
+    private int counter = -1;
 
-    /// <summary>Gives a current section once it is whole, without its checksum.</summary>
-    public bool TryRead(scoped in TsPacket packet, out ReadOnlySpan<byte> section)
-    {
-        section = default;
-        ReadOnlySpan<byte> payload = packet.Payload;
-        if (packet.StartsUnit && !payload.IsEmpty)
-        {
-            payload = payload[Math.Min(payload.Length, 1 + payload[0])..];
-            length = 0;
-        }
-
-        if (length is < 0 or > LongestSection)
-        {
-            return false;
-        }
-
-        payload.CopyTo(buffer.AsSpan(length));
-        length += payload.Length;
-        int total = 3 + (((buffer[1] & 0x0F) << 8) | buffer[2]);
-        if (length < 3 || length < total)
-        {
-            return false;
-        }
-
-        length = -1;
-        if (total < HeaderLength + ChecksumLength || (buffer[5] & 1) == 0 || Checksum(buffer.AsSpan(0, total)) != 0)
-        {
-            return false;
-        }
-
-        section = buffer.AsSpan(0, total - ChecksumLength);
-        return true;
-    }
+    /// <summary>Where the latest packet says that a section begins.</summary>
+    private int? pointer;
 
     /// <summary>The CRC of Annex A; zero over a section that is intact.</summary>
     public static uint Checksum(ReadOnlySpan<byte> bytes)
@@ -58,5 +33,71 @@ internal sealed class SectionReader
         }
 
         return crc;
+    }
+
+    /// <summary>Takes a packet. All sections must be read before the next one.</summary>
+    public void Add(scoped in TsPacket packet)
+    {
+        ReadOnlySpan<byte> payload = packet.Payload;
+        bool isRepeated = packet.Counter == counter && !packet.StartsUnit && buffer.AsSpan(0, end).EndsWith(payload);
+        if (!packet.HasPayload || payload.IsEmpty || isRepeated)
+        {
+            return;
+        }
+
+        buffer.AsSpan(start..end).CopyTo(buffer);
+        (start, end, counter) = (0, end - start, packet.Counter);
+        if (packet.StartsUnit)
+        {
+            // What stands before the pointer's target ends the section in hand, if there is one.
+            int tail = Math.Min(payload[0], payload.Length - 1);
+            (start, pointer) = (end == 0 ? tail : 0, end + tail);
+            payload = payload[1..];
+        }
+        else if (end == 0)
+        {
+            return;
+        }
+
+        payload.CopyTo(buffer.AsSpan(end));
+        end += payload.Length;
+    }
+
+    /// <summary>Gives the next whole section. Only its checksum can tell whether it has lost a packet.</summary>
+    public bool TryRead(out ReadOnlySpan<byte> section)
+    {
+        ReadOnlySpan<byte> rest = buffer.AsSpan(start..(pointer ?? end));
+        int length = rest is [not Stuffing, var high, var low, ..] ? 3 + (((high & 0x0F) << 8) | low) : int.MaxValue;
+        if (length <= rest.Length)
+        {
+            section = rest[..length];
+            start += length;
+            return true;
+        }
+
+        if (pointer is { } next)
+        {
+            (start, pointer) = (next, null);
+            return TryRead(out section);
+        }
+
+        start = rest is [Stuffing, ..] ? end : start;
+        section = default;
+        return false;
+    }
+
+    /// <summary>Gives the next section of a table that is intact and current, without its checksum.</summary>
+    public bool TryReadTable(out ReadOnlySpan<byte> table)
+    {
+        while (TryRead(out table))
+        {
+            if (table.Length >= HeaderLength + ChecksumLength && (table[5] & 1) != 0 && Checksum(table) == 0)
+            {
+                table = table[..^ChecksumLength];
+                return true;
+            }
+        }
+
+        return false;
     }
 }

@@ -6,33 +6,43 @@ using StreamConceal.Transport.Rtp;
 
 namespace StreamConceal.Transport.MpegTs;
 
-/// <summary>
-/// Takes the H.264 and the AAC of one program out of an MPEG-TS, from a file, from UDP or from RTP (RFC 2250 §2).
-/// </summary>
-internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outlet, int? stream, ILogger logger)
-    : IByteStreamReader, IVideoDepacketizer
+/// <summary>Takes the tracks of one program out of an MPEG-TS, from a file, from UDP or from RTP (RFC 2250 §2).</summary>
+internal sealed class TsDemuxer : IByteStreamReader, IVideoDepacketizer
 {
     public const int PacketsPerDatagram = 7;
 
-    /// <summary>The counter cannot tell how many pictures a gap took; their timestamps will.</summary>
-    private const int MostPicturesInAGap = 1000;
     private const int ScrambledPacketsToRefuse = 64;
 
-    private static readonly TimeSpan LongestWaitForAudio = TimeSpan.FromSeconds(1);
+    /// <summary>Four times what DVB allows between two tables.</summary>
+    private static readonly TimeSpan LongestWaitForTables = TimeSpan.FromSeconds(2);
 
     private readonly TsFramer framer = new();
-    private readonly ProgramTables tables = new(stream ?? 1);
-    private readonly AdtsReader adts = new(outlet, assembler.Clock);
+    private readonly ProgramTables tables;
+    private readonly ProgramOutlet outlet;
+    private readonly SideTrackReader? sideTracks;
+    private readonly ILogger logger;
+
+    /// <summary>The packets that came before the tables which say what they are.</summary>
+    private readonly DatagramQueue early = new(2 * InputLimits.TsPreludePackets * TsPacket.Length);
     private readonly (TsFramer Framer, PesStream Video) saved = (new(), new());
-    private TsProgram program;
+    private ProgramMap? program;
     private PesStream video = new();
     private PesStream audio = new();
     private int scrambled;
+    private long earlyDropped;
 
-    /// <summary>
-    /// The video's first packets. Outputs need the audio format before the first picture, and no table gives it.
-    /// </summary>
-    private DatagramQueue? prelude = new(2 * InputLimits.TsPreludePackets * TsPacket.Length);
+    /// <param name="assembler">Takes the video.</param>
+    /// <param name="audioOutlet">Takes the first AAC track.</param>
+    /// <param name="stream">Which of the programs with video, counted from 1.</param>
+    /// <param name="logger">Is told of each track that goes nowhere.</param>
+    /// <param name="sideTracks">Takes every track but the video, untouched.</param>
+    public TsDemuxer(
+        AccessUnitAssembler assembler, AudioOutlet audioOutlet, int? stream, ILogger logger, SideTrackQueue? sideTracks = null)
+    {
+        (tables, this.logger) = (new ProgramTables(stream ?? 1), logger);
+        this.sideTracks = sideTracks is null ? null : new SideTrackReader(sideTracks);
+        outlet = new ProgramOutlet(assembler, audioOutlet) { OnPlaced = this.sideTracks is { } reader ? reader.Follow : null };
+    }
 
     /// <summary>Names the input in messages.</summary>
     public string Name { get; init; } = "The input";
@@ -46,14 +56,24 @@ internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outle
         framer.Append(bytes);
         while (framer.TryRead(out TsPacket packet))
         {
-            if (!packet.IsBroken && (!assembler.IsReplaying || packet.Pid == program.VideoPid))
+            if (packet.IsBroken || packet.Pid == TsPacket.NullPid || (outlet.IsReplaying && packet.Pid != program?.Video!.Id))
             {
-                Route(packet, arrival);
+                continue;
+            }
+
+            if (program is null)
+            {
+                Hold(packet, arrival);
+            }
+            else if (!Route(packet, arrival))
+            {
+                tables.Read(packet);
+                Adopt();
             }
         }
 
         string? refusal = scrambled >= ScrambledPacketsToRefuse ? "is scrambled, which is not supported" : tables.Refusal;
-        if (refusal is not null && assembler.PicturesDelivered == 0)
+        if (refusal is not null && !outlet.HasDelivered)
         {
             throw new InputException($"{Name} is an MPEG-TS that {refusal}");
         }
@@ -61,10 +81,15 @@ internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outle
 
     public void OnPacket(in RtpPacket packet, TimeSpan arrival, int lostBefore)
     {
+        if (lostBefore > 0)
+        {
+            framer.Discard();
+        }
+
         if (lostBefore * PacketsPerDatagram >= 16)
         {
             video.Distrust();
-            (assembler.IsReplaying ? null : audio)?.Distrust();
+            (outlet.IsReplaying ? null : audio)?.Distrust();
         }
 
         Read(packet.Payload, arrival);
@@ -74,7 +99,7 @@ internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outle
     {
         saved.Framer.CopyFrom(framer);
         saved.Video.CopyFrom(video);
-        return prelude is null;
+        return !outlet.IsHolding;
     }
 
     public void Restore()
@@ -85,114 +110,107 @@ internal sealed class TsDemuxer(AccessUnitAssembler assembler, AudioOutlet outle
 
     public void Complete()
     {
-        EndPrelude();
-        assembler.Finish(isCut: false);
+        if (program is null)
+        {
+            tables.Settle();
+            Adopt();
+        }
+
+        outlet.Complete();
+        sideTracks?.Complete();
     }
 
-    private void Route(TsPacket packet, TimeSpan arrival)
+    private void Hold(in TsPacket packet, TimeSpan arrival)
     {
-        if (packet.Pid != program.VideoPid && packet.Pid != program.AudioPid)
+        tables.Read(packet);
+        early.Add(new Datagram(packet.Bytes, arrival, default, default));
+        if (early.Count > InputLimits.TsPreludePackets || arrival - early.First.Time > LongestWaitForTables)
         {
-            tables.Read(packet);
-            Adopt(tables.Chosen ?? program);
+            tables.Settle();
         }
-        else if (packet.IsScrambled)
+
+        Adopt();
+        if (early.Count > InputLimits.TsPreludePackets)
+        {
+            early.RemoveFirst();
+            earlyDropped++;
+        }
+    }
+
+    private void Adopt()
+    {
+        if (tables.Chosen is not { } chosen || ReferenceEquals(chosen, program))
+        {
+            return;
+        }
+
+        Explain(chosen);
+        video = chosen.Video!.Id == program?.Video!.Id ? video : new PesStream();
+        audio = chosen.Audio?.Id == program?.Audio?.Id ? audio : new PesStream();
+        (program, outlet.ExpectsAudio) = (chosen, chosen.Audio is not null);
+        outlet.SetCodec(chosen.Video.Codec!.Value);
+        sideTracks?.Adopt(chosen);
+        for (; early.Count > 0; early.RemoveFirst())
+        {
+            Route(new TsPacket(early.First.Payload), early.First.Time);
+        }
+    }
+
+    private void Explain(ProgramMap chosen)
+    {
+        if (program is null && tables.ProgramCount > 1)
+        {
+            logger.TakingProgram(chosen.Number, tables.ProgramCount);
+        }
+
+        if (program is null && earlyDropped > 0)
+        {
+            logger.TablesCameLate(earlyDropped);
+        }
+
+        IEnumerable<string> others = chosen.Tracks.Except([chosen.Video!, chosen.Audio!]).Select(track => track.ToString());
+        foreach (string track in others.Except(program?.Tracks.Select(track => track.ToString()) ?? []))
+        {
+            if (sideTracks is null)
+            {
+                logger.TrackLeftOut(track, "only an MPEG-TS output keeps it");
+            }
+            else
+            {
+                logger.TrackKeptInMpegTs(track);
+            }
+        }
+    }
+
+    /// <summary>False unless the packet is of the video or the audio.</summary>
+    private bool Route(in TsPacket packet, TimeSpan arrival)
+    {
+        (outlet.IsReplaying ? null : sideTracks)?.Read(packet);
+        bool isVideo = packet.Pid == program!.Video!.Id;
+        if (!isVideo && packet.Pid != program.Audio?.Id)
+        {
+            return false;
+        }
+
+        if (packet.IsScrambled)
         {
             scrambled = Math.Min(scrambled + 1, ScrambledPacketsToRefuse);
         }
-        else if (packet.Pid == program.AudioPid)
+        else if (!isVideo && audio.TryRead(packet, out PesPiece sound))
         {
-            ReadAudio(packet, arrival);
+            outlet.OnAac(sound, arrival);
         }
-        else if (prelude is null)
+        else if (isVideo && video.TryRead(packet, out PesPiece piece))
         {
-            ReadVideo(packet, arrival);
-        }
-        else
-        {
-            prelude.Add(new Datagram(packet.Bytes, arrival, default, default));
-            if (program.AudioPid is null || outlet.Format is not null || prelude.Count == InputLimits.TsPreludePackets
-                || arrival - prelude.First.Time > LongestWaitForAudio)
+            if (piece.Lost > 0)
             {
-                EndPrelude();
-            }
-        }
-    }
-
-    private void Adopt(TsProgram chosen)
-    {
-        if (chosen == program)
-        {
-            return;
-        }
-
-        if (chosen is { AudioPid: null, OtherAudio: { } other })
-        {
-            logger.AudioLeftOut($"it is {other}, and only AAC in ADTS is carried from MPEG-TS");
-        }
-
-        video = chosen.VideoPid == program.VideoPid ? video : new PesStream();
-        audio = chosen.AudioPid == program.AudioPid ? audio : new PesStream();
-        program = chosen;
-    }
-
-    private void EndPrelude()
-    {
-        (DatagramQueue? held, prelude) = (prelude, null);
-        for (; held?.Count > 0; held.RemoveFirst())
-        {
-            ReadVideo(new TsPacket(held.First.Payload), held.First.Time);
-        }
-    }
-
-    private void ReadVideo(TsPacket packet, TimeSpan arrival)
-    {
-        if (!video.TryRead(packet, out PesPiece piece))
-        {
-            return;
-        }
-
-        if (piece.Lost > 0)
-        {
-            OnLoss?.Invoke(piece.Lost);
-            assembler.Lose(piece.Lost, MostPicturesInAGap);
-        }
-
-        if (piece.Timestamp is { } timestamp)
-        {
-            assembler.Stamp(timestamp, arrival);
-        }
-
-        assembler.Append(piece.Data, arrival);
-        if (piece.IsLast)
-        {
-            assembler.MarkEnd();
-        }
-    }
-
-    private void ReadAudio(TsPacket packet, TimeSpan arrival)
-    {
-        if (!audio.TryRead(packet, out PesPiece piece))
-        {
-            return;
-        }
-
-        if (piece.Lost > 0)
-        {
-            adts.Lose();
-        }
-
-        if (piece.Timestamp is { } timestamp)
-        {
-            if (prelude is not null && AdtsReader.FindFormat(piece.Data) is { } format)
-            {
-                outlet.Announce(format);
-                EndPrelude();
+                OnLoss?.Invoke(piece.Lost);
             }
 
-            adts.Stamp(timestamp);
+            sideTracks?.NoteVideo(piece.Timestamp);
+            outlet.OnVideo(piece, arrival);
         }
 
-        adts.Append(piece.Data, arrival);
+        return true;
     }
 }

@@ -56,6 +56,9 @@ internal sealed class TsFramer
         end += bytes.Length;
     }
 
+    /// <summary>Bytes are missing here, so the packet in hand will never be whole.</summary>
+    public void Discard() => start = end;
+
     public bool TryRead(out TsPacket packet)
     {
         for (; end - start >= TsPacket.Length; start++)

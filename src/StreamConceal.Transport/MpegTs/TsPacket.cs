@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+
 namespace StreamConceal.Transport.MpegTs;
 
 /// <summary>A transport packet (H.222.0 §2.4.3.2).</summary>
@@ -5,6 +7,7 @@ internal readonly ref struct TsPacket(ReadOnlySpan<byte> bytes)
 {
     public const int Length = 188;
     public const byte SyncByte = 0x47;
+    public const int NullPid = 0x1FFF;
 
     public ReadOnlySpan<byte> Bytes { get; } = bytes;
 
@@ -28,6 +31,10 @@ internal readonly ref struct TsPacket(ReadOnlySpan<byte> bytes)
     /// <summary>The adaptation field only fills room, as it does in the last packet of a PES packet.</summary>
     public bool IsStuffed =>
         HasAdaptation && (Flags == 0 || ((Flags & 0x0F) == 0 && Bytes[4] > ((Flags & 0x10) != 0 ? 7 : 1)));
+
+    /// <summary>The program clock reference in 90 kHz ticks, if it has one.</summary>
+    public long? ClockReference =>
+        (Flags & 0x10) != 0 && Bytes[4] >= 7 ? ((long)BinaryPrimitives.ReadUInt32BigEndian(Bytes[6..]) << 1) + (Bytes[10] >> 7) : null;
 
     public ReadOnlySpan<byte> Payload => Bytes[PayloadStart..];
 

@@ -18,7 +18,7 @@ internal sealed class RtspAuthenticator(string user, string password)
     /// <summary>Takes the challenges of a 401 reply; false if there is none that we can answer.</summary>
     public bool Accept(IEnumerable<string> challenges)
     {
-        List<string> offers = [.. challenges];
+        List<string> offers = [.. challenges.SelectMany(SplitChallenges)];
         Dictionary<string, string>? offered = offers
             .Where(offer => offer.StartsWith("Digest ", StringComparison.OrdinalIgnoreCase))
             .Select(offer => ReadParameters(offer["Digest ".Length..]))
@@ -49,6 +49,30 @@ internal sealed class RtspAuthenticator(string user, string password)
         header += digest.TryGetValue("opaque", out string? opaque) ? $", opaque={Quote(opaque)}" : "";
         return header + (digest.ContainsKey("algorithm") ? $", algorithm={AlgorithmOf(digest)}" : "");
     }
+
+    /// <summary>One header may hold several (RFC 7235 §4.1): each starts after a comma, with a word that no "=" follows.</summary>
+    private static IEnumerable<string> SplitChallenges(string header)
+    {
+        (int start, bool isQuoted) = (0, false);
+        for (int i = 0; i < header.Length; i++)
+        {
+            isQuoted ^= header[i] == '"';
+            if (isQuoted && header[i] == '\\')
+            {
+                i++;
+            }
+            else if (!isQuoted && header[i] == ',' && StartsWithScheme(header.AsSpan(i + 1).TrimStart()))
+            {
+                yield return header[start..i].Trim();
+                start = i + 1;
+            }
+        }
+
+        yield return header[start..].Trim();
+    }
+
+    private static bool StartsWithScheme(ReadOnlySpan<char> text) =>
+        text.IndexOfAny(" \t,=") is var end && (end < 0 || text[end..].TrimStart() is not ['=', ..]);
 
     private static string AlgorithmOf(Dictionary<string, string> parameters) =>
         parameters.GetValueOrDefault("algorithm", "MD5").ToUpperInvariant();

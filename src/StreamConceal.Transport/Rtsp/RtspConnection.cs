@@ -7,16 +7,18 @@ using StreamConceal.Transport.Sockets;
 namespace StreamConceal.Transport.Rtsp;
 
 /// <summary>
-/// The TCP connection to an RTSP server. Every wait on it is bounded, and every failure is an <see cref="InputException"/>.
+/// The TCP or TLS connection to an RTSP server. Every wait is bounded, and every failure is an <see cref="InputException"/>.
 /// </summary>
 internal sealed class RtspConnection : IDisposable
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan LongestAttempt = TimeSpan.FromSeconds(2.5);
 
     private readonly RtspFramer framer = new();
     private readonly RtspAuthenticator? authenticator;
     private readonly NetworkClock clock;
     private readonly TimeSpan patience;
+    private TlsChannel? tls;
     private int sequence;
     private bool isBroken;
 
@@ -41,27 +43,34 @@ internal sealed class RtspConnection : IDisposable
 
     public PacketHandler? OnPacket { get; set; }
 
-    public static RtspConnection Open(RtspUrl url, NetworkClock clock, TimeSpan patience, CancellationToken cancellation)
+    public static RtspConnection Open(
+        RtspUrl url, TlsTrust trust, NetworkClock clock, TimeSpan patience, CancellationToken cancellation)
     {
         var server = new IPEndPoint(UdpUrl.Resolve(url.Host), url.Port);
-        var socket = new Socket(server.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, Blocking = false };
+        var connection = new RtspConnection(url, Connect(url, server, clock, patience, cancellation), server, clock, patience);
         try
         {
-            SocketError result = Connect(socket, server, clock, clock.Now + patience, cancellation);
-            if (result != SocketError.Success)
-            {
-                string cause = result == SocketError.TimedOut
-                    ? $"no answer in {patience.TotalSeconds} s"
-                    : new SocketException((int)result).Message;
-                throw new InputException($"Cannot connect to {url}: {cause}");
-            }
+            TimeSpan deadline = clock.Now + patience;
+            connection.tls = url.IsSecure ? new TlsChannel(connection.Socket, url, trust, AwaitHandshake) : null;
+            return connection;
 
-            (socket.Blocking, socket.SendTimeout) = (true, (int)patience.TotalMilliseconds);
-            return new RtspConnection(url, socket, server, clock, patience);
+            void AwaitHandshake()
+            {
+                do
+                {
+                    cancellation.ThrowIfCancellationRequested();
+                    if (clock.Now > deadline)
+                    {
+                        throw new InputException(
+                            $"{url} did not answer TLS in {patience.TotalSeconds} s; check the port, or use rtsp://");
+                    }
+                }
+                while (!connection.Socket.Poll(PollInterval, SelectMode.SelectRead));
+            }
         }
         catch
         {
-            socket.Dispose();
+            connection.Dispose();
             throw;
         }
     }
@@ -86,7 +95,8 @@ internal sealed class RtspConnection : IDisposable
                 throw new InputException(authenticator is null
                     ? $"{Url} needs a user and a password: rtsp://USER:PASSWORD@HOST/PATH"
                     : attempt > 0 ? $"{Url} refused the user or the password"
-                    : $"{Url} asks for an authentication other than Basic or Digest (MD5, SHA-256)");
+                    : $"{Url} asks for an authentication other than Basic or Digest (MD5, SHA-256)")
+                { IsDenial = true };
             }
         }
     }
@@ -114,13 +124,13 @@ internal sealed class RtspConnection : IDisposable
     /// <summary>Takes in what the socket has. Call it only when the socket can be read.</summary>
     public void Receive()
     {
-        int count = Socket.Receive(framer.GetSpace(), SocketFlags.None, out SocketError error);
-        if (count <= 0 || error != SocketError.Success || isBroken)
+        // What came just before the end of a TLS connection is read first; the socket then shows the end again.
+        int before = framer.GetSpace().Length;
+        bool isOpen = tls?.Receive(framer) ?? ReceivePlain();
+        if (isBroken || (!isOpen && framer.GetSpace().Length == before))
         {
             throw new InputException($"{Url} closed the connection");
         }
-
-        framer.Advance(count);
     }
 
     /// <summary>Hands on the packets that have been taken in, up to the next reply; null when nothing whole is left.</summary>
@@ -144,9 +154,40 @@ internal sealed class RtspConnection : IDisposable
         }
     }
 
-    public void Dispose() => Socket.Dispose();
+    public void Dispose()
+    {
+        tls?.Dispose();
+        Socket.Dispose();
+    }
 
-    private static SocketError Connect(
+    /// <summary>TCP's own retries soon grow far apart, and would miss a camera that has just come back.</summary>
+    private static Socket Connect(
+        RtspUrl url, IPEndPoint server, NetworkClock clock, TimeSpan patience, CancellationToken cancellation)
+    {
+        for (TimeSpan deadline = clock.Now + patience; ;)
+        {
+            var socket = new Socket(server.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, Blocking = false };
+            TimeSpan until = clock.Now + LongestAttempt < deadline ? clock.Now + LongestAttempt : deadline;
+            SocketError result = Attempt(socket, server, clock, until, cancellation);
+            if (result == SocketError.Success)
+            {
+                (socket.Blocking, socket.SendTimeout) = (true, (int)patience.TotalMilliseconds);
+                return socket;
+            }
+
+            socket.Dispose();
+            cancellation.ThrowIfCancellationRequested();
+            if (result != SocketError.TimedOut || until == deadline)
+            {
+                string cause = result == SocketError.TimedOut
+                    ? $"no answer in {patience.TotalSeconds} s"
+                    : new SocketException((int)result).Message;
+                throw new InputException($"Cannot connect to {url}: {cause}");
+            }
+        }
+    }
+
+    private static SocketError Attempt(
         Socket socket, IPEndPoint server, NetworkClock clock, TimeSpan deadline, CancellationToken cancellation)
     {
         try
@@ -162,8 +203,7 @@ internal sealed class RtspConnection : IDisposable
         {
             while (!socket.Poll(PollInterval, SelectMode.SelectWrite) && !socket.Poll(0, SelectMode.SelectError))
             {
-                cancellation.ThrowIfCancellationRequested();
-                if (clock.Now > deadline)
+                if (clock.Now > deadline || cancellation.IsCancellationRequested)
                 {
                     return SocketError.TimedOut;
                 }
@@ -171,6 +211,13 @@ internal sealed class RtspConnection : IDisposable
 
             return (SocketError)socket.GetSocketOption(SocketOptionLevel.Socket, SocketOptionName.Error)!;
         }
+    }
+
+    private bool ReceivePlain()
+    {
+        int count = Socket.Receive(framer.GetSpace(), SocketFlags.None, out SocketError error);
+        framer.Advance(error == SocketError.Success ? count : 0);
+        return count > 0 && error == SocketError.Success;
     }
 
     private RtspMessage? ReadMessage()
@@ -208,6 +255,6 @@ internal sealed class RtspConnection : IDisposable
     /// <summary>After a failure or a stall, the next read finds the connection closed and reports it.</summary>
     private void Write(ReadOnlySpan<byte> bytes)
     {
-        isBroken = isBroken || Socket.Send(bytes, SocketFlags.None, out _) != bytes.Length;
+        isBroken = isBroken || !(tls?.TrySend(bytes) ?? Socket.Send(bytes, SocketFlags.None, out _) == bytes.Length);
     }
 }

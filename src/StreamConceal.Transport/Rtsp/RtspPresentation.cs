@@ -1,4 +1,5 @@
 using StreamConceal.Transport.Sdp;
+using StreamConceal.Transport.Srtp;
 
 namespace StreamConceal.Transport.Rtsp;
 
@@ -8,9 +9,10 @@ internal sealed record RtspPresentation(FeedDescription Description, string Base
     public string SessionUrl => RtspUrl.Join(BaseUrl, Description.Control);
 
     /// <exception cref="InputException">It offers no video that we can take.</exception>
-    public static RtspPresentation Read(RtspMessage reply, RtspUrl url)
+    public static RtspPresentation Read(RtspMessage reply, RtspUrl url, SrtpKey? key = null)
     {
-        FeedDescription description = SdpReader.Read(reply.Body, url.ToString());
+        // Servers that agree on SRTP's keys by MIKEY also send plain RTP inside their TLS connection.
+        FeedDescription description = SdpReader.Read(reply.Body, url.ToString(), new SdpSecurity(key, MayBePlain: url.IsSecure));
         string?[] bases = [reply.Header("Content-Base"), reply.Header("Content-Location"), description.Control];
         return new RtspPresentation(description, bases.OfType<string>().FirstOrDefault(RtspUrl.Matches) ?? url.Target);
     }

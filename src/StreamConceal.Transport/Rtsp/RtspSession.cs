@@ -19,7 +19,7 @@ internal sealed class RtspSession(
 
     private readonly ServerFilter fromServer = new(connection.Server.Host, sink);
     private int timeout = DefaultTimeoutSeconds;
-    private TimeSpan keepAliveAt;
+    private TimeSpan keptAliveAt;
     private bool mayRepeatKeepAlive;
 
     /// <summary>The tracks as they were set up, with our ports.</summary>
@@ -34,6 +34,9 @@ internal sealed class RtspSession(
     public TimeSpan KeepAliveInterval => TimeSpan.FromSeconds(timeout / 2.5);
 
     public int? RemotePort { get; private set; }
+
+    /// <summary>When the oldest keep-alive went out that no reply has followed.</summary>
+    public TimeSpan? UnansweredSince { get; private set; }
 
     /// <summary>False if the server refuses this transport.</summary>
     public bool TrySetUp(bool interleaved, CancellationToken cancellation)
@@ -53,7 +56,11 @@ internal sealed class RtspSession(
             (AudioTrack audio, reply) = SetUp(offered, channel: 2, cancellation);
             Description = reply.IsSuccess
                 ? Description with { Audio = audio }
-                : Description with { Audio = null, AudioProblem = $"the server answered its SETUP with {reply.Status}" };
+                : Description with
+                {
+                    Audio = null,
+                    LeftOut = [.. Description.LeftOut, ("audio", $"the server answered its SETUP with {reply.Status}")],
+                };
         }
 
         // RFC 4588 §9.2. If it is refused, the video plays without.
@@ -73,7 +80,7 @@ internal sealed class RtspSession(
                 new Datagram(packet, listener.Now, connection.Server, new UdpAddress(default, (ushort)(channel + 1))));
         RtspMessage reply = connection.Request("PLAY", presentation.SessionUrl, "Range: npt=0.000-", cancellation);
         RtspStatus.EnsureSuccess(reply, "PLAY", connection.Url);
-        keepAliveAt = listener.Now + KeepAliveInterval;
+        keptAliveAt = listener.Now;
     }
 
     /// <summary>Waits briefly, hands on what arrives, and keeps the session alive.</summary>
@@ -86,6 +93,7 @@ internal sealed class RtspSession(
 
         while (connection.NextReply() is { } reply)
         {
+            UnansweredSince = null;
             if (reply.Status == SessionNotFound)
             {
                 throw new InputException($"{connection.Url} ended the session");
@@ -98,9 +106,29 @@ internal sealed class RtspSession(
             }
         }
 
-        if (listener.Now >= keepAliveAt)
+        KeepAliveWithin(KeepAliveInterval);
+    }
+
+    /// <summary>For the end, when a connection that fails no longer matters.</summary>
+    public void TryPoll()
+    {
+        try
         {
-            (keepAliveAt, mayRepeatKeepAlive) = (listener.Now + KeepAliveInterval, true);
+            Poll();
+        }
+        catch (InputException)
+        {
+            listener.Poll(fromServer, alsoWakeFor: null);
+        }
+    }
+
+    /// <summary>Sends a keep-alive, unless the last one is younger than this.</summary>
+    public void KeepAliveWithin(TimeSpan interval)
+    {
+        if (listener.Now >= keptAliveAt + interval)
+        {
+            (keptAliveAt, mayRepeatKeepAlive) = (listener.Now, true);
+            UnansweredSince ??= keptAliveAt;
             connection.Send(KeepAliveMethod, presentation.SessionUrl);
         }
     }
@@ -137,7 +165,7 @@ internal sealed class RtspSession(
         UdpPort[] pair = IsInterleaved ? [] : UdpPort.BindPair(connection.LocalAddress);
         Array.ForEach(pair, listener.Add);
         int port = IsInterleaved ? 0 : pair[0].Local.Port;
-        string profile = track.UsesFeedbackProfile ? "RTP/AVPF" : "RTP/AVP";
+        string profile = $"RTP/{(track.UsesSecureProfile ? "SAVP" : "AVP")}{(track.UsesFeedbackProfile ? "F" : "")}";
         string transport = IsInterleaved
             ? $"{profile}/TCP;unicast;interleaved={channel}-{channel + 1}"
             : $"{profile};unicast;client_port={port}-{port + 1}";

@@ -13,7 +13,7 @@ internal static class RtspStatus
 
         string meaning = reply.Status switch
         {
-            >= 300 and < 400 => ": a redirection that is not followed, as it leads to another host or in a circle",
+            >= 300 and < 400 => ": a redirection that is not followed, as it leads to another host, out of TLS or in a circle",
             403 => ": this user may not watch it",
             404 => ": no such stream; check the path",
             453 or 503 => ": it is busy, or has too many clients",

@@ -1,10 +1,10 @@
 namespace StreamConceal.Transport.Rtsp;
 
-/// <summary>An rtsp:// URL with its credentials set apart. As text, it never shows a password.</summary>
+/// <summary>An rtsp:// or rtsps:// URL with its credentials set apart. As text, it never shows a password.</summary>
 internal sealed class RtspUrl
 {
     private const string Scheme = "rtsp://";
-    private const int DefaultPort = 554;
+    private const string SecureScheme = "rtsps://";
 
     private RtspUrl(string host, int port, string target) => (Host, Port, Target) = (host, port, target);
 
@@ -15,11 +15,14 @@ internal sealed class RtspUrl
     /// <summary>The URL as requests give it: without the user and the password.</summary>
     public string Target { get; }
 
+    /// <summary>The connection runs in TLS.</summary>
+    public bool IsSecure => SchemeOf(Target) == SecureScheme;
+
     public string? User { get; private init; }
 
     public string Password { get; private init; } = "";
 
-    public static bool Matches(string input) => input.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase);
+    public static bool Matches(string input) => input.StartsWith(SchemeOf(input), StringComparison.OrdinalIgnoreCase);
 
     /// <summary>
     /// A password may be percent-encoded, or typed as it is, even with @, / or #. So the last @ ends it, and one in the path
@@ -28,13 +31,14 @@ internal sealed class RtspUrl
     /// <exception cref="InputException">There is no host, or the port is wrong.</exception>
     public static RtspUrl Parse(string url)
     {
-        string rest = url[Scheme.Length..];
+        string scheme = SchemeOf(url);
+        string rest = url[scheme.Length..];
         int at = rest.LastIndexOf('@');
         string[]? credentials = at < 0 ? null : rest[..at].Split(':', 2);
         rest = rest[(at + 1)..];
-        (string host, int port) = SplitAuthority(rest.Split('/', '?')[0])
-            ?? throw new InputException("The rtsp:// URL needs a host and, if it has a port, one from 1 to 65535");
-        return new RtspUrl(host, port, Scheme + Escape(rest))
+        (string host, int port) = SplitAuthority(scheme + rest)
+            ?? throw new InputException($"The {scheme} URL needs a host and, if it has a port, one from 1 to 65535");
+        return new RtspUrl(host, port, scheme + Escape(rest))
         {
             User = credentials is null ? null : Uri.UnescapeDataString(credentials[0]),
             Password = Uri.UnescapeDataString(credentials?.ElementAtOrDefault(1) ?? ""),
@@ -48,20 +52,25 @@ internal sealed class RtspUrl
     public static string Join(string baseUrl, string? control) => Escape(
         control is null or "" or "*" ? baseUrl : Matches(control) ? control : $"{baseUrl.TrimEnd('/')}/{control.TrimStart('/')}");
 
-    /// <summary>The URL of a redirection, with our credentials; null if it leads to another host.</summary>
+    /// <summary>The URL of a redirection, with our credentials; null if it leads to another host, or out of TLS.</summary>
     public RtspUrl? Redirect(string location) =>
-        Matches(location) && SplitAuthority(location[Scheme.Length..].Split('/', '?')[0]) is var (host, port)
-        && host.Equals(Host, StringComparison.OrdinalIgnoreCase)
+        Matches(location) && SplitAuthority(location) is var (host, port)
+        && host.Equals(Host, StringComparison.OrdinalIgnoreCase) && (!IsSecure || SchemeOf(location) == SecureScheme)
             ? new RtspUrl(Host, port, Escape(location)) { User = User, Password = Password }
             : null;
 
     public override string ToString() => UrlSecrets.Redact(Target);
 
-    private static (string Host, int Port)? SplitAuthority(string authority)
+    private static string SchemeOf(string url) =>
+        url.StartsWith(SecureScheme, StringComparison.OrdinalIgnoreCase) ? SecureScheme : Scheme;
+
+    /// <summary>The default ports are those of RFC 7826 §4.2.</summary>
+    private static (string Host, int Port)? SplitAuthority(string url)
     {
+        string authority = url[SchemeOf(url).Length..].Split('/', '?')[0];
         int colon = authority.LastIndexOf(':') is var last && last > authority.LastIndexOf(']') ? last : authority.Length;
         string host = authority[..colon].Trim('[', ']');
-        ushort port = DefaultPort;
+        ushort port = (ushort)(SchemeOf(url) == SecureScheme ? 322 : 554);
         bool isPortValid = colon == authority.Length || (ushort.TryParse(authority.AsSpan(colon + 1), out port) && port > 0);
         return isPortValid && Uri.CheckHostName(host) != UriHostNameType.Unknown ? (host, port) : null;
     }

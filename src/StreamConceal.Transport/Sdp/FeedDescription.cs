@@ -1,13 +1,15 @@
 using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.Sockets;
+using StreamConceal.Transport.Srtp;
 
 namespace StreamConceal.Transport.Sdp;
 
 /// <summary>The tracks of a session description that we receive.</summary>
 internal sealed record FeedDescription(VideoTrack Video, AudioTrack? Audio = null)
 {
-    /// <summary>Why there is no <see cref="Audio"/> although the description has some.</summary>
-    public string? AudioProblem { get; init; }
+    /// <summary>The tracks that we do not receive, and why.</summary>
+    public IReadOnlyList<(string Track, string Reason)> LeftOut { get; init; } = [];
 
     /// <summary>Where the video's retransmissions come, if they have an RTP session of their own (RFC 4588 §8.7).</summary>
     public RtxTrack? Retransmissions { get; init; }
@@ -17,6 +19,9 @@ internal sealed record FeedDescription(VideoTrack Video, AudioTrack? Audio = nul
 
     /// <summary>Its range has an end, as a file has and a camera has not (RFC 2326 §C.1.5).</summary>
     public bool IsRecording { get; init; }
+
+    /// <summary>The sender follows RIST's simple profile.</summary>
+    public bool IsRist { get; init; }
 
     public FeedDescription WithVideoAt(int port, int rtcpPort) =>
         this with { Video = Video with { Port = port, RtcpPort = rtcpPort } };
@@ -53,11 +58,25 @@ internal abstract record Track
 
     /// <summary>It is described as RTP/AVPF, which an RTSP client has to ask for by name.</summary>
     public bool UsesFeedbackProfile { get; init; }
+
+    /// <summary>The same for RTP/SAVP.</summary>
+    public bool UsesSecureProfile { get; init; }
+
+    /// <summary>Null unless it is SRTP.</summary>
+    public SrtpKey? Key { get; init; }
+
+    /// <summary>Whom to receive in its multicast group; null for anyone.</summary>
+    public GroupSources? Sources { get; init; }
 }
 
 internal sealed record VideoTrack : Track
 {
+    /// <summary>RFC 3551 §6.</summary>
+    public const int MpegTsType = 33;
+
     public bool IsMpegTs { get; init; }
+
+    public bool IsMpegPs { get; init; }
 
     /// <summary>Means nothing where the payload is a container, which names its own.</summary>
     public VideoCodec Codec { get; init; }

@@ -7,29 +7,34 @@ namespace StreamConceal.Transport.Sdp;
 /// <summary>Reads the audio parts of a session description.</summary>
 internal static class SdpAudio
 {
-    /// <summary>The first track that we can carry, or else why there is none.</summary>
-    public static AudioTrack? Choose(List<SdpSection> sections, out string? problem)
+    /// <summary>The first track that we can carry. Each other one is added to <paramref name="leftOut"/>.</summary>
+    public static AudioTrack? Choose(
+        List<SdpSection> sections, SdpSecurity security, bool isVideoEncrypted, List<(string Track, string Reason)> leftOut)
     {
-        problem = null;
+        AudioTrack? chosen = null;
 
         // In ONVIF, a track marked "sendonly" beside a video marked "recvonly" is the camera's loudspeaker.
         bool hasBackchannel = sections.Exists(section => section.Media == "video" && section.Attribute("recvonly") is not null);
         foreach (SdpSection section in sections.Where(section => section.Media == "audio"))
         {
-            foreach (int payloadType in hasBackchannel && section.Attribute("sendonly") is not null ? [] : section.PayloadTypes)
+            int[] types = hasBackchannel && section.Attribute("sendonly") is not null ? [] : [.. section.PayloadTypes];
+            int usable = Array.FindIndex(types, type => Read(section, type) is not null);
+            string? obstacle = usable < 0 ? "only AAC, Opus and G.711 are carried"
+                : chosen is not null ? "only the first track is carried"
+                : security.Problem(section) is { } locked ? $"it is {locked}"
+                : (security.KeyOf(section) is not null) != isVideoEncrypted ? "only one of it and the video is encrypted"
+                : null;
+            if (obstacle is null)
             {
-                if (!section.Protocol.Contains("SAVP", StringComparison.Ordinal) && Read(section, payloadType) is { } track)
-                {
-                    problem = null;
-                    return SdpReader.Locate(track, section, payloadType);
-                }
-
-                string name = section.Encoding(payloadType).Name is { Length: > 0 } known ? known : $"payload type {payloadType}";
-                problem ??= $"it is {PeerText.Printable(name)}, and only plain AAC, Opus and G.711 are carried";
+                chosen = SdpReader.Locate(Read(section, types[usable])!, section, types[usable], security);
+            }
+            else if (types.Length > 0)
+            {
+                leftOut.Add((section.Describe(types[Math.Max(0, usable)]), obstacle));
             }
         }
 
-        return null;
+        return chosen;
     }
 
     private static AudioTrack? Read(SdpSection section, int payloadType)

@@ -1,5 +1,7 @@
 using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.Sockets;
+using StreamConceal.Transport.Srtp;
 
 namespace StreamConceal.Transport.Sdp;
 
@@ -10,16 +12,16 @@ internal static class SdpReader
     private const int MostFormats = 32;
 
     /// <exception cref="InputException">The file cannot be read or used.</exception>
-    public static FeedDescription ReadFile(string path)
+    public static FeedDescription ReadFile(string path, SrtpKey? key = null)
     {
         using FileStream file = InputFile.Open(path);
         byte[] bytes = new byte[Math.Min(file.Length, InputLimits.SdpBytes + 1)];
         file.ReadExactly(bytes);
-        return Read(bytes, path);
+        return Read(bytes, path, new SdpSecurity(key, MayBePlain: false));
     }
 
     /// <exception cref="InputException">It describes no video that we can take. The message starts with the name.</exception>
-    public static FeedDescription Read(ReadOnlySpan<byte> bytes, string name)
+    public static FeedDescription Read(ReadOnlySpan<byte> bytes, string name, SdpSecurity security = default)
     {
         if (bytes.Length > InputLimits.SdpBytes)
         {
@@ -31,20 +33,21 @@ internal static class SdpReader
         string? refusal = null;
         foreach (SdpSection section in sections.Where(section => section.Media == "video"))
         {
-            int[] usable = [.. section.PayloadTypes.Where(type => Refusal(section, type) is null).Take(MostFormats)];
+            int[] usable = [.. section.PayloadTypes.Where(type => Refusal(section, type, security) is null).Take(MostFormats)];
             if (usable.Length > 0)
             {
-                return Describe(sections, section, usable);
+                return Describe(sections, section, usable, security);
             }
 
-            refusal ??= section.PayloadTypes.Select(type => $", line {section.Line}: {Refusal(section, type)}").FirstOrDefault();
+            refusal ??= section.PayloadTypes.Select(type => $", line {section.Line}: {Refusal(section, type, security)}")
+                .FirstOrDefault();
         }
 
         throw new InputException(name + (refusal ?? ": the session description has no m=video line with a payload type"));
     }
 
     /// <summary>Fills in what all kinds of track have.</summary>
-    public static T Locate<T>(T track, SdpSection section, int payloadType)
+    public static T Locate<T>(T track, SdpSection section, int payloadType, SdpSecurity security)
         where T : Track
     {
         int port = section.Port ?? 0;
@@ -57,23 +60,38 @@ internal static class SdpReader
             RtcpPort = section.Attribute("rtcp-mux") is not null ? port : declared ?? Math.Min(port + 1, ushort.MaxValue),
             Control = section.Attribute("control"),
             UsesFeedbackProfile = section.Protocol.EndsWith("AVPF", StringComparison.Ordinal),
+            UsesSecureProfile = section.IsSecure && security.KeyOf(section) is not null,
+            Key = security.KeyOf(section),
+            Sources = ReadSources(section),
         });
     }
 
-    private static string? Refusal(SdpSection section, int payloadType) => section.Encoding(payloadType).Name switch
+    /// <summary>RFC 4570 §3: <c>incl|excl IN IP4 GROUP SOURCE…</c>, where the group may be <c>*</c>.</summary>
+    private static GroupSources? ReadSources(SdpSection section)
     {
-        _ when section.Protocol.Contains("SAVP", StringComparison.Ordinal) =>
-            "the video is encrypted (SRTP), which is not supported; send plain RTP",
+        string[][] filters = [.. section.SourceFilters.Where(words => words is [_, _, _, var group, _, ..]
+            && (group == "*" || group.Split('/')[0].Equals(section.Address, StringComparison.OrdinalIgnoreCase)))];
+        bool excludes = Array.TrueForAll(filters, IsExclusion);
+        return filters.Length == 0
+            ? null
+            : new GroupSources([.. filters.Where(words => IsExclusion(words) == excludes).SelectMany(words => words[4..])], excludes);
+
+        static bool IsExclusion(string[] words) => words[0].Equals("excl", StringComparison.OrdinalIgnoreCase);
+    }
+
+    private static string? Refusal(SdpSection section, int payloadType, SdpSecurity security) => section.Encoding(payloadType).Name switch
+    {
+        _ when security.Problem(section) is { } problem => $"the video is {problem}",
         "H264" when section.Parameter(payloadType, "packetization-mode") == "2" =>
             "the video uses interleaved packetization mode 2, which is not supported; set the sender to mode 0 or 1",
         "H265" or "HEVC" when SdpSection.Number(section.Parameter(payloadType, "sprop-max-don-diff"), int.MaxValue) > 0 =>
             "the video is H.265 out of decoding order (sprop-max-don-diff), which is not supported",
-        "H264" or "H265" or "HEVC" or "MP2T" => null,
+        "H264" or "H265" or "HEVC" or "MP2T" or "PS" or "MP2P" or "MP1S" => null,
         "" => $"payload type {payloadType} has no line such as a=rtpmap:{payloadType} H264/90000",
         string other => $"the video is {PeerText.Printable(other)}, which is not supported; set the sender to H.264 or H.265",
     };
 
-    private static FeedDescription Describe(List<SdpSection> sections, SdpSection video, int[] payloadTypes)
+    private static FeedDescription Describe(List<SdpSection> sections, SdpSection video, int[] payloadTypes, SdpSecurity security)
     {
         // RFC 4588 §8.7: a session of retransmissions is grouped with its original, unless that is obvious.
         string[][] flows = [.. sections[0].Attributes("group").Select(SdpSection.Words).Where(words => words is ["FID", ..])];
@@ -85,17 +103,26 @@ internal static class SdpReader
             .Prepend(video)
             .FirstOrDefault(section => RtxTypes(section).ContainsKey(payloadTypes[0]), video);
         Dictionary<int, int?> rtxTypes = RtxTypes(rtx);
-        VideoTrack[] formats = [.. payloadTypes.Select(type => ReadVideo(video, type, rtxTypes.GetValueOrDefault(type)))];
-        AudioTrack? audio = SdpAudio.Choose(sections, out string? problem);
+        VideoTrack[] formats =
+            [.. payloadTypes.Select(type => Locate(ReadVideo(video, type, rtxTypes.GetValueOrDefault(type)), video, type, security))];
+        List<(string, string)> leftOut =
+        [
+            .. sections.Where(other => other != video && other.Media != "audio" && other.PayloadTypes.Any(type => IsMedia(other, type)))
+                .Select(other => (other.Describe(other.PayloadTypes.First()), "of an SDP, one video and one audio track are carried")),
+        ];
+        AudioTrack? audio = SdpAudio.Choose(sections, security, formats[0].Key is not null, leftOut);
         return new FeedDescription(formats[0] with { Alternatives = formats[1..] }, audio)
         {
-            AudioProblem = problem,
-            Retransmissions = rtx == video ? null : Locate(new RtxTrack(), rtx, formats[0].RtxPayloadType!.Value),
+            LeftOut = leftOut,
+            Retransmissions = rtx == video ? null : Locate(new RtxTrack(), rtx, formats[0].RtxPayloadType!.Value, security),
             Control = sections[0].Attribute("control"),
             IsRecording = (sections[0].Attribute("range") ?? video.Attribute("range"))?.Split('-') is [_, var end]
                 && end.Any(digit => digit is >= '1' and <= '9'),
         };
     }
+
+    private static bool IsMedia(SdpSection section, int payloadType) =>
+        section.Encoding(payloadType).Name is var name and not ("RTX" or "RED") && !name.Contains("FEC", StringComparison.Ordinal);
 
     /// <summary>The payload types of retransmissions, by those of their originals.</summary>
     private static Dictionary<int, int?> RtxTypes(SdpSection section)
@@ -117,10 +144,11 @@ internal static class SdpReader
         string[] feedback =
             [.. section.Attributes("rtcp-fb", payloadType).Select(value => string.Join(' ', SdpSection.Words(value)))];
         VideoSyntax syntax = (section.Encoding(payloadType).Name is "H265" or "HEVC" ? VideoCodec.H265 : VideoCodec.H264).Syntax;
-        var track = new VideoTrack
+        return new VideoTrack
         {
             Codec = syntax.Codec,
             IsMpegTs = section.Encoding(payloadType).Name == "MP2T",
+            IsMpegPs = section.Encoding(payloadType).Name is "PS" or "MP2P" or "MP1S",
             ParameterSets = ReadParameterSets(
                 string.Join(',', syntax.ParameterSetKeys.Select(key => section.Parameter(payloadType, key))), syntax),
 
@@ -131,7 +159,6 @@ internal static class SdpReader
                 feedback.Max(line => line.Split(' ') is ["trr-int", var time] ? SdpSection.Number(time, int.MaxValue) : 0) ?? 0),
             RtxPayloadType = rtx,
         };
-        return Locate(track, section, payloadType);
     }
 
     /// <summary>RFC 6184 §8.1, RFC 7798 §7.1. What is not a parameter set is passed over: the stream usually repeats them.</summary>

@@ -13,8 +13,10 @@ internal sealed class SdpSection
 
     private readonly List<(string Name, string Value)> attributes = [];
     private readonly string[] mediaLine;
+    private readonly SdpSection? session;
 
-    private SdpSection(string[] mediaLine, int line) => (this.mediaLine, Line) = (mediaLine, line);
+    private SdpSection(string[] mediaLine, int line, SdpSection? session) =>
+        (this.mediaLine, Line, this.session, Address) = (mediaLine, line, session, session?.Address);
 
     /// <summary>The number of its m= line.</summary>
     public int Line { get; }
@@ -25,6 +27,12 @@ internal sealed class SdpSection
 
     public string Protocol => Word(2).ToUpperInvariant();
 
+    public bool IsSecure => Protocol.Contains("SAVP", StringComparison.Ordinal);
+
+    /// <summary>The words of each <c>a=source-filter</c> line that applies: its own, or else the session's (RFC 4570 §3).</summary>
+    public IEnumerable<string[]> SourceFilters =>
+        (Attribute("source-filter") is null ? session ?? this : this).Attributes("source-filter").Select(Words);
+
     public IEnumerable<int> PayloadTypes => mediaLine.Skip(3).Select(word => Number(word, 127)).OfType<int>().Distinct();
 
     public string? Address { get; private set; }
@@ -32,7 +40,7 @@ internal sealed class SdpSection
     /// <summary>The session part, followed by the media parts.</summary>
     public static List<SdpSection> Parse(ReadOnlySpan<byte> bytes)
     {
-        List<SdpSection> sections = [new SdpSection([], 0)];
+        List<SdpSection> sections = [new SdpSection([], 0, session: null)];
         int number = 0;
         foreach (ReadOnlySpan<char> line in Decode(bytes).AsSpan().EnumerateLines())
         {
@@ -45,7 +53,7 @@ internal sealed class SdpSection
             switch (char.ToLowerInvariant(type))
             {
                 case 'm':
-                    sections.Add(new SdpSection(Words(value), number) { Address = sections[0].Address });
+                    sections.Add(new SdpSection(Words(value), number, sections[0]));
                     break;
                 case 'c' when Words(value) is [_, _, string address, ..]:
                     sections[^1].Address = address.Split('/')[0];
@@ -85,6 +93,9 @@ internal sealed class SdpSection
         {
             0 => "PCMU/8000",
             8 => "PCMA/8000",
+            9 => "G722/8000",
+            14 => "MPA",
+            18 => "G729/8000",
             26 => "JPEG",
             33 => "MP2T",
             _ => "",
@@ -93,6 +104,10 @@ internal sealed class SdpSection
         return (parts[0].ToUpperInvariant(), Number(parts.ElementAtOrDefault(1), 384_000),
             Number(parts.ElementAtOrDefault(2), 8));
     }
+
+    /// <summary>Names the track for a log, as in <c>G726-32 audio</c>.</summary>
+    public string Describe(int payloadType) =>
+        PeerText.Printable(Encoding(payloadType).Name is { Length: > 0 } name ? $"{name} {Media}" : $"{Media} of payload type {payloadType}");
 
     /// <summary>One <c>key=value</c> of a payload type's <c>a=fmtp</c> line.</summary>
     public string? Parameter(int payloadType, string key) => Attributes("fmtp", payloadType)

@@ -37,7 +37,7 @@ internal sealed class UdpListener(NetworkClock clock, ILogger logger) : IDatagra
     {
         (string host, int port) = UdpUrl.Parse(url);
         var listener = new UdpListener(new NetworkClock(time), logger);
-        listener.Add(UdpPort.Bind(new IPEndPoint(UdpUrl.Resolve(host), port), multicastInterface));
+        listener.Add(UdpPort.Bind(new IPEndPoint(UdpUrl.Resolve(host), port), multicastInterface, UdpUrl.SourcesOf(url)));
         return listener;
     }
 

@@ -35,7 +35,7 @@ internal sealed class UdpPort : IDisposable
 
     /// <summary>Binds, and joins the group if the address is a multicast one.</summary>
     /// <exception cref="InputException">The port or the group cannot be had.</exception>
-    public static UdpPort Bind(IPEndPoint local, string? multicastInterface = null)
+    public static UdpPort Bind(IPEndPoint local, string? multicastInterface = null, GroupSources? sources = null)
     {
         Socket? socket = null;
         try
@@ -44,7 +44,7 @@ internal sealed class UdpPort : IDisposable
             AskForBuffer(socket);
             if (IsMulticast(local.Address))
             {
-                Join(socket, local, multicastInterface);
+                Join(socket, local, multicastInterface, sources);
             }
             else
             {
@@ -64,15 +64,22 @@ internal sealed class UdpPort : IDisposable
             socket?.Dispose();
             string cause = (error as SocketException)?.SocketErrorCode switch
             {
-                SocketError.AddressAlreadyInUse => "the port is in use",
-                SocketError.AddressNotAvailable => "that is not an address of this machine; 0.0.0.0 stands for all of them",
-                SocketError.AccessDenied => "permission denied",
+                { } code when Explain(code) is { } known => known,
                 not null when IsMulticast(local.Address) => $"{error.Message}; name the group's interface with --interface",
                 _ => error.Message,
             };
             throw new InputException($"Cannot listen on UDP {local}: {cause}", error);
         }
     }
+
+    /// <summary>Why a port cannot be bound, for the usual causes.</summary>
+    public static string? Explain(SocketError error) => error switch
+    {
+        SocketError.AddressAlreadyInUse => "the port is in use",
+        SocketError.AddressNotAvailable => "that is not an address of this machine; 0.0.0.0 stands for all of them",
+        SocketError.AccessDenied => "permission denied",
+        _ => null,
+    };
 
     /// <summary>Binds any free even port and the one above it (RFC 3550 §11).</summary>
     /// <exception cref="InputException">No pair is free.</exception>
@@ -171,7 +178,7 @@ internal sealed class UdpPort : IDisposable
         }
     }
 
-    private static void Join(Socket socket, IPEndPoint group, string? interfaceName)
+    private static void Join(Socket socket, IPEndPoint group, string? interfaceName, GroupSources? sources)
     {
         bool isIPv4 = group.AddressFamily == AddressFamily.InterNetwork;
         int index = interfaceName is null ? (isIPv4 ? 0 : (int)group.Address.ScopeId) : FindInterface(interfaceName, isIPv4);
@@ -181,10 +188,15 @@ internal sealed class UdpPort : IDisposable
         IPAddress address = isIPv4 ? group.Address : new IPAddress(group.Address.GetAddressBytes(), index);
         socket.Bind(
             new IPEndPoint(OperatingSystem.IsWindows() ? (isIPv4 ? IPAddress.Any : IPAddress.IPv6Any) : address, group.Port));
-        socket.SetSocketOption(
-            isIPv4 ? SocketOptionLevel.IP : SocketOptionLevel.IPv6,
-            SocketOptionName.AddMembership,
-            isIPv4 ? new MulticastOption(address, index) : new IPv6MulticastOption(address, index));
+        if (sources is not { AreExcluded: false })
+        {
+            socket.SetSocketOption(
+                isIPv4 ? SocketOptionLevel.IP : SocketOptionLevel.IPv6,
+                SocketOptionName.AddMembership,
+                isIPv4 ? new MulticastOption(address, index) : new IPv6MulticastOption(address, index));
+        }
+
+        sources?.Apply(socket, address, index);
     }
 
     private static int FindInterface(string name, bool isIPv4)

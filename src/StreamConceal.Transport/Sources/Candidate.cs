@@ -51,7 +51,10 @@ internal sealed class Candidate(SenderId id)
         nextSequence = (ushort)(packet.Header.Sequence + 1);
         if (described?.Find(packet.Header.PayloadType) is { } format)
         {
-            probe.Assume(format.IsMpegTs ? FeedKind.RtpMpegTs : FeedKind.RtpVideo, format.PayloadType, format.Codec);
+            // A pack header is no NAL unit, whatever the SDP says.
+            bool isMpegPs = format.IsMpegPs || Kind == FeedKind.RtpMpegPs || packet.Payload is [0, 0, 1, 0xBA, ..];
+            FeedKind kind = format.IsMpegTs ? FeedKind.RtpMpegTs : isMpegPs ? FeedKind.RtpMpegPs : FeedKind.RtpVideo;
+            probe.Assume(kind, format.PayloadType, format.Codec);
         }
         else
         {

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Transport.Captures;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
@@ -17,18 +18,22 @@ internal sealed class CaptureSource : IMediaSource
     private readonly CaptureChoice choice;
     private readonly CaptureReader reader;
 
-    /// <summary>Opens the capture twice: to find its streams, and to play one.</summary>
+    /// <summary>Opens the capture three times: to find its streams, to find the parameter sets of one, and to play it.</summary>
     public CaptureSource(Func<Stream> open, string name, InputSettings settings, ILogger logger)
     {
-        (this.name, this.settings, this.logger) = (name, settings, logger);
-        description = settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile);
+        (this.name, this.logger) = (name, logger);
+        description = settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile, settings.SrtpKey);
         using (var first = new CaptureReader(open(), name, logger))
         {
             choice = CaptureSurvey.Choose(first, name, settings, description);
         }
 
         description = description?.WithVideoAt(choice.Destination.Port, choice.Destination.Port + 1);
-        reader = new CaptureReader(open(), name, logger);
+        using CaptureReader ahead = new(open(), name, NullLogger.Instance);
+        InputSettings plain = settings with { Intercept = null, SideTracks = null };
+        ParameterSets? late = ParameterSetSearch.Run(
+            (sink, cancellation) => Play(ahead, sink, plain, new ReceptionCounters(), NullLogger.Instance, cancellation));
+        (this.settings, reader) = (settings with { LateParameterSets = late }, new CaptureReader(open(), name, logger));
     }
 
     public bool IsLive => false;
@@ -39,18 +44,22 @@ internal sealed class CaptureSource : IMediaSource
 
     public TimeSpan Now => reader.Now;
 
-    public void Run(IMediaSink sink, CancellationToken cancellation)
+    public void Run(IMediaSink sink, CancellationToken cancellation) => Play(reader, sink, settings, Counters, logger, cancellation);
+
+    public void Dispose() => reader.Dispose();
+
+    private void Play(
+        CaptureReader capture, IMediaSink sink, InputSettings chosen, ReceptionCounters counters, ILogger log,
+        CancellationToken cancellation)
     {
-        var receiver = new FeedReceiver(sink, settings with { Stream = null }, Counters, logger);
+        var receiver = new FeedReceiver(sink, chosen with { Stream = null }, counters, log);
         receiver.Begin(description);
-        reader.Run(new Filter(choice, description, settings.Intercept?.Invoke(receiver) ?? receiver), cancellation);
+        capture.Run(new Filter(choice, description, chosen.Intercept?.Invoke(receiver) ?? receiver), cancellation);
         if (receiver.PicturesDelivered == 0 && !cancellation.IsCancellationRequested)
         {
             throw new InputException($"{name}: the stream to {choice.Destination} holds no H.264 or H.265 picture");
         }
     }
-
-    public void Dispose() => reader.Dispose();
 
     /// <summary>Passes the chosen video and, if an SDP describes them, what else goes to the same host with it.</summary>
     private sealed class Filter(CaptureChoice choice, FeedDescription? description, IDatagramSink next) : DatagramFilter(next)

@@ -1,5 +1,7 @@
 using StreamConceal.Transport.Captures;
 using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Native;
+using StreamConceal.Transport.Recovery;
 using StreamConceal.Transport.Rtp;
 using StreamConceal.Transport.Sdp;
 
@@ -10,21 +12,32 @@ internal sealed class CaptureSurvey
 {
     /// <summary>Once the wanted stream has been found, others are looked for only this far, to keep the start quick.</summary>
     private const long SurveyBytes = 32 << 20;
+
+    /// <summary>A pipe may be live, where each byte is a wait.</summary>
+    private const long PipeSurveyBytes = 128 << 10;
     private const int ListedStreams = 16;
 
     private readonly Dictionary<(UdpAddress Destination, SenderId Sender), Candidate> senders = [];
     private readonly List<(UdpAddress Destination, Candidate Sender)> usable = [];
     private readonly List<List<(UdpAddress Destination, Candidate Sender)>> streams = [];
     private FeedKind refused;
+    private long unauthenticated;
 
     /// <exception cref="InputException">There is no stream, or there are several and none is chosen.</exception>
     public static CaptureChoice Choose(CaptureReader capture, string name, InputSettings settings, FeedDescription? feed)
     {
         VideoTrack? described = feed?.Video;
         var survey = new CaptureSurvey();
-        while ((capture.Offset < SurveyBytes || survey.usable.Count < (settings.Stream ?? 1))
+        SrtpDecryptor? srtp = SrtpDecryptor.For(feed, settings.SrtpKey);
+        while ((capture.Offset < (capture.Progress is null ? PipeSurveyBytes : SurveyBytes) || survey.usable.Count < (settings.Stream ?? 1))
             && capture.TryRead(out Datagram datagram))
         {
+            if (srtp is not null && srtp.Decrypt(datagram, out datagram) != SrtpStatus.Ok)
+            {
+                survey.unauthenticated++;
+                continue;
+            }
+
             // The numbers at the start of retransmissions can pass for the headers of another stream.
             bool isRetransmission = RtpPacket.TryParse(datagram.Payload, out RtpPacket packet)
                 && feed?.RetransmittedType(datagram.Destination.Port, packet.Header.PayloadType) is not null;
@@ -133,6 +146,7 @@ internal sealed class CaptureSurvey
     private string ExplainAbsence(CaptureReader capture) => capture switch
     {
         _ when refused != FeedKind.Unknown => $" holds {refused.Describe()}",
+        _ when unauthenticated > 0 && senders.Count == 0 => $": {SrtpDecryptor.WrongKey}",
         { Fault: { } fault } => $" {fault}, and holds no H.264 or H.265 before that",
         { UnknownLinkType: { } type } when senders.Count == 0 => $" has link type {type}, which is not supported",
         _ => " holds no H.264 or H.265 over UDP (in RTP, in MPEG-TS or bare)",

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Transport.Audio;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.MpegPs;
 using StreamConceal.Transport.MpegTs;
 using StreamConceal.Transport.Rtcp;
 using StreamConceal.Transport.Rtp;
@@ -19,6 +20,8 @@ internal sealed class FeedFactory(
             FeedKind.AnnexB => new BareFeed(StartAnnexB(sender), counters),
             FeedKind.MpegTs => new BareFeed(StartMpegTs(sender, CountAsDatagrams), counters),
             FeedKind.RtpMpegTs => InRtp(StartMpegTs(sender, onLoss: null)),
+            FeedKind.MpegPs => new BareFeed(StartMpegPs(sender), counters),
+            FeedKind.RtpMpegPs => InRtp(StartMpegPs(sender)),
             _ => InRtp(StartVideo(sender, described)),
         };
 
@@ -51,10 +54,19 @@ internal sealed class FeedFactory(
     private TsDemuxer StartMpegTs(Candidate sender, Action<int>? onLoss)
     {
         assembler.Restart(VideoCarrier.MpegTs);
-        return new TsDemuxer(assembler, outlet, settings.Stream, logger)
+        return new TsDemuxer(assembler, outlet, settings.Stream, logger, settings.SideTracks)
         {
             Name = $"The feed from {sender.Id.Address}",
             OnLoss = onLoss,
+        };
+    }
+
+    private PsDemuxer StartMpegPs(Candidate sender)
+    {
+        assembler.Restart(VideoCarrier.MpegTs);
+        return new PsDemuxer(assembler, outlet, logger, settings.LateParameterSets?.Codec)
+        {
+            Name = $"The feed from {sender.Id.Address}",
         };
     }
 

@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Numerics;
 using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.MpegPs;
 using StreamConceal.Transport.MpegTs;
 using StreamConceal.Transport.Rtp;
 
@@ -23,6 +24,7 @@ internal struct FeedProbe
     private int interleaved;
     private int forbidden;
     private ulong firstBytes;
+    private OtherCodecProbe others;
 
     public FeedKind Kind { get; private set; }
 
@@ -35,22 +37,12 @@ internal struct FeedProbe
     /// <summary>Whether an RTP payload begins with a stream's first parameter set, or with what may stand before one.</summary>
     public static bool OpensStream(ReadOnlySpan<byte> payload) => CodecOpenedBy(payload) is not null;
 
-    /// <summary>Looks for the parameter sets that open an H.264 or H.265 byte stream.</summary>
-    public static (FeedKind Kind, VideoCodec Codec) KindOfAnnexB(ReadOnlySpan<byte> bytes)
-    {
-        foreach (ReadOnlySpan<byte> unit in new AnnexBUnits(bytes))
-        {
-            foreach (VideoSyntax syntax in VideoCodecs.All)
-            {
-                if (IsOpening(syntax, unit))
-                {
-                    return (FeedKind.AnnexB, syntax.Codec);
-                }
-            }
-        }
-
-        return default;
-    }
+    /// <summary>Tells a piece of a byte stream. Containers come first, as they hold parameter sets too.</summary>
+    public static (FeedKind Kind, VideoCodec Codec) KindOfBytes(ReadOnlySpan<byte> bytes) =>
+        TsFramer.Recognizes(bytes) ? (FeedKind.MpegTs, default)
+        : PsDemuxer.Recognizes(bytes) ? (FeedKind.MpegPs, default)
+        : VideoCodecs.FindOpening(bytes) is { } codec ? (FeedKind.AnnexB, codec)
+        : default;
 
     /// <summary>Takes the word of a session description.</summary>
     public void Assume(FeedKind kind, int payloadType, VideoCodec codec = default) =>
@@ -61,7 +53,7 @@ internal struct FeedProbe
     {
         if (Kind == FeedKind.Unknown)
         {
-            (Kind, Codec) = TsFramer.Recognizes(datagram) ? (FeedKind.MpegTs, default) : KindOfAnnexB(datagram);
+            (Kind, Codec) = KindOfBytes(datagram);
         }
     }
 
@@ -78,9 +70,15 @@ internal struct FeedProbe
         {
             Assume(FeedKind.RtpMpegTs, packet.Header.PayloadType);
         }
+        else if (packet.Header.PayloadType >= FirstDynamicType && KindOfBytes(payload).Kind == FeedKind.MpegPs)
+        {
+            Assume(FeedKind.RtpMpegPs, packet.Header.PayloadType);
+        }
         else if (packet.Header.PayloadType >= FirstDynamicType)
         {
             Tally(payload);
+            others.Add(packet);
+            Kind = OtherCodecProbe.KeyframeIn(payload) is var other and not FeedKind.Unknown ? other : Kind;
             (FeedKind kind, VideoCodec codec) = CodecOpenedBy(payload) is { } opened ? (FeedKind.RtpVideo, opened)
                 : (packets == Run ? Verdict() : Kind, likeH265 >= MostOfRun ? VideoCodec.H265 : VideoCodec.H264);
             this = packets == Run ? default : this;
@@ -98,7 +96,7 @@ internal struct FeedProbe
             }
         }
 
-        return !TsFramer.Recognizes(payload) && KindOfAnnexB(payload) is (FeedKind.AnnexB, var codec) ? codec : null;
+        return KindOfBytes(payload) is (FeedKind.AnnexB, var codec) ? codec : null;
     }
 
     private static bool IsOpeningPayload(VideoSyntax syntax, ReadOnlySpan<byte> payload)
@@ -147,9 +145,11 @@ internal struct FeedProbe
         { likeH265: >= MostOfRun } => FeedKind.RtpVideo,
         { likeH264: >= MostOfRun, interleaved: >= 2 } => FeedKind.RtpInterleaved,
         { likeH264: >= MostOfRun, slices: >= Run / 4 } => FeedKind.RtpVideo,
+        { Kind: FeedKind.Vp8 or FeedKind.Vp9 or FeedKind.Av1 } => Kind,
+        { others.Verdict: not FeedKind.Unknown } => others.Verdict,
 
-        // Every codec starts its payloads with one of a few values; ciphertext does not.
-        { forbidden: >= Run / 8 } when BitOperations.PopCount(firstBytes) >= Run / 2 => FeedKind.Srtp,
+        // Every codec starts its payloads with one of a few values. Ciphertext does not, nor does MPEG-PS inside a frame.
+        { forbidden: >= Run / 8, others.Frames: > 0 } when BitOperations.PopCount(firstBytes) >= Run / 2 => FeedKind.Srtp,
         _ => FeedKind.Unknown,
     };
 }

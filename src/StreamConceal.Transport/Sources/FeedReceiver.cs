@@ -30,7 +30,7 @@ internal sealed class FeedReceiver : IDatagramSink
     public FeedReceiver(IMediaSink sink, InputSettings settings, ReceptionCounters counters, ILogger logger)
     {
         (this.settings, this.logger) = (settings, logger);
-        assembler = new AccessUnitAssembler(sink, counters, logger);
+        assembler = new AccessUnitAssembler(sink, counters, logger) { LateParameterSets = settings.LateParameterSets };
         outlet = new AudioOutlet(sink);
         context = new ReceptionContext(Description: null, counters, logger);
         (chain, demultiplexer) = Connect(route: null);
@@ -51,9 +51,9 @@ internal sealed class FeedReceiver : IDatagramSink
     public void Begin(FeedDescription? description, IRtcpRoute? route = null)
     {
         Complete();
-        if (description?.AudioProblem is { } problem && problem != context.Description?.AudioProblem)
+        foreach ((string track, string reason) in description?.LeftOut.Except(context.Description?.LeftOut ?? []) ?? [])
         {
-            logger.AudioLeftOut(problem);
+            logger.TrackLeftOut(track, reason);
         }
 
         context = new ReceptionContext(description, Counters, logger);
@@ -97,8 +97,12 @@ internal sealed class FeedReceiver : IDatagramSink
     /// <summary>Builds the chain from its end, so a packet takes the steps from the bottom up.</summary>
     private (IDatagramSink Chain, Demultiplexer End) Connect(IRtcpRoute? route)
     {
+        SrtpDecryptor? srtp = SrtpDecryptor.For(context.Description, settings.SrtpKey);
+        route = srtp is null || route is null ? route : new SrtcpRoute(srtp.Key, route);
         Demultiplexer end = new(context, settings, assembler, outlet, route);
         IDatagramSink steps = new RetransmissionStep(context, end);
+        steps = context.Description is { IsRist: true } && route is not null ? new RistStep(context, route, steps) : steps;
+        steps = srtp is null ? steps : new SrtpStep(context, srtp, steps);
         steps = new SourceFilter(settings, Counters, steps);
         return (steps, end);
     }

@@ -1,5 +1,9 @@
 using System.Net;
 using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Media;
+using StreamConceal.Transport.MpegTs;
+using StreamConceal.Transport.Rtsp;
+using StreamConceal.Transport.Srtp;
 
 namespace StreamConceal.Transport.Sources;
 
@@ -40,6 +44,18 @@ internal sealed record InputSettings
 
     /// <summary>The sender's port for RTCP; by default, the one that its own reports come from.</summary>
     public int? FeedbackPort { get; init; }
+
+    /// <summary>The key of an SRTP feed. It wins over any in an SDP.</summary>
+    public SrtpKey? SrtpKey { get; init; }
+
+    /// <summary>Which certificates of an rtsps:// server to believe.</summary>
+    public TlsTrust Trust { get; init; } = new();
+
+    /// <summary>Takes the tracks beside the video of an MPEG-TS, if an output can keep them.</summary>
+    public SideTrackQueue? SideTracks { get; init; }
+
+    /// <summary>The first parameter sets of a recording, if pictures come before them.</summary>
+    public ParameterSets? LateParameterSets { get; init; }
 
     /// <summary>Puts a stage, such as a loss model, in front of the receiver.</summary>
     public Func<IDatagramSink, IDatagramSink>? Intercept { get; init; }

@@ -17,9 +17,12 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan PatienceWithUdp = TimeSpan.FromSeconds(4);
     private static readonly TimeSpan PatienceAfterGoodbye = TimeSpan.FromSeconds(0.5);
-    private static readonly TimeSpan FirstBackOff = TimeSpan.FromSeconds(0.5);
-    private static readonly TimeSpan LongestBackOff = TimeSpan.FromSeconds(30);
-    private static readonly TimeSpan BackOffSlice = TimeSpan.FromMilliseconds(50);
+
+    /// <summary>A camera that has restarted says nothing of it until it is spoken to.</summary>
+    private static readonly TimeSpan SilenceBeforeAsking = TimeSpan.FromSeconds(1);
+
+    /// <summary>One that neither sends nor answers has gone.</summary>
+    private static readonly TimeSpan PatienceWithoutAnswer = TimeSpan.FromSeconds(3);
 
     private readonly NetworkClock clock = new(time);
     private bool interleaved = settings.RtspTransport == RtspTransport.Tcp;
@@ -40,7 +43,7 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
         var receiver = new FeedReceiver(sink, settings with { Stream = null }, Counters, logger);
         IDatagramSink head = settings.Intercept?.Invoke(receiver) ?? receiver;
         var watch = new SilenceWatch(url.ToString(), receiver, settings.IdleTimeout, Now, logger);
-        BackOff backOff = new(FirstBackOff, LongestBackOff);
+        Reconnection reconnection = new(watch, () => Now, logger);
         while (!cancellation.IsCancellationRequested && !watch.HasTimedOut)
         {
             (TimeSpan start, long pictures) = (Now, receiver.PicturesDelivered);
@@ -60,12 +63,11 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
                 // A server that plays for a moment and hangs up must not be called twice a second for ever.
                 if (receiver.PicturesDelivered > pictures && Now - start > Patience)
                 {
-                    backOff.Reset();
+                    reconnection.Reset();
                 }
 
                 receiver.Complete();
-                logger.Reconnecting(error.Message, backOff.Fail().TotalSeconds);
-                Rest(backOff.Pause, watch, cancellation);
+                reconnection.Pause(error, cancellation);
             }
         }
 
@@ -82,8 +84,11 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
         using RtspConnection connection =
             Describe(url, MostRedirections, out RtspMessage reply, out string keepAlive, cancellation);
         using var listener = new UdpListener(clock, logger) { OnKernelDrops = count => Counters.PacketsDroppedByKernel += count };
-        RtspPresentation presentation = RtspPresentation.Read(reply, connection.Url);
+        RtspPresentation presentation = RtspPresentation.Read(reply, connection.Url, settings.SrtpKey);
         using var session = new RtspSession(connection, presentation, listener, head) { KeepAliveMethod = keepAlive };
+
+        // Without keys, media beside a TLS connection would travel in the clear.
+        interleaved |= MayFallBack && connection.Url.IsSecure && presentation.Description.Video.Key is null;
         if (!session.TrySetUp(interleaved, cancellation))
         {
             string reason = $"it does not offer RTP over {(interleaved ? "TCP" : "UDP")}";
@@ -122,8 +127,14 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
                 return FallBack("nothing arrives over UDP");
             }
 
+            if (Now - lastHeard > SilenceBeforeAsking && packets > atStart)
+            {
+                session.KeepAliveWithin(SilenceBeforeAsking);
+            }
+
             // The last packets may be behind the goodbye, which has a socket of its own.
-            if (Now - lastHeard > (receiver.SenderHasLeft ? PatienceAfterGoodbye : Patience))
+            bool isMute = packets > atStart && Now - session.UnansweredSince > PatienceWithoutAnswer;
+            if (Now - lastHeard > (receiver.SenderHasLeft ? PatienceAfterGoodbye : isMute ? PatienceWithoutAnswer : Patience))
             {
                 return session.Description.IsRecording && packets > atStart
                     ? true
@@ -131,16 +142,9 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
             }
         }
 
+        session.Drain();
+        receiver.Stop(session.TryPoll, () => Now);
         return true;
-    }
-
-    private void Rest(TimeSpan pause, SilenceWatch watch, CancellationToken cancellation)
-    {
-        TimeSpan until = Now + pause;
-        while (Now < until && !watch.Check(Now) && !cancellation.IsCancellationRequested)
-        {
-            cancellation.WaitHandle.WaitOne(BackOffSlice);
-        }
     }
 
     private bool FallBack(string reason)
@@ -154,7 +158,7 @@ internal sealed class RtspSource(RtspUrl url, InputSettings settings, ILogger lo
         RtspUrl target, int redirections, out RtspMessage reply, out string keepAlive, CancellationToken cancellation)
     {
         TimeSpan patience = settings.IdleTimeout < Patience ? settings.IdleTimeout.Value : Patience;
-        RtspConnection connection = RtspConnection.Open(target, clock, patience, cancellation);
+        RtspConnection connection = RtspConnection.Open(target, settings.Trust, clock, patience, cancellation);
         try
         {
             string methods = connection.Request("OPTIONS", target.Target, header: null, cancellation).Header("Public") ?? "";

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using StreamConceal.Transport.Recovery;
 
 namespace StreamConceal.Transport.Sources;
 
@@ -13,6 +14,9 @@ internal sealed class SilenceWatch(string name, FeedReceiver receiver, TimeSpan?
     private bool hasWarned;
 
     public bool HasTimedOut { get; private set; }
+
+    /// <summary>Why nothing arrives, if the source knows.</summary>
+    public string? Obstacle { get; set; }
 
     public bool IsDue(TimeSpan now) => now - lastPicture >= timeout;
 
@@ -52,6 +56,8 @@ internal sealed class SilenceWatch(string name, FeedReceiver receiver, TimeSpan?
     private string Explain(TimeSpan silence) => (receiver.Counters.PacketsReceived - packets) switch
     {
         _ when pictures > 0 => $"No video has come from {name} for {silence.TotalSeconds} s",
+        0 when receiver.Counters.PacketsUnauthenticated > 0 => $"At {name}, {SrtpDecryptor.WrongKey}",
+        0 when Obstacle is not null => Obstacle,
         0 => $"Nothing has arrived at {name} in {silence.TotalSeconds} s; check the sender's destination and the firewall",
         var count => $"{count} datagrams have arrived at {name} in {silence.TotalSeconds} s, but no video from an allowed sender",
     };

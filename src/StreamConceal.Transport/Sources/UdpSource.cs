@@ -18,6 +18,9 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
     private readonly UdpListener listener;
     private int localRtcpPort;
 
+    /// <summary>Those that the URL names. They win over an SDP's.</summary>
+    private GroupSources? sources;
+
     private UdpSource(string name, FeedDescription? description, InputSettings settings, ILogger logger, TimeProvider time)
     {
         (this.name, this.description, this.settings, this.logger) = (name, description, settings, logger);
@@ -42,15 +45,31 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
 
         // RFC 3550 §11: RTCP is on the odd port above an even one.
         int rtcpPort = port % 2 == 0 && url.StartsWith("rtp", StringComparison.OrdinalIgnoreCase) ? port + 1 : port;
-        FeedDescription? description = settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile);
+        FeedDescription? description = settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile, settings.SrtpKey);
         rtcpPort = description?.Video is { } video && video.RtcpPort == video.Port ? port : rtcpPort;
-        return new UdpSource(url, description?.WithVideoAt(port, rtcpPort), settings, logger, time)
+        return new UdpSource(url, description?.WithVideoAt(port, rtcpPort), settings, logger, time) { sources = UdpUrl.SourcesOf(url) }
             .Listen(address, port, rtcpPort, _ => address);
+    }
+
+    /// <summary>RIST's simple profile is MPEG-TS in RTP on an even port, with RTCP on the next.</summary>
+    public static UdpSource FromRistUrl(string url, InputSettings settings, ILogger logger, TimeProvider time)
+    {
+        (string host, int port) = UdpUrl.Parse(url);
+        if (port % 2 != 0)
+        {
+            throw new InputException($"{UrlSecrets.Redact(url)} needs an even port, since RIST also takes the one above it");
+        }
+
+        IPAddress address = UdpUrl.Resolve(host);
+        VideoTrack video = new() { PayloadType = VideoTrack.MpegTsType, IsMpegTs = true, OffersNack = true };
+        FeedDescription description = new FeedDescription(video) { IsRist = true }.WithVideoAt(port, port + 1);
+        return new UdpSource(url, description, settings, logger, time) { sources = UdpUrl.SourcesOf(url) }
+            .Listen(address, port, port + 1, _ => address);
     }
 
     public static UdpSource FromSdp(string path, InputSettings settings, ILogger logger, TimeProvider time)
     {
-        FeedDescription description = SdpReader.ReadFile(path);
+        FeedDescription description = SdpReader.ReadFile(path, settings.SrtpKey);
         VideoTrack video = description.Video;
         if (video.Port == 0)
         {
@@ -116,8 +135,22 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
             Bind(addressOf(retransmissions), retransmissions.Port, isNeeded: true);
         }
 
-        Bind(address, rtcpPort, isNeeded: false);
+        Bind(address, rtcpPort, isNeeded: description is { IsRist: true });
         return this;
+    }
+
+    /// <summary>A group that is forwarded only by source is joined for the senders of --source, if nothing else names any.</summary>
+    private GroupSources? SourcesAt(IPAddress group)
+    {
+        Track?[] tracks = [description?.Video, description?.Audio, description?.Retransmissions];
+        IReadOnlyList<IPNetwork> allowed = settings.AllowedSources;
+        return sources
+            ?? Array.Find(tracks, track => track?.Sources is not null && LocalAddress(track).Equals(group))?.Sources
+            ?? (GroupSources.IsSourceSpecific(group) && allowed.Count > 0 && allowed.All(IsOneHost)
+                ? new GroupSources([.. allowed.Select(network => network.BaseAddress.ToString())], AreExcluded: false)
+                : null);
+
+        static bool IsOneHost(IPNetwork network) => network.PrefixLength == 8 * network.BaseAddress.GetAddressBytes().Length;
     }
 
     private void Bind(IPAddress address, int port, bool isNeeded)
@@ -126,7 +159,7 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
         {
             if (!listener.Ports.Any(bound => bound.Local == UdpAddress.From(new IPEndPoint(address, port))))
             {
-                listener.Add(UdpPort.Bind(new IPEndPoint(address, port), settings.MulticastInterface));
+                listener.Add(UdpPort.Bind(new IPEndPoint(address, port), settings.MulticastInterface, SourcesAt(address)));
             }
         }
         catch (InputException error) when (!isNeeded)

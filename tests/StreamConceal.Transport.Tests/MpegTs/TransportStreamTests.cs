@@ -99,7 +99,7 @@ public class TransportStreamTests
         Reception.OfFile(folder["two.ts"], new InputSettings { Stream = 2 }).AssertWhole(Pictures.Of(other));
         InputException error =
             Assert.Throws<InputException>(() => Reception.OfFile(folder["two.ts"], new InputSettings { Stream = 3 }));
-        Assert.EndsWith("has H.264 in 2 of its programs, so there is no stream 3", error.Message);
+        Assert.EndsWith("has H.264 or H.265 in 2 of its programs, so there is no stream 3", error.Message);
     }
 
     [Fact]
@@ -107,7 +107,7 @@ public class TransportStreamTests
     {
         using TempFolder folder = new();
         Programs.Ffmpeg("-i", Clip.Mp4, "-c:v", "copy", "-c:a", "mp2", folder["mp2.ts"]);
-        Assert.Equal("The audio is left out: it is MPEG audio, and only AAC in ADTS is carried from MPEG-TS",
+        Assert.Equal("Leaving out the MPEG audio (PID 0x101): only an MPEG-TS output keeps it",
             Reception.OfFile(folder["mp2.ts"]).Log);
     }
 

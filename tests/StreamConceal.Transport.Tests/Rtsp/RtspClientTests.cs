@@ -31,7 +31,7 @@ public class RtspClientTests
             : request.Contains("/sound ") ? "200 OK\r\nSession: abc\r\n\r\n"
             : null);
         (RtspUrl url, NetworkClock clock) = (RtspUrl.Parse(server.Url), new(TimeProvider.System));
-        using RtspConnection connection = RtspConnection.Open(url, clock, Wait.Patience, CancellationToken.None);
+        using RtspConnection connection = RtspConnection.Open(url, new TlsTrust(), clock, Wait.Patience, CancellationToken.None);
         using UdpListener listener = new(clock, new Reception());
         RtspMessage description = connection.Request("DESCRIBE", url.Target, header: null, CancellationToken.None);
         using RtspSession session = new(connection, RtspPresentation.Read(description, url), listener, new DatagramRecording());

@@ -91,9 +91,14 @@ public class SdpReaderTests
     public void Our_own_sdp_gives_a_group_its_ttl() => Assert.Contains(
         "c=IN IP4 239.1.2.3/1\r\n", SdpText.Describe(new() { Destination = Wire.Address("239.1.2.3:5004") }, []));
 
-    [Fact]
-    public void Audio_that_cannot_be_carried_is_named() =>
-        Assert.StartsWith("it is G726-32", Read($"{Video}m=audio 5006 RTP/AVP 97\na=rtpmap:97 G726-32/8000").AudioProblem);
+    [Theory]
+    [InlineData("m=audio 5006 RTP/AVP 97\na=rtpmap:97 G726-32/8000", "G726-32 audio")]
+    [InlineData("m=audio 5006 RTP/AVP 0\nm=audio 5008 RTP/AVP 8", "PCMA audio")]
+    [InlineData("m=audio 5006 RTP/SAVP 0", "PCMU audio")]
+    [InlineData("m=application 5006 RTP/AVP 107\na=rtpmap:107 smpte336m/90000", "SMPTE336M application")]
+    [InlineData("m=video 5006 RTP/AVP 26", "JPEG video")]
+    public void Track_that_is_not_received_is_named(string lines, string name) =>
+        Assert.Equal(name, Assert.Single(Read(Video + lines).LeftOut).Track);
 
     [Fact]
     public void Loudspeaker_of_a_camera_is_not_taken_for_its_microphone() =>
