@@ -14,7 +14,6 @@ internal sealed class RepairStage : IMediaSink, IDisposable
     private readonly FrameRouter router;
     private readonly OutputSet outputs;
     private readonly TimeProvider time;
-    private readonly FirstFrameTimer firstFrame;
     private readonly StreamRepairer repairer;
     private readonly StreamRepairer? rival;
     private readonly LoadGovernor? governor;
@@ -34,8 +33,7 @@ internal sealed class RepairStage : IMediaSink, IDisposable
             JoinAtOnce = options.JoinAtOnce,
             Threads = options.Threads,
         };
-        firstFrame = new FirstFrameTimer(router);
-        repairer = new StreamRepairer(settings, firstFrame, logger);
+        repairer = new StreamRepairer(settings, router, logger);
         rival = comparison is null
             ? null
             : new StreamRepairer(settings with { Method = RepairMethod.Ffmpeg, LookAhead = 0 }, comparison, NullLogger.Instance);
@@ -90,14 +88,12 @@ internal sealed class RepairStage : IMediaSink, IDisposable
     {
         rival?.Finish();
         repairer.Finish();
-        firstFrame.Flush();
     }
 
     public void Dispose()
     {
         rival?.Dispose();
         repairer.Dispose();
-        firstFrame.Dispose();
     }
 
     private void Repair(in AccessUnit unit)

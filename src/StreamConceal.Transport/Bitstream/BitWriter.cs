@@ -11,6 +11,9 @@ internal ref struct BitWriter(Span<byte> target)
     private int current;
     private int bits;
 
+    /// <summary>The whole bytes written so far.</summary>
+    public readonly int Length => length;
+
     public void WriteFlag(bool flag)
     {
         current = (current << 1) | (flag ? 1 : 0);

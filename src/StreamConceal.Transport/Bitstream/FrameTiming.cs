@@ -12,6 +12,9 @@ internal readonly record struct FrameTiming
     /// <summary>Whether timestamps come from the input. If not, they are derived, and fit only to measure distances.</summary>
     public bool IsGiven { get; init; }
 
+    /// <summary>Whether frames have come at uneven times lately. Time then cannot count the frames in a gap.</summary>
+    public bool IsUneven { get; init; }
+
     /// <summary>Whether pictures may be shown in another order than they are decoded in.</summary>
     public bool Reorders { get; init; }
 

@@ -10,6 +10,12 @@ internal readonly record struct PictureHeader
 
     public bool IsField { get; init; }
 
+    /// <summary>Whether the stream may reorder its pictures without saying by how much.</summary>
+    public bool HidesReordering { get; init; }
+
+    /// <summary>Its parameter sets were lost, and <see cref="IPictureSequence.ParameterSetsOf"/> gives earlier ones in their place.</summary>
+    public bool HasGuessedSets { get; init; }
+
     /// <summary>The coded size, in samples.</summary>
     public int Width { get; init; }
 

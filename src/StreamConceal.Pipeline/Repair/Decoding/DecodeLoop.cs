@@ -185,8 +185,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
     {
         StoredPicture stored = store.Add(picture);
         DecodedPicture decoded = stored.Decoded;
-        FrameFacts facts = step.Facts;
-        stored.Facts = facts with { Macroblocks = decoded.Lost.Length, MacroblocksConcealed = decoded.LostCount };
+        stored.Facts = step.Facts with { Macroblocks = decoded.Lost.Length, MacroblocksConcealed = decoded.LostCount };
         stored.State = ConcealmentState.Final;
         stored.IsReordered = stored.Timestamp < step.Timing.Newest;
         stored.Motion.Reset(decoded, stored.Timestamp, references, step.Timing);
@@ -196,9 +195,6 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         stored.Epoch = epoch;
         epoch += decoded.Is(PictureTraits.ResetsOrder) ? 1 : 0;
 
-        // A keyframe of which only the end came was joined in the middle, unless packets are known to be missing.
-        bool isKeyframe = facts.Type == 'I' && (!decoded.Lost[0] || (facts.IsIdr && facts.PacketsLost > 0));
-        stored.IsEntryPoint = isKeyframe || decoded.Is(PictureTraits.Recovered);
         Begun.Add(stored);
         return stored;
     }
@@ -276,8 +272,14 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
 
     private void NoteTaint(StoredPicture picture)
     {
-        exactness.Judge(picture.Decoded, taint, picture.IsStandIn);
+        exactness.Judge(picture.Decoded, taint, picture.IsStandIn, step.IsGuessed);
         picture.Facts = picture.Facts with { TaintedShare = Math.Max(taint.Share, taint.MayDiffer ? LeastTaint : 0) };
-        picture.IsEntryPoint |= taint.Share == 0;
+
+        // A keyframe of which only the end came was joined in the middle, unless packets are known to be missing.
+        bool isKeyframe = picture.Facts is { Type: 'I' } facts && (!picture.Damage.Lost[0] || (facts.IsIdr && facts.PacketsLost > 0));
+
+        // The B-frames that lead an open GOP follow its recovery point, but need the pictures before it.
+        bool isLeading = picture.IsReordered && taint.MayDiffer;
+        picture.IsEntryPoint = isKeyframe || (!isLeading && (taint.Share == 0 || picture.Decoded.Is(PictureTraits.Recovered)));
     }
 }

@@ -15,18 +15,19 @@ internal sealed class ExactnessTracker(ReferenceList known)
     private State state;
 
     /// <summary>Call this for each frame and field, once its <paramref name="taint"/> is traced.</summary>
-    public void Judge(DecodedPicture picture, TaintMap taint, bool isStandIn)
+    public void Judge(DecodedPicture picture, TaintMap taint, bool isStandIn, bool isGuessed)
     {
         // The commands of a lost picture are lost too, so the decoder's lists may now name the wrong older pictures.
         state.DoubtedUpTo = isStandIn ? picture.Id : state.DoubtedUpTo;
-        state.HasLost |= picture.LostCount > 0;
+        bool isDamaged = picture.LostCount > 0 || isGuessed;
+        state.HasLost |= isDamaged;
         if (!state.HasLost && !state.HasJoined && picture.Is(PictureTraits.Recovered))
         {
             (state.HasJoined, state.RefreshedUpTo) = (true, picture.Id);
         }
 
-        taint.MayDiffer = picture.LostCount > 0 || (picture.Is(PictureTraits.SecondField) && taint.MayDiffer) || Inherits(picture);
-        if (picture.LostCount > 0 || (picture.Is(PictureTraits.Reference) && !taint.MayDiffer))
+        taint.MayDiffer = isDamaged || (picture.Is(PictureTraits.SecondField) && taint.MayDiffer) || Inherits(picture);
+        if (isDamaged || (picture.Is(PictureTraits.Reference) && !taint.MayDiffer))
         {
             (state.Rounds, state.BlocksRefreshed) = (0, 0);
         }

@@ -41,7 +41,10 @@ internal sealed class Playout<TPicture>(IFrameRenderer<TPicture> renderer, Repai
     public TPicture? Due(int depth, in FrameTiming timing) =>
         queue.Peek(depth, timing) is { State: not ConcealmentState.HalfDecoded } picture ? picture : null;
 
-    /// <summary>Plays the frame that is due, after the lost ones before it. False if it was misplaced, and left out.</summary>
+    /// <summary>
+    /// Plays the frame that is due, after the lost ones before it.
+    /// False if it was left out: a misplaced stand-in, or a frame whose slot has gone to one.
+    /// </summary>
     public bool Play(TPicture picture, in FrameTiming timing)
     {
         long slot = queue.Take(picture);
@@ -51,11 +54,8 @@ internal sealed class Playout<TPicture>(IFrameRenderer<TPicture> renderer, Repai
         }
 
         long timestamp = timing.IsGiven ? slot : (state.PlayedUntil + timing.Interval) ?? 0;
-        bool isMisplaced =
-            picture.IsStandIn && (timestamp - state.PlayedUntil < timing.Interval / 2 || picture.Epoch < state.Previous?.Epoch);
-        if (isMisplaced || timestamp <= state.MadeUpUntil)
+        if ((picture.IsStandIn && IsMisplaced(picture, timestamp, timing)) || timestamp <= state.MadeUpUntil)
         {
-            // A stand-in was guessed into a taken slot or past a later IDR, or this frame's slot went to such a guess.
             return false;
         }
 
@@ -82,6 +82,23 @@ internal sealed class Playout<TPicture>(IFrameRenderer<TPicture> renderer, Repai
         state = other.state;
     }
 
+    /// <summary>
+    /// A stand-in may have been guessed into a taken slot, or past a later IDR. Among reordered frames at uneven times its
+    /// time says nothing, and its slot is drawn when the order counts show it.
+    /// </summary>
+    private bool IsMisplaced(TPicture standIn, long timestamp, in FrameTiming timing) => timing.IsUneven
+        ? timing.Reorders || timestamp <= state.PlayedUntil
+        : timestamp - state.PlayedUntil < timing.Interval / 2 || standIn.Epoch < state.Previous?.Epoch;
+
+    /// <summary>Where time cannot count the slots between two frames, the least step of the order count does.</summary>
+    private int EmptySlotsByOrder(TPicture previous, TPicture? next)
+    {
+        long order = next?.Epoch == previous.Epoch ? (long)next.Order - previous.Order : 0;
+        bool isReceived = order > 0 && !previous.IsStandIn && next is { IsStandIn: false };
+        state.OrderStep = isReceived ? Math.Min(order, state.OrderStep ?? 2) : state.OrderStep;
+        return (int)Math.Clamp((order / (state.OrderStep ?? 2)) - 1, 0, MaxFramesForAGap);
+    }
+
     private bool Joins(TPicture picture)
     {
         state.HasJoined = state.HasJoined || picture.IsEntryPoint || ++state.FramesHidden > MaxFramesBeforeJoining;
@@ -101,7 +118,9 @@ internal sealed class Playout<TPicture>(IFrameRenderer<TPicture> renderer, Repai
         }
 
         // A frame that has lost its first field is half an interval late, and no slot is empty for that.
-        int empty = timing.Frames(end - start - (timing.Interval / 8)) - 1;
+        int byTime = timing.Frames(end - start - (timing.Interval / 8)) - 1;
+        int byOrder = EmptySlotsByOrder(previous, next);
+        int empty = !timing.IsUneven ? byTime : next is null ? 1 : (int)Math.Min(byOrder, end - start - 1);
         FrameFacts facts = new()
         {
             UnitIndex = -1,
@@ -140,6 +159,7 @@ internal sealed class Playout<TPicture>(IFrameRenderer<TPicture> renderer, Repai
         public int MayBeLost;
         public long LossUntil;
         public long LastCertain;
+        public long? OrderStep;
         public int FramesHidden;
         public bool HasJoined;
     }

@@ -6,7 +6,8 @@ namespace StreamConceal.Pipeline.Repair.Sequencing;
 /// <param name="Facts">What is known of it before decoding.</param>
 /// <param name="Timing">The stream's time before it.</param>
 /// <param name="OffersMotion">Whether frames that wait for later motion can get it from this picture.</param>
-internal readonly record struct DecodeStep(FrameFacts Facts, FrameTiming Timing, bool OffersMotion);
+/// <param name="IsGuessed">Whether it may decode wrongly although all of it came, since its parameter sets did not.</param>
+internal readonly record struct DecodeStep(FrameFacts Facts, FrameTiming Timing, bool OffersMotion, bool IsGuessed = false);
 
 /// <summary>What the decoder made of a step.</summary>
 /// <param name="HasPicture">Whether it gave a frame or a field.</param>

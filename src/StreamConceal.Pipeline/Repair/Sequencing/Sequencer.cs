@@ -12,7 +12,7 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
     /// <summary>How far beyond the newest picture a lost one can lie, where B-frames reorder.</summary>
     private const int ReorderReach = 16;
 
-    private const int UnitsToShowReordering = 8;
+    private const int FramesToShowHabits = 8;
 
     private readonly IPictureSequence sequence = new H264PictureSequence();
     private readonly FrameClock clock = new();
@@ -25,10 +25,15 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
     public long NextUnit => state.Units;
 
     /// <summary>
-    /// How many frames the playout must keep back. A stream need not declare its reordering, so one without timestamps
-    /// gets a few units to show it.
+    /// How many frames the playout must keep back. Outputs state a frame rate with their first frame, so that one also
+    /// waits until the rate is known.
     /// </summary>
-    public int Depth => Math.Max(state.ReorderDepth, Timing.IsGiven || state.Units > UnitsToShowReordering ? 0 : 2);
+    public int Depth => clock.KnowsInterval || state.Frames > FramesToShowHabits ? ReorderDepth : state.Frames;
+
+    /// <summary>A stream need not declare its reordering, so it gets a few frames to show it.</summary>
+    private int ReorderDepth => Math.Max(state.DecoderDepth, !state.HidesReordering ? 0
+        : state.Frames <= (state.DecoderDepth > 0 || !Timing.IsGiven ? FramesToShowHabits : 2) ? state.Frames
+        : state.LeavesRoom ? 1 : 0);
 
     /// <summary>Takes the next unit in decoding order. Bad data never throws.</summary>
     public void Push(in AccessUnit unit)
@@ -46,10 +51,11 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
 
         long timestamp = clock.Stamp(info, header);
         NoteLoss(info.MaxPicturesLostBefore, timestamp);
+        (state.HidesReordering, state.LeavesRoom) = (header.HidesReordering, header.FramesAfterPrevious > 1 && state.MayBeLost == 0);
         PossibleLoss loss = info.FollowsRestart ? default : new(state.MayBeLost, info.LossIsInvisible);
         sequence.PlanStandIns(timestamp, loss, Timing, standIns);
         state.MayBeLost = 0;
-        if (standIns.Count > 0)
+        if (standIns.Count > 0 || header.HasGuessedSets)
         {
             sink.OnParameterSets(sequence.ParameterSetsOf(unit.Data));
             DecodeStandIns();
@@ -65,7 +71,7 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
             PacketsLost = state.PacketsLost,
             ArrivedAt = info.ArrivedAt,
         };
-        if (Decode(unit.Data, new DecodeStep(facts, Timing, WaitPolicy.OffersMotion(header))))
+        if (Decode(unit.Data, new DecodeStep(facts, Timing, WaitPolicy.OffersMotion(header), header.HasGuessedSets)))
         {
             state.PacketsLost = 0;
         }
@@ -104,7 +110,7 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
     private bool Decode(ReadOnlySpan<byte> unit, in DecodeStep step)
     {
         DecodeResult result = sink.OnPicture(unit, step);
-        state.ReorderDepth = result.ReorderDepth;
+        state.DecoderDepth = result.ReorderDepth;
         if (!result.BeganFrame)
         {
             return result.HasPicture;
@@ -115,7 +121,8 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
         if (step.Facts.UnitIndex >= 0)
         {
             sequence.NoteDecoded(timestamp, result.ResetsOrder, step.Timing);
-            clock.Learn(timestamp, Depth, state.LossUntil);
+            state.Frames = Math.Min(state.Frames, FramesToShowHabits) + 1;
+            clock.Learn(timestamp, ReorderDepth, state.LossUntil);
         }
 
         return true;
@@ -124,7 +131,7 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
     /// <summary>The unit brought no picture. If it held any sign of a slice, one was sent.</summary>
     private void NoteUndecodable(in AccessUnitInfo info)
     {
-        long? given = Timing.IsGiven ? info.Timestamp : null;
+        long? given = Timing.IsGiven ? info.Timestamp + clock.Offset : null;
         long timestamp = given ?? Timing.Newest;
         bool wasSent = !state.IsTooLarge && sequence.NoteUndecodable(given, info.HeadlessSliceHeader);
         NoteLoss(info.MaxPicturesLostBefore + (wasSent ? 1 : 0), timestamp + Timing.Interval, wasSent ? timestamp : null);
@@ -156,7 +163,14 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
     {
         public long Units;
         public TimeSpan ArrivedAt;
-        public int ReorderDepth;
+        public int DecoderDepth;
+        public bool HidesReordering;
+
+        /// <summary>The latest picture's order count leaves room for others before it, and no loss explains that.</summary>
+        public bool LeavesRoom;
+
+        /// <summary>Received ones, up to one more than <see cref="FramesToShowHabits"/>.</summary>
+        public int Frames;
         public bool IsTooLarge;
 
         /// <summary>Since the last picture that was decoded.</summary>

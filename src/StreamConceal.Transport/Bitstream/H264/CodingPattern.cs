@@ -16,6 +16,22 @@ internal sealed class CodingPattern
     /// <summary>Whether every picture in recent memory was a reference picture.</summary>
     public bool HasOnlyReferences => count >= lastDisposable + Capacity;
 
+    /// <summary>How many frames come for each reference picture: 2 where every second is in a top temporal layer.</summary>
+    public int FramesPerReference
+    {
+        get
+        {
+            int frames = 0, references = 0;
+            foreach (Entry? entry in entries)
+            {
+                frames += entry is null ? 0 : 1;
+                references += entry is { IsReference: true } ? 1 : 0;
+            }
+
+            return references == 0 ? 1 : (int)Math.Round((double)frames / references);
+        }
+    }
+
     /// <summary>Records a picture that is shown <c>Slot</c> frames after the newest picture decoded before it.</summary>
     public void Add(Entry entry)
     {

@@ -12,9 +12,25 @@ internal sealed class GapPlanner
     /// <summary>Reference pictures of which something came, but too little to decode.</summary>
     private readonly List<(long Timestamp, bool IsIdr)> undecodable = new(StandIns.Most);
     private (int FrameNumber, long Timestamp, int OrderLsb)? lastReference;
+    private PictureCounter counter;
+    private bool idrsAreLongTerm;
 
     /// <summary>Of the latest picture, if that was received.</summary>
     private SliceHeader? latest;
+
+    /// <summary>How many frames after one picture the next in decoding order is shown, if their order counts say.</summary>
+    public double? FramesBetween(in SliceHeader before, in SliceHeader header)
+    {
+        if (header.IsIdr || header.Sequence.OrderType != 0)
+        {
+            return null;
+        }
+
+        // Fields count by one, so their frames count by two.
+        int order = header.OrderSince(before.OrderLsb);
+        counter.NoteStep(header.Sequence.IsProgressive ? order : 2);
+        return (double)order / counter.OrderStep;
+    }
 
     public void NoteUndecodable(long timestamp, bool isIdr)
     {
@@ -27,15 +43,19 @@ internal sealed class GapPlanner
     public void NoteDecoded(in SliceHeader header, long timestamp, bool resetsNumbers, in FrameTiming timing)
     {
         latest = header;
+        idrsAreLongTerm = header.IsIdr ? header.IsLongTerm : idrsAreLongTerm;
         if (header.IsIdr || resetsNumbers)
         {
             pattern.Break();
         }
         else
         {
-            pattern.Add(new(timing.Frames(timestamp - timing.Newest), header.IsReference, header.Type == 'B'));
+            bool goesByOrder = timing.IsUneven && header.Sequence.OrderType == 0;
+            int slot = goesByOrder ? counter.SlotByOrder(header) : timing.Frames(timestamp - timing.Newest);
+            pattern.Add(new(slot, header.IsReference, header.Type == 'B'));
         }
 
+        counter.NoteReceived(header, timestamp, resetsNumbers);
         if (header.IsReference)
         {
             lastReference = resetsNumbers ? (0, timestamp, 0) : (header.FrameNumber, timestamp, header.OrderLsb);
@@ -48,11 +68,15 @@ internal sealed class GapPlanner
         if (!header.IsIdr && lastReference is { } last && !(header.IsField && header.FrameNumber == last.FrameNumber))
         {
             int skipped = (header.FrameNumber - last.FrameNumber - 1) & ((1 << header.Sequence.FrameNumberBits) - 1);
-            bool trustsNumbers = loss.MayBeUncounted && !header.Sequence.AllowsFrameNumberGaps;
+
+            // Where gaps are allowed, one is a loss only if the picture is predicted from it (§8.2.5.2).
+            bool trustsNumbers = loss.MayBeUncounted
+                && (!header.Sequence.AllowsFrameNumberGaps || (header.FirstReferenceBack > 0 && header.FirstReferenceBack <= skipped));
             int limit = Math.Max(loss.MaxPictures, trustsNumbers ? Math.Min(skipped, StandIns.Most) : 0);
             if (limit > 0)
             {
-                Fill(new Gap(header, timestamp, timing.Frames(timestamp - timing.Newest), skipped, limit, timing, plan));
+                Gap gap = new(header, timestamp, timing.Frames(timestamp - timing.Newest), skipped, limit, timing, plan);
+                Fill(timing.IsUneven ? MeasureByNumbers(gap) : gap);
                 pattern.Break(1 + plan.Count);
             }
         }
@@ -80,8 +104,28 @@ internal sealed class GapPlanner
         pattern.CopyFrom(other.pattern);
         undecodable.Clear();
         undecodable.AddRange(other.undecodable);
-        (lastReference, latest) = (other.lastReference, other.latest);
+        (lastReference, latest, counter, idrsAreLongTerm) = (other.lastReference, other.latest, other.counter, other.idrsAreLongTerm);
     }
+
+    /// <summary>Counts the frames in the gap by their numbers, and stretches the interval so that time agrees.</summary>
+    private Gap MeasureByNumbers(in Gap gap)
+    {
+        (long newest, int order) = counter.Newest;
+        long elapsed = gap.Timestamp - newest;
+        bool followsIdr = undecodable.Exists(static picture => picture.IsIdr)
+            || counter.FollowsLostIdr(gap.Header, (double)elapsed / gap.Timing.Interval, gap.Skipped, gap.Limit);
+        int slot = followsIdr ? FramesSinceIdr(gap.Header) + 1
+            : gap.Header.Sequence.OrderType == 0 ? counter.SlotByOrder(gap.Header)
+            : (Math.Min(gap.Skipped, gap.Limit) + 1) * pattern.FramesPerReference;
+        long interval = slot != 0 && elapsed / slot > 0 ? elapsed / slot : gap.Timing.Interval;
+        lastReference = (lastReference.GetValueOrDefault().FrameNumber, newest, order);
+        return gap with { Slot = slot, FollowsIdr = followsIdr, Timing = gap.Timing with { Interval = interval, Newest = newest } };
+    }
+
+    /// <summary>Where the picture stands after its IDR, if that is recent. A disposable picture has the next reference's number.</summary>
+    private int FramesSinceIdr(in SliceHeader header) => header.Sequence.OrderType == 0
+        ? header.OrderLsb / counter.OrderStep
+        : ((header.FrameNumber - 1) * pattern.FramesPerReference) + (header.IsReference ? pattern.FramesPerReference : 1);
 
     private void Fill(in Gap gap)
     {
@@ -113,7 +157,7 @@ internal sealed class GapPlanner
         int byTime = gap.Timing.IsGiven ? Math.Clamp(gap.Slot - 1, 0, gap.Limit) : gap.Limit;
         int sinceIdr = gap.Header.FrameNumber;
         bool numbersAgree = ((byTime - gap.Skipped) & ((1 << gap.Header.Sequence.FrameNumberBits) - 1)) == 0;
-        bool idrWasLost = !numbersAgree && sinceIdr > 0 && sinceIdr <= byTime;
+        bool idrWasLost = (gap.FollowsIdr ?? !numbersAgree) && sinceIdr > 0 && sinceIdr <= byTime;
         int count = Math.Min(StandIns.Most, numbersAgree || idrWasLost || gap.Skipped > gap.Limit ? byTime : gap.Skipped);
         if (!gap.Timing.IsGiven && idrWasLost)
         {
@@ -122,7 +166,9 @@ internal sealed class GapPlanner
 
         for (int i = 0; i < count; i++)
         {
-            long ticks = gap.Timing.IsGiven ? (gap.Timestamp - gap.Timing.Newest) * (i + 1) / (count + 1) : (i + 1) * gap.Timing.Interval;
+            long ticks = gap.Timing.IsGiven
+                ? (gap.Timestamp - gap.Timing.Newest) * (i + 1) / (count + 1)
+                : (i + 1) * gap.Timing.Interval;
             Add(gap, gap.Timing.Newest + ticks, idrWasLost && i == count - sinceIdr);
         }
     }
@@ -140,10 +186,14 @@ internal sealed class GapPlanner
 
         SliceHeader header = gap.Header;
         bool hasOrder = header.Sequence.OrderType == 0;
-        bool orderFits = !hasOrder || header.OrderSince(OrderAt(gap.Timestamp, gap.Timing)) == 0;
-        int framesSinceIdr = hasOrder ? header.OrderLsb / SliceHeader.OrderPerFrame : header.FrameNumber;
+
+        // Without order counts, the references that frame_num shows as missing must fit into the time.
+        bool orderFits = hasOrder
+            ? header.OrderSince(OrderAt(gap.Timestamp, gap.Timing)) == 0
+            : gap.Timing.Reorders || !gap.Timing.IsGiven || Math.Abs((gap.Slot / pattern.FramesPerReference) - gap.Skipped) <= 1;
+        int framesSinceIdr = FramesSinceIdr(header);
         bool couldFollowIdr = header.FrameNumber > 0 && header.FrameNumber <= gap.Limit && framesSinceIdr < gap.Slot;
-        return couldFollowIdr && (!orderFits || gap.Skipped > gap.Limit)
+        return couldFollowIdr && (gap.FollowsIdr ?? (!orderFits || gap.Skipped > gap.Limit))
             ? gap.Timestamp - (framesSinceIdr * gap.Timing.Interval)
             : null;
     }
@@ -204,6 +254,7 @@ internal sealed class GapPlanner
         SliceHeader header = gap.Header with
         {
             IsIdr = isIdr,
+            IsLongTerm = idrsAreLongTerm,
             IsReference = true,
             IsField = false,
             Type = '?',
@@ -212,6 +263,7 @@ internal sealed class GapPlanner
         };
         lastReference = (header.FrameNumber, timestamp, header.OrderLsb);
         latest = null;
+        counter.NoteReference(header);
         Span<byte> unit = stackalloc byte[SliceHeader.EmptySliceCapacity];
         gap.Plan.Add(timestamp, unit[..header.WriteEmptySlice(unit)]);
     }
@@ -219,7 +271,7 @@ internal sealed class GapPlanner
     private int OrderAt(long timestamp, in FrameTiming timing)
     {
         (_, long then, int order) = lastReference.GetValueOrDefault();
-        return order + (SliceHeader.OrderPerFrame * timing.Frames(timestamp - then));
+        return order + (counter.OrderStep * timing.Frames(timestamp - then));
     }
 
     /// <param name="Header">Of the picture after the gap.</param>
@@ -229,6 +281,7 @@ internal sealed class GapPlanner
     /// <param name="Limit">How many pictures can have been lost.</param>
     /// <param name="Timing">The stream's time before the gap.</param>
     /// <param name="Plan">Receives the stand-ins.</param>
+    /// <param name="FollowsIdr">Whether it hides an IDR, if that is settled already.</param>
     private readonly record struct Gap(
-        SliceHeader Header, long Timestamp, int Slot, int Skipped, int Limit, FrameTiming Timing, StandIns Plan);
+        SliceHeader Header, long Timestamp, int Slot, int Skipped, int Limit, FrameTiming Timing, StandIns Plan, bool? FollowsIdr = null);
 }

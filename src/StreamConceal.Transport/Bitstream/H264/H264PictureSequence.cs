@@ -5,19 +5,21 @@ internal sealed class H264PictureSequence : IPictureSequence
 {
     private readonly HeaderReader headers = new();
     private readonly GapPlanner gaps = new();
+    private readonly byte[] guessedSet = new byte[(2 * HeaderReader.LongestSpareSet) + 8];
     private SliceHeader? current;
+    private bool isGuessed;
     private NalHeader slice;
 
     public PictureHeader? Read(ReadOnlySpan<byte> unit)
     {
-        if (headers.Read(unit, out slice) is not { } header)
+        SliceHeader? read = headers.Read(unit, out slice);
+        isGuessed = read is { HasGuessedSets: true };
+        if (read is not { } header)
         {
             return null;
         }
 
-        int? order = !header.IsIdr && header.Sequence.OrderType == 0 && current is { } before
-            ? header.OrderSince(before.OrderLsb)
-            : null;
+        double? frames = current is { } before ? gaps.FramesBetween(before, header) : null;
         current = header;
         return new PictureHeader
         {
@@ -27,12 +29,20 @@ internal sealed class H264PictureSequence : IPictureSequence
             Width = 16 * header.Sequence.WidthInMacroblocks,
             Height = 16 * header.Sequence.HeightInMacroblocks,
             StatedInterval = header.Sequence.FrameInterval,
-            FramesAfterPrevious = (double?)order / SliceHeader.OrderPerFrame,
+            FramesAfterPrevious = frames,
+            HidesReordering = header.Sequence.HidesReordering,
+            HasGuessedSets = header.HasGuessedSets,
         };
     }
 
     public ReadOnlySpan<byte> ParameterSetsOf(ReadOnlySpan<byte> unit)
     {
+        if (isGuessed)
+        {
+            int id = current.GetValueOrDefault().PictureSet.Id;
+            return guessedSet.AsSpan(0, PictureParameterSet.WriteCopy(headers.LatestPictureSet, id, guessedSet));
+        }
+
         foreach (ReadOnlySpan<byte> nal in new AnnexBUnits(unit))
         {
             if (new NalHeader(nal[0]).IsSlice && unit.Overlaps(nal, out int offset))

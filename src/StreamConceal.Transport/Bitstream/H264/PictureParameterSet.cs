@@ -24,4 +24,22 @@ internal readonly record struct PictureParameterSet(
         set = new PictureParameterSet(id, sequenceSetId, hasBottomFieldOrder, hasDeblockingControl, bits.ReadFlag());
         return !bits.Failed;
     }
+
+    /// <summary>Writes a set again under another id, in Annex B form. The target must be twice as long, and 8 bytes more.</summary>
+    public static int WriteCopy(ReadOnlySpan<byte> unit, int id, Span<byte> target)
+    {
+        AnnexBUnits.StartCode.CopyTo(target);
+        BitReader source = new(unit);
+        BitWriter bits = new(target[AnnexBUnits.StartCode.Length..]);
+        bits.WriteBits((int)source.ReadBits(8), 8);
+        source.SkipCodes(1);
+        bits.WriteUnsigned(id);
+        while (!source.Failed)
+        {
+            bits.WriteFlag(source.ReadFlag());
+        }
+
+        bits.WriteBits(0, 7);
+        return AnnexBUnits.StartCode.Length + bits.Length;
+    }
 }

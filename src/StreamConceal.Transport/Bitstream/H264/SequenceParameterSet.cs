@@ -6,6 +6,7 @@ internal readonly record struct SequenceParameterSet
     public const int MaxId = 31;
 
     private const int MaxSideInMacroblocks = 4096;
+    private const int Baseline = 66;
     private const int ExtendedAspectRatio = 255;
 
     public int Id { get; init; }
@@ -34,6 +35,9 @@ internal readonly record struct SequenceParameterSet
     /// <summary>Seconds from frame to frame as the VUI states them; zero if it does not.</summary>
     public double FrameInterval { get; init; }
 
+    /// <summary>Whether pictures may be reordered although max_num_reorder_frames is not stated.</summary>
+    public bool HidesReordering { get; init; }
+
     /// <summary>Reads a whole NAL unit, header byte included.</summary>
     public static bool TryParse(ReadOnlySpan<byte> unit, out SequenceParameterSet set)
     {
@@ -60,6 +64,7 @@ internal readonly record struct SequenceParameterSet
         int height = bits.ReadUnsigned(MaxSideInMacroblocks) + 1;
         bool progressive = bits.ReadFlag();
         bool valid = !bits.Failed;
+        double interval = ReadFrameInterval(ref bits, progressive, out bool statesReordering);
 
         set = new SequenceParameterSet
         {
@@ -73,7 +78,8 @@ internal readonly record struct SequenceParameterSet
             WidthInMacroblocks = width,
             HeightInMacroblocks = progressive ? height : 2 * height,
             IsProgressive = progressive,
-            FrameInterval = ReadFrameInterval(ref bits, progressive),
+            FrameInterval = interval,
+            HidesReordering = !statesReordering && orderType != 2 && profile != Baseline,
         };
         return valid;
     }
@@ -100,8 +106,9 @@ internal readonly record struct SequenceParameterSet
     }
 
     /// <summary>§E.1.1. Cameras often cut the VUI short, which does not spoil the rest of the set.</summary>
-    private static double ReadFrameInterval(ref BitReader bits, bool progressive)
+    private static double ReadFrameInterval(ref BitReader bits, bool progressive, out bool statesReordering)
     {
+        statesReordering = false;
         bits.ReadBits(progressive ? 1 : 2);
         bits.SkipCodes(bits.ReadFlag() ? 4 : 0); // cropping
         if (!bits.ReadFlag())
@@ -118,13 +125,33 @@ internal readonly record struct SequenceParameterSet
         }
 
         bits.SkipCodes(bits.ReadFlag() ? 2 : 0); // chroma location
+        bool hasTiming = bits.ReadFlag();
+        uint unitsInTick = bits.ReadBits(hasTiming ? 32 : 0);
+        uint timeScale = bits.ReadBits(hasTiming ? 32 : 0);
+        double interval = bits.Failed || timeScale == 0 ? 0 : 2.0 * unitsInTick / timeScale;
+        bits.ReadBits(hasTiming ? 1 : 0); // fixed frame rate
+        bits.ReadBits(SkipHrd(ref bits) | SkipHrd(ref bits) ? 2 : 1); // low delay, picture structure
+        statesReordering = bits.ReadFlag() && !bits.Failed;
+        return interval;
+    }
+
+    /// <summary>§E.1.2, with the flag before it, which it returns.</summary>
+    private static bool SkipHrd(ref BitReader bits)
+    {
         if (!bits.ReadFlag())
         {
-            return 0;
+            return false;
         }
 
-        uint unitsInTick = bits.ReadBits(32);
-        uint timeScale = bits.ReadBits(32);
-        return bits.Failed || timeScale == 0 ? 0 : 2.0 * unitsInTick / timeScale;
+        int schedules = bits.ReadUnsigned(31) + 1;
+        bits.ReadBits(8);
+        for (int i = 0; i < schedules; i++)
+        {
+            bits.SkipCodes(2);
+            bits.ReadFlag();
+        }
+
+        bits.ReadBits(20);
+        return true;
     }
 }

@@ -6,9 +6,6 @@ internal readonly record struct SliceHeader
     /// <summary>Room for what <see cref="WriteEmptySlice"/> writes.</summary>
     public const int EmptySliceCapacity = 32;
 
-    /// <summary>The step of the picture order count from frame to frame that nearly all encoders use.</summary>
-    public const int OrderPerFrame = 2;
-
     public SequenceParameterSet Sequence { get; init; }
 
     public PictureParameterSet PictureSet { get; init; }
@@ -28,6 +25,19 @@ internal readonly record struct SliceHeader
 
     /// <summary>pic_order_cnt_lsb, where the SPS has order type 0.</summary>
     public int OrderLsb { get; init; }
+
+    /// <summary>For an IDR, long_term_reference_flag.</summary>
+    public bool IsLongTerm { get; init; }
+
+    /// <summary>For a P slice, how many values of frame_num back its first reference lies; zero if that is long-term.</summary>
+    public int FirstReferenceBack { get; init; }
+
+    /// <summary>Its own picture parameter set never came, so it was read with the latest that did.</summary>
+    public bool HasGuessedSets { get; init; }
+
+    /// <summary>How many codes follow pic_order_cnt_lsb: deltas of the order count, and redundant_pic_cnt.</summary>
+    public int CodesAfterOrder => (Sequence.HasOrderDeltas ? 1 : 0) + (PictureSet.HasRedundantPictureCount ? 1 : 0)
+        + (!IsField && PictureSet.HasBottomFieldOrder && (Sequence.OrderType == 0 || Sequence.HasOrderDeltas) ? 1 : 0);
 
     /// <summary>The signed distance of <see cref="OrderLsb"/> from another such value, across a wrap (§8.2.1.1).</summary>
     public int OrderSince(int otherLsb) => (OrderLsb - otherLsb) << (32 - Sequence.OrderBits) >> (32 - Sequence.OrderBits);
@@ -52,10 +62,8 @@ internal readonly record struct SliceHeader
         bits.WriteBits(0, Sequence.IsProgressive ? 0 : 1); // a frame, not a field
         WriteZeroCodes(ref bits, IsIdr ? 1 : 0); // idr_pic_id
         bits.WriteBits(OrderLsb, Sequence.OrderBits);
-        WriteZeroCodes(ref bits, Sequence.HasOrderDeltas ? 1 : 0);
-        WriteZeroCodes(ref bits, PictureSet.HasBottomFieldOrder && (Sequence.OrderType == 0 || Sequence.HasOrderDeltas) ? 1 : 0);
-        WriteZeroCodes(ref bits, PictureSet.HasRedundantPictureCount ? 1 : 0);
-        bits.WriteBits(0, IsIdr ? 2 : IsReference ? 1 : 0); // sliding window marking
+        WriteZeroCodes(ref bits, CodesAfterOrder);
+        bits.WriteBits(IsIdr && IsLongTerm ? 1 : 0, IsIdr ? 2 : IsReference ? 1 : 0); // marking
         bits.WriteUnsigned(0); // slice_qp_delta
         if (PictureSet.HasDeblockingControl)
         {
