@@ -17,6 +17,8 @@ internal sealed class Impairer : IDatagramSink
     private readonly Link? link;
     private readonly DelayLine line;
     private readonly Dice dice;
+    private readonly Dice lateDice;
+    private readonly IDatagramSink inlet;
     private TimeSpan latestArrival = TimeSpan.MinValue;
 
     public Impairer(ImpairmentSettings settings, IDatagramSink next)
@@ -26,8 +28,10 @@ internal sealed class Impairer : IDatagramSink
         Dice root = new(Seed);
         dropper = new Dropper(settings, root);
         dice = root.Fork();
+        lateDice = root.Fork();
         link = settings.Rate is { } rate ? new Link(rate, settings.Queue) : null;
         line = new DelayLine(next);
+        inlet = settings.Fec?.Protect(new Inlet(this)) ?? new Inlet(this);
     }
 
     /// <summary>The seed in use, which repeats this run.</summary>
@@ -43,7 +47,13 @@ internal sealed class Impairer : IDatagramSink
 
     public TimeSpan? NextDeadline => line.NextDeadline;
 
-    public void OnDatagram(in Datagram datagram)
+    public void OnDatagram(in Datagram datagram) => inlet.OnDatagram(datagram);
+
+    public void AdvanceTo(TimeSpan now) => line.AdvanceTo(now);
+
+    public void Complete() => line.Complete();
+
+    private void Impair(in Datagram datagram)
     {
         line.Release(datagram.Time);
         if (IsRtcp(datagram.Payload))
@@ -71,10 +81,6 @@ internal sealed class Impairer : IDatagramSink
         }
     }
 
-    public void AdvanceTo(TimeSpan now) => line.AdvanceTo(now);
-
-    public void Complete() => line.Complete();
-
     /// <summary>
     /// The length field is checked too: by its first two bytes, one in 32 datagrams of a bare stream would pass.
     /// </summary>
@@ -89,6 +95,11 @@ internal sealed class Impairer : IDatagramSink
         TimeSpan arrival = dice.Chance(settings.Reorder) ? datagram.Time : Delayed(departure);
         Counters.Reordered += arrival < latestArrival && latestArrival > departure ? 1 : 0;
         latestArrival = arrival > latestArrival ? arrival : latestArrival;
+        if (settings.Late.Draw(lateDice) is { Ticks: > 0 } lateness)
+        {
+            Counters.Late++;
+            arrival += lateness;
+        }
 
         int? flippedBit = null;
         if (dice.Chance(settings.Corrupt) && !datagram.Payload.IsEmpty)
@@ -107,5 +118,11 @@ internal sealed class Impairer : IDatagramSink
 
         // As in netem, a link with a rate keeps the order that jitter would upset.
         return link is not null && arrival < latestArrival ? latestArrival : arrival;
+    }
+
+    /// <summary>Where packets enter the network, after any FEC has been added.</summary>
+    private sealed class Inlet(Impairer network) : DatagramStep(network)
+    {
+        public override void OnDatagram(in Datagram datagram) => ((Impairer)Next).Impair(datagram);
     }
 }

@@ -30,6 +30,8 @@ internal sealed class ImpairmentCounters
     /// <summary>Delivered before a packet that was sent earlier.</summary>
     public long Reordered { get; set; }
 
+    public long Late { get; set; }
+
     public long RtcpPackets { get; set; }
 
     public double LostShare => (double)Lost / Math.Max(1, Packets);

@@ -1,3 +1,4 @@
+using StreamConceal.Impairment.Fec;
 using StreamConceal.Impairment.Models;
 using StreamConceal.Impairment.Syntax;
 using StreamConceal.Impairment.Traces;
@@ -28,6 +29,11 @@ internal sealed record ImpairmentSettings
 
     /// <summary>The share of packets that skip the delay, and so overtake others.</summary>
     public double Reorder { get; init; }
+
+    public Lateness Late { get; init; }
+
+    /// <summary>What the sender adds in front of the network.</summary>
+    public FecScheme? Fec { get; init; }
 
     public double Duplicate { get; init; }
 

@@ -9,6 +9,9 @@ namespace StreamConceal.Pipeline;
 /// </summary>
 public sealed class StreamOptions
 {
+    /// <summary>The value of <see cref="Latency"/> that follows the link's jitter: <c>auto</c> on the command line.</summary>
+    public static TimeSpan AutomaticLatency { get; } = TimeSpan.MinValue;
+
     /// <summary>A capture, SDP or video file, or an rtp, udp, rtsp, rtsps, srt or rist address.</summary>
     public string Input { get; set; } = string.Empty;
 
@@ -18,8 +21,20 @@ public sealed class StreamOptions
     /// <summary>How long to wait for a missing packet; null for the default. Packets in order never wait.</summary>
     public TimeSpan? Latency { get; set; }
 
+    /// <summary>The shortest wait that <see cref="AutomaticLatency"/> may choose; null for the default.</summary>
+    public TimeSpan? MinLatency { get; set; }
+
+    /// <summary>The longest wait that <see cref="AutomaticLatency"/> may choose; null for the default.</summary>
+    public TimeSpan? MaxLatency { get; set; }
+
     /// <summary>For how long after that wait a packet still repairs the frames that follow; zero for not at all.</summary>
     public TimeSpan RepairWindow { get; set; } = InputSettings.DefaultRepairWindow;
+
+    /// <summary>Also listen for SMPTE 2022-1 FEC, on the ports 2 and 4 above the input's.</summary>
+    public bool Fec { get; set; }
+
+    /// <summary>An <c>rtp://</c> address or a capture that brings the same RTP stream as the input over another link.</summary>
+    public string? SecondPath { get; set; }
 
     /// <summary>Ends a live input after this long without video; null waits for ever.</summary>
     public TimeSpan? IdleTimeout { get; set; }

@@ -16,6 +16,21 @@ internal static class InputLimits
 
     public const int JournalBytes = 32 << 20;
 
+    /// <summary>The media packets kept for FEC, and so the widest span of one FEC packet.</summary>
+    public const int FecPackets = 1024;
+
+    /// <summary>The largest packet that FEC can use or rebuild: a jumbo frame.</summary>
+    public const int FecPacketBytes = 9216;
+
+    /// <summary>FEC packets that wait for more of their media.</summary>
+    public const int FecGroups = 256;
+
+    /// <summary>What a second path may be ahead of the first.</summary>
+    public const int SecondPathBytes = 32 << 20;
+
+    /// <summary>How far back the two paths are compared.</summary>
+    public const int SecondPathPackets = 16 << 10;
+
     /// <summary>Senders remembered on one port besides the one being followed.</summary>
     public const int Senders = 16;
 

@@ -8,6 +8,19 @@ internal static partial class InputLog
     [LoggerMessage(LogLevel.Information, "Receiving {Kind} from {Sender}")]
     public static partial void Following(this ILogger logger, string kind, Datagrams.UdpAddress sender);
 
+    [LoggerMessage(LogLevel.Information, "Receiving FEC: {Scheme}")]
+    public static partial void UsingFec(this ILogger logger, string scheme);
+
+    [LoggerMessage(
+        LogLevel.Warning, "The FEC does not fit the video from {Sender}, and is ignored until it does; is it another stream's?")]
+    public static partial void FecMismatch(this ILogger logger, Datagrams.UdpAddress sender);
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "The second path, from {Sender}, carries another stream or is further off than --repair-window, "
+        + "and is ignored until it agrees with the first")]
+    public static partial void SecondPathMismatch(this ILogger logger, Datagrams.UdpAddress sender);
+
     [LoggerMessage(LogLevel.Warning, "Ignoring a second sender, {Sender}, while the first one is running")]
     public static partial void IgnoringSender(this ILogger logger, Datagrams.UdpAddress sender);
 

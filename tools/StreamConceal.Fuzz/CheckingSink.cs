@@ -10,6 +10,8 @@ internal sealed class CheckingSink : IMediaSink, IRtcpRoute
 {
     private bool hasFormat;
     private long audioTime = -1;
+    private long nextIndex;
+    private long revisableFrom;
 
     public int? RemotePort => null;
 
@@ -25,6 +27,15 @@ internal sealed class CheckingSink : IMediaSink, IRtcpRoute
     {
         Require(unit.Data.IsEmpty || unit.Data.StartsWith(AnnexBUnits.StartCode), "a unit begins with a start code");
         Require(unit.Info is { PacketsLost: >= 0, MaxPicturesLostBefore: >= 0 }, "losses are not negative");
+        Require(unit.Info.Index == nextIndex++, "units are numbered in order");
+        revisableFrom = Math.Max(revisableFrom, unit.Info.RevisableFrom);
+    }
+
+    public void OnRevisedVideo(in AccessUnit unit)
+    {
+        Require(unit.Info.Index >= revisableFrom && unit.Info.Index <= nextIndex, "a revision begins where it was said that one may");
+        nextIndex = unit.Info.Index;
+        OnVideo(unit);
     }
 
     public void OnCaughtUp()

@@ -51,6 +51,12 @@ internal static class Seeds
         Save("rtp", [.. Enumerable.Range(0, 4).Select(extra => (byte[])[.. script, .. new byte[extra]]),
             PacketScript.Write(transport.Chunk(188))]);
         Save("rtcp", report);
+        Save("recovery", [.. ((string[])["fec=2x4,loss=15%", "fec=ulp:2,loss=15%", "late=20%"]).Select(network => (byte[])
+        [
+            .. feed.Through(network).Datagrams.SelectMany(
+                datagram => PacketScript.Write([datagram.Payload], way: (byte)(datagram.Destination.Port == 5004 ? 0 : 2))),
+            .. PacketScript.Write(feed.Datagrams.Select(datagram => datagram.Payload), way: 3),
+        ])]);
         TestClip h265 = new(Sender.Broadcast) { IsH265 = true, Width = 64, Height = 64, Frames = 6, X265 = "crf=45:slices=2" };
         byte[][] scripts =
         [

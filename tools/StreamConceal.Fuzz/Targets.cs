@@ -37,6 +37,7 @@ internal static class Targets
     {
         ["rtp"] = Refusing<InputException>(Receive),
         ["rtcp"] = ReadRtcp,
+        ["recovery"] = Refusing<InputException>(Recover),
         ["depacketizer"] = Depacketize,
         ["h264"] = ReadH264,
         ["h265"] = ReadH265,
@@ -74,7 +75,12 @@ internal static class Targets
                 _ => description,
             },
             sink);
-        foreach (RecordedDatagram datagram in PacketScript.Read(bytes))
+        Play(receiver, bytes);
+    }
+
+    private static void Play(FeedReceiver receiver, byte[] script)
+    {
+        foreach (RecordedDatagram datagram in PacketScript.Read(script))
         {
             while (receiver.NextDeadline is { } deadline && deadline <= datagram.Time)
             {
@@ -86,6 +92,17 @@ internal static class Targets
         }
 
         receiver.Complete();
+    }
+
+    /// <summary>The receiver with FEC, RED, a second path and an automatic latency, and so with many late packets.</summary>
+    private static void Recover(byte[] bytes)
+    {
+        InputSettings settings = new()
+        {
+            SecondPathAt = UdpAddress.From([192, 0, 2, 9], 5007),
+            LatencyBounds = (TimeSpan.Zero, TimeSpan.FromMilliseconds(20)),
+        };
+        Play(new FeedReceiver(new CheckingSink(), settings, new ReceptionCounters(), NullLogger.Instance), bytes);
     }
 
     private static void ReadRtcp(byte[] bytes)

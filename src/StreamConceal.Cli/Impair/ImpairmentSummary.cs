@@ -71,8 +71,13 @@ internal static partial class ImpairmentSummary
         LogLost(logger, counters.Lost, percent, runs);
     }
 
-    private static string Changes(ImpairmentCounters counters) =>
-        Mention([(counters.Reordered, "reordered"), (counters.Duplicated, "duplicated"), (counters.Corrupted, "corrupted")]);
+    private static string Changes(ImpairmentCounters counters) => Mention(
+    [
+        (counters.Reordered, "reordered"),
+        (counters.Late, "late"),
+        (counters.Duplicated, "duplicated"),
+        (counters.Corrupted, "corrupted"),
+    ]);
 
     private static string Mention(IEnumerable<(long Count, string What)> counts) =>
         string.Join(", ", counts.Where(each => each.Count > 0).Select(each => $"{each.Count} {each.What}"));

@@ -1,3 +1,4 @@
+using StreamConceal.Impairment.Fec;
 using StreamConceal.Impairment.Models;
 using StreamConceal.Impairment.Traces;
 using StreamConceal.Transport;
@@ -38,6 +39,8 @@ internal sealed record ImpairmentKey(
             (settings, text) => settings with { Delay = Quantity.Time(text) }),
         new("jitter", "TIME", "Vary each delay by up to this much either way.",
             (settings, text) => settings with { Jitter = Quantity.Time(text) }),
+        new("late", "SHARE[:TIME-TIME]", "Hold this share of packets up, by 80ms-250ms unless set.",
+            (settings, text) => settings with { Late = ReadLateness(text) }),
         new("duplicate", "SHARE", "Send this share of packets twice.",
             (settings, text) => settings with { Duplicate = Quantity.Share(text) }),
         new("corrupt", "SHARE", "Flip one bit in this share of packets.",
@@ -46,6 +49,8 @@ internal sealed record ImpairmentKey(
             (settings, text) => settings with { Rate = Quantity.Rate(text) }),
         new("queue", "PACKETS", "How many packets may wait for that link; 1000 unless set.",
             (settings, text) => settings with { Queue = (int)Quantity.Whole(text, 1, 1_000_000) }),
+        new("fec", "LxD|ulp:N", "Add FEC before the losses: SMPTE 2022-1 such as 5x5, or ULPFEC for every N packets.",
+            (settings, text) => settings with { Fec = FecScheme.Parse(text) }),
         new("seed", "NUMBER", "Repeat a run exactly.",
             (settings, text) => settings with { Seed = (ulong)Quantity.Whole(text, 0) }),
     ];
@@ -74,6 +79,15 @@ internal sealed record ImpairmentKey(
         [var p, var r, var bad, var good] => new(p, r, bad, good),
         _ => throw new FormatException($"'{text}' has more than the four shares p, r, 1-h and 1-k"),
     };
+
+    private static Lateness ReadLateness(string text)
+    {
+        string[] parts = text.Split(':', 2);
+        TimeSpan[] times = [.. (parts is [_, var range] ? range : "80ms-250ms").Split('-', 2).Select(Quantity.Time)];
+        return times[0] <= times[^1]
+            ? new Lateness(Quantity.Share(parts[0]), times[0], times[^1])
+            : throw new FormatException($"'{text}' has its longer time first");
+    }
 
     private static Outage ReadOutage(string text)
     {

@@ -17,16 +17,36 @@ internal static class ReceptionSettings
         {
             Alias = "-i",
         },
-        new(nameof(StreamOptions.Latency), Time, "How long to wait for a missing packet.")
+        new(
+            nameof(StreamOptions.Latency),
+            Time.Or("auto", StreamOptions.AutomaticLatency),
+            "How long to wait for a missing packet; auto follows the link's jitter.")
         {
             Default = "50ms",
             Range = ("0", "10s"),
+        },
+        new(nameof(StreamOptions.MinLatency), Time, "The shortest wait that --latency auto may choose.")
+        {
+            Default = "10ms",
+            Range = ("0", "10s"),
+            Conflict = FaultOfLatencyBounds,
+        },
+        new(nameof(StreamOptions.MaxLatency), Time, "The longest wait that --latency auto may choose.")
+        {
+            Default = "500ms",
+            Range = ("0", "10s"),
+            Conflict = FaultOfLatencyBounds,
         },
         new(nameof(StreamOptions.RepairWindow), Time, "How much later a packet still repairs the frames to come; 0 for off.")
         {
             Default = "1s",
             Range = ("0", "10s"),
         },
+        new(nameof(StreamOptions.Fec), Switch, "Also listen for SMPTE 2022-1 FEC, on the ports 2 and 4 above the input's."),
+        new(
+            nameof(StreamOptions.SecondPath),
+            FileToRead with { Form = "INPUT" },
+            "The same RTP stream over another link: an rtp:// address, or a capture."),
         new(nameof(StreamOptions.IdleTimeout), Time, "End a live input after this long without video.")
         {
             Range = ("100ms", "24h"),
@@ -72,4 +92,9 @@ internal static class ReceptionSettings
 
     private static string? NeedsTls(StreamOptions options) =>
         Locations.SchemeOf(options.Input) == "rtsps" ? null : "needs an rtsps:// input";
+
+    private static string? FaultOfLatencyBounds(StreamOptions options) =>
+        options.Latency != StreamOptions.AutomaticLatency ? "needs a latency of auto"
+        : options.MinLatency > options.MaxLatency ? "the shortest wait is longer than the longest"
+        : null;
 }

@@ -99,7 +99,7 @@ internal sealed class StreamSetting(string key, ValueKind kind, string descripti
             kind.Parse(value.ToString()!);
         }
 
-        if (Range is var (least, most) && value is IComparable number
+        if (Range is var (least, most) && value is IComparable number && !value.Equals(kind.Named)
             && (number.CompareTo(kind.Parse(least)) < 0 || (most is not null && number.CompareTo(kind.Parse(most)) > 0)))
         {
             throw new FormatException(most is null ? $"must be {least} or more" : $"must be between {least} and {most}");

@@ -25,6 +25,9 @@ internal sealed record ValueKind(string? Form, Func<string, object> Parse)
     /// <summary>What the stream does with the file or address that the value names; null if it names none.</summary>
     public FileAccess? Access { get; init; }
 
+    /// <summary>A value that a word stands for, and to which no range applies.</summary>
+    public object? Named { get; private init; }
+
     public static ValueKind Integer(string form) => new(form, text => Quantity.Integer(text));
 
     public static ValueKind Number(string form) => new(form, text => Quantity.Number(text));
@@ -39,4 +42,8 @@ internal sealed record ValueKind(string? Form, Func<string, object> Parse)
         check?.Invoke(text);
         return text;
     });
+
+    /// <summary>Also takes a word, such as <c>auto</c>.</summary>
+    public ValueKind Or(string word, object value) =>
+        new($"{Form}|{word}", text => text.Equals(word, StringComparison.OrdinalIgnoreCase) ? value : Parse(text)) { Named = value };
 }

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Impairment;
 using StreamConceal.Pipeline.Options;
+using StreamConceal.Transport;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.MpegTs;
@@ -13,18 +14,33 @@ namespace StreamConceal.Pipeline.Inputs;
 /// <summary>Opens the input that a stream's options name.</summary>
 internal static partial class StreamInputs
 {
+    private static readonly TimeSpan DefaultMinLatency = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan DefaultMaxLatency = TimeSpan.FromMilliseconds(500);
+
     public static IMediaSource Open(StreamOptions options, TimeProvider time, ILogger logger, SideTrackQueue? sideTracks = null)
     {
         // Recorders name their MPEG-PS files .mp4, and phones their MP4 files anything.
         FeedKind content = options.Input == MediaSources.StandardInput ? FeedKind.Unknown : FileProbe.Peek(options.Input);
-        if (content == FeedKind.Container || (content != FeedKind.MpegPs && VideoFileSource.Reads(options.Input)))
+        IMediaSource source = content == FeedKind.Container || (content != FeedKind.MpegPs && VideoFileSource.Reads(options.Input))
+            ? new VideoFileSource(options.Input, logger)
+            : MediaSources.Open(options.Input, SettingsFor(options, logger) with { SideTracks = sideTracks }, logger, time);
+        if ((options.Fec || options.SecondPath is not null) && source is not (UdpSource or CaptureSource))
         {
-            return new VideoFileSource(options.Input, logger);
+            source.Dispose();
+            throw new InputException($"{(options.Fec ? "--fec" : "--second-path")} needs rtp://, an SDP or a capture as input");
         }
 
+        return source;
+    }
+
+    private static InputSettings SettingsFor(StreamOptions options, ILogger logger)
+    {
         InputSettings settings = new()
         {
-            Latency = options.Latency ?? InputSettings.DefaultLatency,
+            Latency = options.Latency is { Ticks: >= 0 } latency ? latency : InputSettings.DefaultLatency,
+            LatencyBounds = options.Latency == StreamOptions.AutomaticLatency ? LatencyBounds(options) : null,
+            OpensFecPorts = options.Fec,
+            SecondPath = options.SecondPath,
             RepairWindow = options.RepairWindow,
             IdleTimeout = options.IdleTimeout,
             Stream = options.Stream,
@@ -38,7 +54,6 @@ internal static partial class StreamInputs
                 Authorities = options.TlsCa is { } path ? TlsTrust.ReadAuthorities(path) : null,
                 Fingerprint = options.TlsFingerprint is { } pin ? TlsTrust.ParseFingerprint(pin) : null,
             },
-            SideTracks = sideTracks,
             Intercept = options.Impair is { } model ? next => Impair(model, next, logger) : null,
         };
         if (options.Sources.Count > 0)
@@ -46,7 +61,14 @@ internal static partial class StreamInputs
             settings = settings with { AllowedSources = [.. options.Sources.Select(OptionValues.Network)] };
         }
 
-        return MediaSources.Open(options.Input, settings, logger, time);
+        return settings;
+    }
+
+    /// <summary>A default gives way to a bound that the user has set.</summary>
+    private static (TimeSpan, TimeSpan) LatencyBounds(StreamOptions options)
+    {
+        (TimeSpan least, TimeSpan most) = (options.MinLatency ?? DefaultMinLatency, options.MaxLatency ?? DefaultMaxLatency);
+        return least <= most ? (least, most) : options.MinLatency is null ? (most, most) : (least, least);
     }
 
     private static Impairer Impair(string model, IDatagramSink next, ILogger logger)

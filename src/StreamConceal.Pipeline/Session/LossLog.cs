@@ -13,6 +13,7 @@ internal sealed partial class LossLog : IDisposable
     private readonly ILogger logger;
     private readonly ITimer timer;
     private (long Packets, long Frames, long Macroblocks, long Dropped) logged;
+    private (long Late, long Used) loggedLate;
     private long[] loggedByOutput = [];
 
     public LossLog(Func<StreamStatistics> read, TimeProvider time, ILogger logger)
@@ -25,6 +26,11 @@ internal sealed partial class LossLog : IDisposable
 
     [LoggerMessage(LogLevel.Information, "Lost {Packets} packets; concealed {Macroblocks} macroblocks in {Frames} frames")]
     private static partial void LogLoss(ILogger logger, long packets, long macroblocks, long frames);
+
+    [LoggerMessage(
+        LogLevel.Information,
+        "{Packets} packets were late rather than lost, and {Used} of them repaired later frames; a longer --latency would wait for them")]
+    private static partial void LogLate(ILogger logger, long packets, long used);
 
     [LoggerMessage(LogLevel.Warning, "Overloaded: dropped {Frames} frames undecoded to catch up")]
     private static partial void LogDropped(ILogger logger, long frames);
@@ -42,6 +48,13 @@ internal sealed partial class LossLog : IDisposable
             if (logged.Packets > packets || logged.Frames > frames)
             {
                 LogLoss(logger, logged.Packets - packets, logged.Macroblocks - macroblocks, logged.Frames - frames);
+            }
+
+            (long late, long used) = loggedLate;
+            loggedLate = (now.Reception.PacketsLate, now.Reception.PacketsUsedLate);
+            if (loggedLate.Late > late)
+            {
+                LogLate(logger, loggedLate.Late - late, loggedLate.Used - used);
             }
 
             if (logged.Dropped > dropped)

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Rtp;
 using StreamConceal.Transport.Sdp;
@@ -13,4 +14,7 @@ internal sealed record ReceptionContext(FeedDescription? Description, ReceptionC
 
     /// <summary>The port that its video comes to.</summary>
     public int VideoPort { get; set; }
+
+    public bool IsAudio(in Datagram datagram) =>
+        datagram.Payload is [_, var second, ..] && Description?.IsAudio(datagram.Destination.Port, second & 0x7F) == true;
 }

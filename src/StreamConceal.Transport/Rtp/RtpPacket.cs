@@ -45,7 +45,7 @@ internal readonly ref struct RtpPacket(RtpHeader header, ReadOnlySpan<byte> payl
     /// padding stay, since FEC covers them.
     /// </summary>
     public static ReadOnlySpan<byte> Unwrap(
-        ReadOnlySpan<byte> datagram, in RtpHeader header, int prefixLength, ArrayBufferWriter<byte> target)
+        ReadOnlySpan<byte> datagram, RtpHeader header, int prefixLength, ArrayBufferWriter<byte> target)
     {
         int start = PayloadStart(datagram);
         target.ResetWrittenCount();

@@ -14,6 +14,15 @@ internal sealed record FeedDescription(VideoTrack Video, AudioTrack? Audio = nul
     /// <summary>Where the video's retransmissions come, if they have an RTP session of their own (RFC 4588 §8.7).</summary>
     public RtxTrack? Retransmissions { get; init; }
 
+    /// <summary>The payload type in which the video and its ULPFEC are wrapped (RFC 2198).</summary>
+    public int? RedPayloadType { get; init; }
+
+    /// <summary>That of the retransmissions of such packets.</summary>
+    public int? RedRtxPayloadType { get; init; }
+
+    /// <summary>The sessions that carry only FEC.</summary>
+    public IReadOnlyList<FecTrack> Fec { get; init; } = [];
+
     /// <summary>The URL for RTSP requests about the whole session (RFC 2326 §C.1.1).</summary>
     public string? Control { get; init; }
 
@@ -36,7 +45,9 @@ internal sealed record FeedDescription(VideoTrack Video, AudioTrack? Audio = nul
     {
         int expected = Retransmissions?.Port ?? Video.Port;
         bool isOriginal = (port == Video.Port || expected == 0) && Video.Find(payloadType) is not null;
-        return (port == expected || expected == 0) && !isOriginal ? Video.FindByRtx(payloadType)?.PayloadType : null;
+        return (port == expected || expected == 0) && !isOriginal
+            ? (payloadType == RedRtxPayloadType ? RedPayloadType : Video.FindByRtx(payloadType)?.PayloadType)
+            : null;
     }
 
     public bool IsAudioRtcp(int port) => Audio is not null && port != Video.Port && port != Video.RtcpPort;
@@ -119,6 +130,8 @@ internal sealed record VideoTrack : Track
 }
 
 internal sealed record RtxTrack : Track;
+
+internal sealed record FecTrack : Track;
 
 internal sealed record AudioTrack(AudioFormat Format, int ClockRate) : Track
 {

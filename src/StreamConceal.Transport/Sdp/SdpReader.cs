@@ -11,6 +11,9 @@ internal static class SdpReader
     /// <summary>As many as there are dynamic payload types (RFC 3551 §3).</summary>
     private const int MostFormats = 32;
 
+    /// <summary>Rows and columns.</summary>
+    private const int MostFecSessions = 2;
+
     /// <exception cref="InputException">The file cannot be read or used.</exception>
     public static FeedDescription ReadFile(string path, SrtpKey? key = null)
     {
@@ -111,9 +114,13 @@ internal static class SdpReader
                 .Select(other => (other.Describe(other.PayloadTypes.First()), "of an SDP, one video and one audio track are carried")),
         ];
         AudioTrack? audio = SdpAudio.Choose(sections, security, formats[0].Key is not null, leftOut);
+        int? red = video.PayloadTypes.Cast<int?>().FirstOrDefault(type => video.Encoding(type!.Value).Name == "RED");
         return new FeedDescription(formats[0] with { Alternatives = formats[1..] }, audio)
         {
             LeftOut = leftOut,
+            RedPayloadType = red,
+            RedRtxPayloadType = rtxTypes.GetValueOrDefault(red ?? -1),
+            Fec = [.. sections.Where(CarriesFec).Take(MostFecSessions).Select(fec => Locate(new FecTrack(), fec, 0, security))],
             Retransmissions = rtx == video ? null : Locate(new RtxTrack(), rtx, formats[0].RtxPayloadType!.Value, security),
             Control = sections[0].Attribute("control"),
             IsRecording = (sections[0].Attribute("range") ?? video.Attribute("range"))?.Split('-') is [_, var end]
@@ -123,6 +130,11 @@ internal static class SdpReader
 
     private static bool IsMedia(SdpSection section, int payloadType) =>
         section.Encoding(payloadType).Name is var name and not ("RTX" or "RED") && !name.Contains("FEC", StringComparison.Ordinal);
+
+    /// <summary>RFC 5109 §13, RFC 6015 §5.1, and the names that SMPTE 2022-1 equipment uses.</summary>
+    private static bool CarriesFec(SdpSection section) => section.Port > 0 && section.PayloadTypes.Any()
+        && section.PayloadTypes.All(type => section.Encoding(type).Name
+            is "ULPFEC" or "PARITYFEC" or "1D-INTERLEAVED-PARITYFEC" or "2DPARITYFEC");
 
     /// <summary>The payload types of retransmissions, by those of their originals.</summary>
     private static Dictionary<int, int?> RtxTypes(SdpSection section)

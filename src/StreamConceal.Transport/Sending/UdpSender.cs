@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Fec;
 using StreamConceal.Transport.Sockets;
 
 namespace StreamConceal.Transport.Sending;
@@ -9,7 +10,9 @@ namespace StreamConceal.Transport.Sending;
 internal sealed class UdpSender : IDatagramSink, IDisposable
 {
     private readonly SocketAddress[] targets;
+    private readonly SocketAddress[] fecTargets;
     private bool hasSent;
+    private int? mediaInputPort;
 
     /// <exception cref="InputException">No socket can be had.</exception>
     public UdpSender(IPEndPoint target, bool hasRtcpPort)
@@ -17,11 +20,14 @@ internal sealed class UdpSender : IDatagramSink, IDisposable
         Target = target;
         IEnumerable<int> ports = Enumerable.Range(target.Port, hasRtcpPort ? 2 : 1);
         targets = [.. ports.Select(port => new IPEndPoint(target.Address, port).Serialize())];
+        fecTargets = [Above(FecPacket.ColumnPortOffset), Above(FecPacket.RowPortOffset)];
         IPAddress local = IPAddress.IsLoopback(target.Address) ? target.Address
             : target.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any;
 
         // A receiver that has had no RTCP yet replies to the port above the one that media comes from.
         Ports = hasRtcpPort ? UdpPort.BindPair(local) : [UdpPort.Bind(new IPEndPoint(local, 0))];
+
+        SocketAddress Above(int offset) => new IPEndPoint(target.Address, (ushort)(target.Port + offset)).Serialize();
     }
 
     public IPEndPoint Target { get; }
@@ -46,9 +52,17 @@ internal sealed class UdpSender : IDatagramSink, IDisposable
             return;
         }
 
+        // FEC keeps its distance from the media's port.
+        mediaInputPort ??= lane == 0 && !FecPacket.TryParseSmpte2022(datagram.Payload, out _) ? datagram.Destination.Port : null;
+        SocketAddress target = (datagram.Destination.Port - mediaInputPort) switch
+        {
+            FecPacket.ColumnPortOffset => fecTargets[0],
+            FecPacket.RowPortOffset => fecTargets[1],
+            _ => targets[lane],
+        };
         try
         {
-            Send(Ports[lane].Socket, datagram.Payload, targets[lane]);
+            Send(Ports[lane].Socket, datagram.Payload, target);
             hasSent = true;
         }
         catch (SocketException error)

@@ -1,5 +1,6 @@
 using StreamConceal.Transport.Captures;
 using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Fec;
 using StreamConceal.Transport.Native;
 using StreamConceal.Transport.Recovery;
 using StreamConceal.Transport.Rtp;
@@ -29,6 +30,7 @@ internal sealed class CaptureSurvey
         VideoTrack? described = feed?.Video;
         var survey = new CaptureSurvey();
         SrtpDecryptor? srtp = SrtpDecryptor.For(feed, settings.SrtpKey);
+        var red = new RedDecoder(feed?.RedPayloadType, FeedProbe.OpensStream);
         while ((capture.Offset < (capture.Progress is null ? PipeSurveyBytes : SurveyBytes) || survey.usable.Count < (settings.Stream ?? 1))
             && capture.TryRead(out Datagram datagram))
         {
@@ -41,8 +43,11 @@ internal sealed class CaptureSurvey
             // The numbers at the start of retransmissions can pass for the headers of another stream.
             bool isRetransmission = RtpPacket.TryParse(datagram.Payload, out RtpPacket packet)
                 && feed?.RetransmittedType(datagram.Destination.Port, packet.Header.PayloadType) is not null;
-            if (!isRetransmission && !RtpPacket.IsRtcp(datagram.Payload) && settings.Allows(datagram.Source))
+            bool isFec = FecPacket.TryParseSmpte2022(datagram.Payload, out _);
+            if (!isRetransmission && !isFec && !RtpPacket.IsRtcp(datagram.Payload) && settings.Allows(datagram.Source))
             {
+                uint? plainSsrc = survey.IsUsable(datagram) ? packet.Header.Ssrc : null;
+                datagram = new(red.Unwrap(datagram.Payload, plainSsrc), datagram.Time, datagram.Source, datagram.Destination);
                 survey.Add(datagram, datagram.Destination.Port == described?.Port || described?.Port == 0 ? described : null);
             }
         }
@@ -50,6 +55,9 @@ internal sealed class CaptureSurvey
         survey.Group();
         return survey.Pick(capture, name, settings.Stream, described);
     }
+
+    private bool IsUsable(in Datagram datagram) =>
+        senders.TryGetValue((datagram.Destination, SenderId.Of(datagram)), out Candidate? sender) && sender.Kind.IsUsable();
 
     private void Add(in Datagram datagram, VideoTrack? described)
     {

@@ -100,9 +100,12 @@ internal sealed class FeedReceiver : IDatagramSink
         SrtpDecryptor? srtp = SrtpDecryptor.For(context.Description, settings.SrtpKey);
         route = srtp is null || route is null ? route : new SrtcpRoute(srtp.Key, route);
         Demultiplexer end = new(context, settings, assembler, outlet, route);
-        IDatagramSink steps = new RetransmissionStep(context, end);
+        IDatagramSink steps = new FecStep(context, end);
+        steps = new RedStep(context, FeedProbe.OpensStream, steps);
+        steps = new RetransmissionStep(context, steps);
         steps = context.Description is { IsRist: true } && route is not null ? new RistStep(context, route, steps) : steps;
         steps = srtp is null ? steps : new SrtpStep(context, srtp, steps);
+        steps = settings.SecondPathAt is { } at ? new SecondPathStep(context, at, settings.Latency, settings.RepairWindow, steps) : steps;
         steps = new SourceFilter(settings, Counters, steps);
         return (steps, end);
     }

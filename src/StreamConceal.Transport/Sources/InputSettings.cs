@@ -34,6 +34,15 @@ internal sealed record InputSettings
     /// <summary>An SDP file that describes a capture or an rtp:// input: its parameter sets, audio and retransmission.</summary>
     public string? SdpFile { get; init; }
 
+    /// <summary>Also listens for SMPTE 2022-1 FEC, on the ports 2 and 4 above the video's.</summary>
+    public bool OpensFecPorts { get; init; }
+
+    /// <summary>A URL or a capture with the same RTP stream as the input.</summary>
+    public string? SecondPath { get; init; }
+
+    /// <summary>The destination of the second path's datagrams, once its source has opened it.</summary>
+    public UdpAddress? SecondPathAt { get; init; }
+
     /// <summary>The senders to listen to; empty for any.</summary>
     public IReadOnlyList<IPNetwork> AllowedSources { get; init; } = [];
 

@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Fec;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Rtcp;
 using StreamConceal.Transport.Sdp;
@@ -17,6 +18,7 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
     private readonly ILogger logger;
     private readonly UdpListener listener;
     private int localRtcpPort;
+    private UdpAddress? secondPath;
 
     /// <summary>Those that the URL names. They win over an SDP's.</summary>
     private GroupSources? sources;
@@ -83,7 +85,7 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
 
     public void Run(IMediaSink sink, CancellationToken cancellation)
     {
-        var receiver = new FeedReceiver(sink, settings, Counters, logger);
+        var receiver = new FeedReceiver(sink, settings with { SecondPathAt = secondPath }, Counters, logger);
         receiver.Begin(description, this);
         IDatagramSink head = settings.Intercept?.Invoke(receiver) ?? receiver;
         var watch = new SilenceWatch(name, receiver, settings.IdleTimeout, Now, logger);
@@ -135,7 +137,19 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
             Bind(addressOf(retransmissions), retransmissions.Port, isNeeded: true);
         }
 
+        foreach (FecTrack fec in description?.Fec ?? [])
+        {
+            Bind(addressOf(fec), fec.Port, isNeeded: true);
+        }
+
+        if (settings.OpensFecPorts)
+        {
+            Bind(address, Math.Min(port + FecPacket.ColumnPortOffset, IPEndPoint.MaxPort), isNeeded: true);
+            Bind(address, Math.Min(port + FecPacket.RowPortOffset, IPEndPoint.MaxPort), isNeeded: true);
+        }
+
         Bind(address, rtcpPort, isNeeded: description is { IsRist: true });
+        ListenToSecondPath();
         return this;
     }
 
@@ -151,6 +165,26 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
                 : null);
 
         static bool IsOneHost(IPNetwork network) => network.PrefixLength == 8 * network.BaseAddress.GetAddressBytes().Length;
+    }
+
+    private void ListenToSecondPath()
+    {
+        try
+        {
+            if (settings.SecondPath is { } url)
+            {
+                (string host, int port) = UdpUrl.Matches(url)
+                    ? UdpUrl.Parse(url)
+                    : throw new InputException("The second path of a live input is an address, such as rtp://0.0.0.0:6004");
+                listener.Add(UdpPort.Bind(new IPEndPoint(UdpUrl.Resolve(host), port), settings.MulticastInterface));
+                secondPath = listener.Ports[^1].Local;
+            }
+        }
+        catch (InputException)
+        {
+            Dispose();
+            throw;
+        }
     }
 
     private void Bind(IPAddress address, int port, bool isNeeded)
