@@ -10,7 +10,7 @@ internal sealed unsafe class DecodedPicture : IDisposable
     /// <summary>The decoder's own buffer, at the coded size. Later pictures are predicted from what is written here.</summary>
     public VideoFrame Frame { get; } = new();
 
-    /// <summary>The number given to <see cref="H264Decoder.Decode"/>; for a second field, that of the first.</summary>
+    /// <summary>The number given to <see cref="VideoDecoder.Decode"/>; for a second field, that of the first.</summary>
     public long Id => Frame.Handle->pts;
 
     /// <summary>Macroblocks in a row.</summary>
@@ -40,12 +40,12 @@ internal sealed unsafe class DecodedPicture : IDisposable
     /// <summary>A bit for each reference index whose picture the decoder made up, or replaced by another.</summary>
     public uint MissingReferences(int list) => picture->MissingReferences[list];
 
-    /// <summary>A bit for each reference index that some block is predicted from.</summary>
-    public uint UsedReferences(int list) => Is(PictureTraits.Field)
-        ? Motion(list).UsedReferences(firstRow: Is(PictureTraits.BottomField) ? 1 : 0, isField: true)
+    /// <summary>A bit for each reference index that some block is predicted from; in H.265, that some block may be.</summary>
+    public uint UsedReferences(int list) => Is(PictureTraits.H265) ? uint.MaxValue
+        : Is(PictureTraits.Field) ? Motion(list).UsedReferences(firstRow: Is(PictureTraits.BottomField) ? 1 : 0, isField: true)
         : Motion(list).UsedReferences(firstRow: 0, isField: false);
 
-    public MotionTables Motion(int list) => new(
+    public MotionTables Motion(int list) => Is(PictureTraits.H265) ? new(list, MotionOf((H265HookPicture*)picture)) : new(
         list,
         Columns,
         new Span<uint>(picture->MacroblockTypes, (Columns + 1) * Rows),
@@ -63,7 +63,11 @@ internal sealed unsafe class DecodedPicture : IDisposable
 
     public void Clear()
     {
-        HookApi.FreePicture(picture);
+        if (picture != null)
+        {
+            (Is(PictureTraits.H265) ? HookApi.H265 : HookApi.H264).FreePicture(picture);
+        }
+
         picture = null;
         Frame.Clear();
     }
@@ -80,4 +84,9 @@ internal sealed unsafe class DecodedPicture : IDisposable
         picture = handed;
         Frame.Share(handed->Frame);
     }
+
+    private static H265MotionTable MotionOf(H265HookPicture* picture) => new(
+        new Span<H265Motion>(picture->Motion, picture->MotionColumns * picture->MotionRows),
+        picture->MotionColumns,
+        picture->MotionSizeBits);
 }

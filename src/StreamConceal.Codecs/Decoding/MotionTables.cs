@@ -19,11 +19,20 @@ internal readonly ref struct MotionTables(
     private readonly Span<QuarterVector> vectors = vectors;
     private readonly Span<sbyte> referenceIndices = referenceIndices;
     private readonly uint usesList = list == 0 ? List0 : List1;
+    private readonly H265MotionTable h265;
+
+    public MotionTables(int list, H265MotionTable table)
+        : this(list, 0, [], [], []) => h265 = table;
 
     /// <summary>The block's reference index in this list, or a negative number if it does not use the list.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Read(int x, int y, out QuarterVector vector)
     {
+        if (!h265.IsEmpty)
+        {
+            return h265.Read(list, x, y, out vector);
+        }
+
         int macroblock = MacroblockAt(x, y);
         uint type = types[macroblock];
         if ((type & usesList) == 0)
@@ -64,11 +73,17 @@ internal readonly ref struct MotionTables(
     }
 
     /// <summary>
-    /// Makes a lost macroblock one that moves by <paramref name="vector"/> from reference 0, since direct prediction
-    /// in B-frames reads it.
+    /// Makes a lost macroblock one that moves by <paramref name="vector"/> from reference 0, since H.264's direct
+    /// prediction and H.265's temporal candidates read it.
     /// </summary>
     public void Write(int column, int row, QuarterVector vector)
     {
+        if (!h265.IsEmpty)
+        {
+            h265.Write(column, row, vector);
+            return;
+        }
+
         int macroblock = MacroblockAt(2 * column, 2 * row);
         types[macroblock] = Whole16x16 | usesList;
         referenceIndices.Slice(4 * macroblock, 4).Clear();

@@ -1,6 +1,6 @@
 namespace StreamConceal.Codecs.Decoding;
 
-/// <summary>The <c>AV_H264_PICTURE_</c> flags of native/patches.</summary>
+/// <summary>The <c>AV_H264_PICTURE_</c> and <c>AV_HEVC_PICTURE</c> flags of native/patches.</summary>
 [Flags]
 internal enum PictureTraits
 {
@@ -21,4 +21,11 @@ internal enum PictureTraits
 
     /// <summary>Its motion is known, but its samples are not reconstructed yet.</summary>
     Preview = 1 << 8,
+    H265 = 1 << 16,
+
+    /// <summary>It is only a reference, and is not meant to be shown.</summary>
+    Hidden = 1 << 17,
+
+    /// <summary>Its vectors are predicted from concealed ones, so it may be wrong even where its references are right.</summary>
+    UnsureMotion = 1 << 18,
 }

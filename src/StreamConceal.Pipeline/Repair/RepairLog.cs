@@ -11,6 +11,15 @@ internal sealed partial class RepairLog(ILogger logger)
     [LoggerMessage(LogLevel.Information, "This stream is not 8-bit 4:2:0, so FFmpeg's simpler concealment serves it")]
     public partial void FormatLeftToFFmpeg();
 
+    [LoggerMessage(LogLevel.Information, "Our concealment does not cover this stream's pixel format, so holes show the previous frame")]
+    public partial void FormatCopied();
+
+    [LoggerMessage(LogLevel.Warning, "Skipping pictures that use {Tool}, which the decoder does not support")]
+    public partial void Unsupported(string tool);
+
+    [LoggerMessage(LogLevel.Information, "This stream has several layers; only the base layer is decoded")]
+    public partial void BaseLayerOnly();
+
     [LoggerMessage(LogLevel.Information, "This stream has field pictures, which are concealed without the decoder's motion")]
     public partial void FieldPictures();
 

@@ -16,6 +16,15 @@ internal readonly record struct PictureHeader
     /// <summary>Its parameter sets were lost, and <see cref="IPictureSequence.ParameterSetsOf"/> gives earlier ones in their place.</summary>
     public bool HasGuessedSets { get; init; }
 
+    /// <summary>It refers to pictures from before the keyframe at which decoding began, so it is neither decoded nor lost.</summary>
+    public bool IsSkipped { get; init; }
+
+    /// <summary>It comes with more layers than the base layer, which alone is decoded.</summary>
+    public bool HasOtherLayers { get; init; }
+
+    /// <summary>Names a coding tool of its stream that the decoder lacks; else null.</summary>
+    public string? Unsupported { get; init; }
+
     /// <summary>The coded size, in samples.</summary>
     public int Width { get; init; }
 

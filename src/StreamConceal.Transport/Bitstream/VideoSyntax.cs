@@ -1,8 +1,8 @@
 namespace StreamConceal.Transport.Bitstream;
 
 /// <summary>
-/// All that receiving and sending need to know of a codec: its NAL unit header, where its pictures start, and its RTP
-/// payload format. Units and payloads are never empty, and may be of any other length.
+/// All that is known of a codec outside its decoder: its NAL unit header, its RTP payload format, where its pictures
+/// start and which were lost. Units and payloads are never empty, and may be of any other length.
 /// </summary>
 internal abstract class VideoSyntax
 {
@@ -56,6 +56,8 @@ internal abstract class VideoSyntax
     public abstract string FormatParameters(IReadOnlyList<byte[]> parameterSets);
 
     public abstract IPictureBoundaries NewBoundaries();
+
+    public abstract IPictureSequence NewSequence();
 
     /// <summary>
     /// The header of the unit that a fragment is part of (RFC 6184 §5.8, RFC 7798 §4.4.3), written to

@@ -106,6 +106,8 @@ public sealed class SequencerTests : ISequenceSink
         Assert.Equal("I0 1 2 ~3 4 3 4", Steps);
     }
 
+    void ISequenceSink.OnCodec(VideoCodec codec) => Assert.Fail($"The stream changed to {codec}");
+
     void ISequenceSink.OnParameterSets(ReadOnlySpan<byte> units) => headers.Read(units);
 
     DecodeResult ISequenceSink.OnPicture(ReadOnlySpan<byte> unit, in DecodeStep step)

@@ -89,7 +89,7 @@ public class StreamRepairerTests
         units[..4].ForEach(Push);
 
         IOException failure = Assert.Throws<IOException>(() => Push(units[4]));
-        Assert.DoesNotContain(nameof(H264Decoder), failure.StackTrace, StringComparison.Ordinal);
+        Assert.DoesNotContain(nameof(VideoDecoder), failure.StackTrace, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -34,21 +34,19 @@ public class H265HeaderTests
         SliceHeader model = reader.Read(MadeUpH265.ParameterSets(longTerm: true).Concat(MadeUpH265.Idr).ToArray(), out _)!.Value;
         Gen<int[]> orders = Gen.Int[-16_000, 16_000].Where(order => order != 0).ArrayUnique[0, ShortTermSet.Capacity];
 
-        Gen.Select(orders, Gen.Int[0, 255].Array[0, ShortTermSet.Capacity]).Sample(
-            (shortTerm, longTerm) =>
+        orders.Sample(
+            shortTerm =>
             {
-                (ShortTermSet near, LongTermSet far) = (default, default);
+                ShortTermSet near = default;
                 Assert.All(shortTerm, order => Assert.True(near.TryAdd(new KeptPicture(order, order % 3 == 0))));
-                Assert.All(longTerm.Order(), lsb => Assert.True(far.TryAdd(new(lsb, lsb % 2 == 0 ? lsb : null, lsb % 3 == 0))));
                 byte[] slice = new byte[SliceHeader.EmptySliceCapacity];
 
-                int length = (model with { Nal = new(2, 1), OrderLsb = 77, ShortTerm = near, LongTerm = far }).WriteEmptySlice(slice);
+                int length = (model with { Nal = new(2, 1), OrderLsb = 77, ShortTerm = near }).WriteEmptySlice(slice);
 
                 SliceHeader read = reader.Read(slice.AsSpan(0, length), out _)!.Value;
                 Assert.Equal((77, true), (read.OrderLsb, read.Nal.IsCut));
                 Assert.Equal(shortTerm.OrderBy(order => (order > 0, Math.Abs(order))), Orders(read.ShortTerm));
                 Assert.All(Enumerable.Range(0, near.Count), i => Assert.Equal(near[i], read.ShortTerm[i]));
-                Assert.All(Enumerable.Range(0, far.Count), i => Assert.Equal(far[i], read.LongTerm[i]));
             },
             threads: 1);
     }

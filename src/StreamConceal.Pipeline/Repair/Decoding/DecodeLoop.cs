@@ -1,6 +1,7 @@
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair.Sequencing;
+using StreamConceal.Transport.Bitstream;
 
 namespace StreamConceal.Pipeline.Repair.Decoding;
 
@@ -23,9 +24,10 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
     private readonly PictureStore store;
     private readonly ExactnessTracker exactness;
     private readonly PictureConcealer concealer;
-    private readonly H264Decoder decoder;
+    private readonly VideoDecoder?[] decoders = new VideoDecoder?[2];
     private readonly WaitPolicy policy;
     private readonly RepairLog log;
+    private VideoCodec codec;
     private DecodeStep step;
     private TaintMap taint;
     private long pictureId;
@@ -40,7 +42,6 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         store = new PictureStore(pool);
         exactness = new ExactnessTracker(references);
         concealer = new PictureConcealer(settings);
-        decoder = new H264Decoder(this);
     }
 
     /// <summary>The frames that the latest step has begun.</summary>
@@ -52,7 +53,12 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         set => concealer.Preset = value;
     }
 
-    public void DecodeParameterSets(ReadOnlySpan<byte> units) => decoder.Decode(units, pictureId);
+    /// <summary>It stays open when the codec changes, since a checkpoint may need it.</summary>
+    private VideoDecoder Decoder => decoders[(int)codec] ??= new(codec == VideoCodec.H265 ? HookApi.H265 : HookApi.H264, this);
+
+    public void SetCodec(VideoCodec next) => codec = next;
+
+    public void DecodeParameterSets(ReadOnlySpan<byte> units) => Decoder.Decode(units, pictureId);
 
     public DecodeResult Decode(ReadOnlySpan<byte> unit, in DecodeStep next)
     {
@@ -66,9 +72,9 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
             Settle();
         }
 
-        decoder.Decode(unit, ++pictureId, previews);
+        Decoder.Decode(unit, ++pictureId, previews);
         bool resetsOrder = Begun is [.., { } last] && last.Decoded.Is(PictureTraits.ResetsOrder);
-        return new DecodeResult(hasPicture, Begun.Count > 0, resetsOrder, decoder.ReorderDepth);
+        return new DecodeResult(hasPicture, Begun.Count > 0, resetsOrder, Decoder.ReorderDepth);
     }
 
     /// <summary>Conceals the waiting frames with what is known now, so that they can be shown.</summary>
@@ -112,20 +118,21 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
     /// </summary>
     public bool TrySave(DecodeLoopState saved)
     {
-        if (!decoder.TrySave(saved.Decoder))
+        if (!Decoder.TrySave(saved.Decoder))
         {
             return false;
         }
 
         saved.Store.CopyFrom(store);
         saved.Exactness.CopyFrom(exactness);
-        saved.Epoch = epoch;
+        (saved.Epoch, saved.Codec) = (epoch, codec);
         return true;
     }
 
     public void Restore(DecodeLoopState saved)
     {
-        decoder.Restore(saved.Decoder);
+        codec = saved.Codec;
+        Decoder.Restore(saved.Decoder);
         store.CopyFrom(saved.Store);
         exactness.CopyFrom(saved.Exactness);
         epoch = saved.Epoch;
@@ -134,7 +141,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
 
     public void Dispose()
     {
-        decoder.Dispose();
+        Array.ForEach(decoders, static decoder => decoder?.Dispose());
         concealer.Dispose();
         references.Dispose();
         store.Clear();
@@ -212,19 +219,19 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
 
         // This one may be drawn from stand-ins that still wait.
         Settle();
-        if (!concealer.LeavesToFFmpeg(picture))
-        {
-            concealer.Conceal(picture, around, step.Timing);
-            return false;
-        }
-
-        if (!picture.Frame.IsYuv420 && !toldOfFormat)
+        bool leavesToFFmpeg = concealer.LeavesToFFmpeg(picture);
+        if (!picture.Frame.IsYuv420 && !toldOfFormat && (leavesToFFmpeg || codec == VideoCodec.H265))
         {
             toldOfFormat = true;
-            log.FormatLeftToFFmpeg();
+            (leavesToFFmpeg ? log.FormatLeftToFFmpeg : (Action)log.FormatCopied)();
         }
 
-        return true;
+        if (!leavesToFFmpeg)
+        {
+            concealer.Conceal(picture, around, step.Timing);
+        }
+
+        return leavesToFFmpeg;
     }
 
     /// <summary>Makes every waiting frame final, with the motion of <paramref name="preview"/> if there is one.</summary>

@@ -1,4 +1,5 @@
 using StreamConceal.Codecs.Decoding;
+using StreamConceal.Transport.Bitstream;
 
 namespace StreamConceal.Pipeline.Repair.Decoding;
 
@@ -10,6 +11,8 @@ internal sealed class DecodeLoopState(PictureStore store, ExactnessTracker exact
     public PictureStore Store => store;
 
     public ExactnessTracker Exactness => exactness;
+
+    public VideoCodec Codec { get; set; }
 
     public long Epoch { get; set; }
 

@@ -21,6 +21,13 @@ internal sealed class ExactnessTracker(ReferenceList known)
         state.DoubtedUpTo = isStandIn ? picture.Id : state.DoubtedUpTo;
         bool isDamaged = picture.LostCount > 0 || isGuessed;
         state.HasLost |= isDamaged;
+        if (picture.Is(PictureTraits.H265))
+        {
+            // Temporal motion prediction and SAO carry errors through intra refresh, so only a keyframe ends them.
+            taint.MayDiffer = isDamaged || picture.Is(PictureTraits.UnsureMotion) || Inherits(picture);
+            return;
+        }
+
         if (!state.HasLost && !state.HasJoined && picture.Is(PictureTraits.Recovered))
         {
             (state.HasJoined, state.RefreshedUpTo) = (true, picture.Id);

@@ -25,9 +25,10 @@ internal sealed class PictureConcealer(RepairSettings settings) : IDisposable
     /// <summary>Whether the picture gets the method that uses motion.</summary>
     public bool IsAdaptive(StoredPicture picture) => settings.Method == RepairMethod.Adaptive && picture.Frame.IsYuv420;
 
-    /// <summary>FFmpeg conceals received frames when asked to, and those in formats that our methods do not cover.</summary>
+    /// <summary>FFmpeg conceals received H.264 frames when asked to, and those in formats that our methods do not cover.</summary>
     public bool LeavesToFFmpeg(StoredPicture picture) =>
-        (settings.Method == RepairMethod.Ffmpeg || !picture.Frame.IsYuv420) && picture.Decoded.LostCount < picture.Decoded.Lost.Length;
+        (settings.Method == RepairMethod.Ffmpeg || !picture.Frame.IsYuv420) && picture.Decoded.LostCount < picture.Decoded.Lost.Length
+        && !picture.Decoded.Is(PictureTraits.H265);
 
     /// <summary>Estimates how wrong the received part of a frame is, and corrects what can be corrected.</summary>
     public void FollowDrift(StoredPicture picture, TaintMap taint, in Neighbours around, in FrameTiming timing)

@@ -20,6 +20,9 @@ internal sealed class StoredPicture : PictureRecord, IDisposable
     /// <summary>Whether a picture that was decoded earlier is shown later.</summary>
     public bool IsReordered { get; set; }
 
+    /// <summary>Whether it is only a reference, and not meant to be shown.</summary>
+    public bool IsHidden => Decoded.Is(PictureTraits.Hidden);
+
     /// <summary>How many stores have it: the decode loop's, and those of checkpoints.</summary>
     public int Holders { get; set; }
 

@@ -3,6 +3,7 @@ using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair.Decoding;
 using StreamConceal.Pipeline.Repair.Presentation;
 using StreamConceal.Pipeline.Repair.Sequencing;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Repair.Loop;
@@ -105,6 +106,8 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
         loop.Dispose();
     }
 
+    void ISequenceSink.OnCodec(VideoCodec codec) => loop.SetCodec(codec);
+
     void ISequenceSink.OnParameterSets(ReadOnlySpan<byte> units) => loop.DecodeParameterSets(units);
 
     DecodeResult ISequenceSink.OnPicture(ReadOnlySpan<byte> unit, in DecodeStep step)
@@ -113,7 +116,7 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
         foreach (StoredPicture picture in loop.Begun)
         {
             checkpoints.Macroblocks = picture.Facts.Macroblocks;
-            if (playout.Add(picture, step.Timing) is { } displaced)
+            if ((picture.IsHidden ? picture : playout.Add(picture, step.Timing)) is { } displaced)
             {
                 loop.Return(displaced, wasShown: false);
             }

@@ -19,6 +19,9 @@ internal readonly record struct DecodeResult(bool HasPicture, bool BeganFrame, b
 /// <summary>Carries out what a <see cref="Sequencer"/> decides.</summary>
 internal interface ISequenceSink
 {
+    /// <summary>What follows is in this codec. A stream starts as H.264.</summary>
+    void OnCodec(VideoCodec codec);
+
     void OnParameterSets(ReadOnlySpan<byte> units);
 
     DecodeResult OnPicture(ReadOnlySpan<byte> unit, in DecodeStep step);

@@ -1,7 +1,6 @@
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Transport.Bitstream;
-using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Repair.Sequencing;
@@ -14,9 +13,9 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
 
     private const int FramesToShowHabits = 8;
 
-    private readonly IPictureSequence sequence = new H264PictureSequence();
     private readonly FrameClock clock = new();
     private readonly StandIns standIns = new();
+    private IPictureSequence sequence = VideoCodec.H264.Syntax.NewSequence();
     private State state = new() { LossUntil = long.MinValue };
 
     public FrameTiming Timing => clock.Timing;
@@ -42,10 +41,22 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
         long index = state.Units++;
         state.ArrivedAt = info.ArrivedAt;
         state.PacketsLost += info.PacketsLost;
+        if (Adopt(info.Codec))
+        {
+            sink.OnCodec(info.Codec);
+        }
+
         if (sequence.Read(unit.Data) is not { } header || Refuses(header))
         {
             sink.OnParameterSets(sequence.ParameterSetsOf(unit.Data));
             NoteUndecodable(info);
+            return;
+        }
+
+        if (header.IsSkipped)
+        {
+            sink.OnParameterSets(sequence.ParameterSetsOf(unit.Data));
+            NoteLoss(info.MaxPicturesLostBefore, Timing.Newest);
             return;
         }
 
@@ -91,9 +102,18 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
 
     public void CopyFrom(Sequencer other)
     {
+        Adopt(other.state.Codec);
         sequence.CopyFrom(other.sequence);
         clock.CopyFrom(other.clock);
         state = other.state;
+    }
+
+    /// <summary>Returns whether the codec has changed.</summary>
+    private bool Adopt(VideoCodec codec)
+    {
+        bool changes = codec != state.Codec;
+        (sequence, state.Codec) = (changes ? codec.Syntax.NewSequence() : sequence, codec);
+        return changes;
     }
 
     private void DecodeStandIns()
@@ -133,7 +153,7 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
     {
         long? given = Timing.IsGiven ? info.Timestamp + clock.Offset : null;
         long timestamp = given ?? Timing.Newest;
-        bool wasSent = !state.IsTooLarge && sequence.NoteUndecodable(given, info.HeadlessSliceHeader);
+        bool wasSent = !state.IsRefused && sequence.NoteUndecodable(given, info.HeadlessSliceHeader);
         NoteLoss(info.MaxPicturesLostBefore + (wasSent ? 1 : 0), timestamp + Timing.Interval, wasSent ? timestamp : null);
     }
 
@@ -149,20 +169,29 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
 
     private bool Refuses(in PictureHeader header)
     {
-        bool wasTooLarge = state.IsTooLarge;
-        state.IsTooLarge = (long)DamageMap.BlocksIn(header.Width) * DamageMap.BlocksIn(header.Height) > H264Decoder.MaxMacroblocks;
-        if (state.IsTooLarge && !wasTooLarge)
+        bool isTooLarge = (long)DamageMap.BlocksIn(header.Width) * DamageMap.BlocksIn(header.Height) > VideoDecoder.MaxMacroblocks;
+        if (isTooLarge && !state.IsRefused)
         {
-            log.PictureTooLarge(header.Width, header.Height, H264Decoder.MaxMacroblocks);
+            log.PictureTooLarge(header.Width, header.Height, VideoDecoder.MaxMacroblocks);
+        }
+        else if (header.Unsupported is { } tool && !state.IsRefused)
+        {
+            log.Unsupported(tool);
+        }
+        else if (header.HasOtherLayers && !state.HasOtherLayers)
+        {
+            log.BaseLayerOnly();
         }
 
-        return state.IsTooLarge;
+        state.HasOtherLayers |= header.HasOtherLayers;
+        return state.IsRefused = isTooLarge || header.Unsupported is not null;
     }
 
     private struct State
     {
         public long Units;
         public TimeSpan ArrivedAt;
+        public VideoCodec Codec;
         public int DecoderDepth;
         public bool HidesReordering;
 
@@ -171,7 +200,8 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
 
         /// <summary>Received ones, up to one more than <see cref="FramesToShowHabits"/>.</summary>
         public int Frames;
-        public bool IsTooLarge;
+        public bool IsRefused;
+        public bool HasOtherLayers;
 
         /// <summary>Since the last picture that was decoded.</summary>
         public int PacketsLost;

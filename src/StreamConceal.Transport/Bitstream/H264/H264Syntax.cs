@@ -73,4 +73,6 @@ internal sealed class H264Syntax : VideoSyntax
     }
 
     public override IPictureBoundaries NewBoundaries() => new PictureBoundaries();
+
+    public override IPictureSequence NewSequence() => new H264PictureSequence();
 }

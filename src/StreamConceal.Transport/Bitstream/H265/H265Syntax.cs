@@ -74,4 +74,6 @@ internal sealed class H265Syntax : VideoSyntax
         select $"{ParameterSetKeys[sets.Key - NalKind.VideoParameterSet]}={string.Join(',', sets.Distinct())}");
 
     public override IPictureBoundaries NewBoundaries() => new PictureBoundaries();
+
+    public override IPictureSequence NewSequence() => new H265PictureSequence();
 }

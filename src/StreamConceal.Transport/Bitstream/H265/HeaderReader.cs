@@ -31,6 +31,12 @@ internal sealed class HeaderReader
         return first;
     }
 
+    public void CopyFrom(HeaderReader other)
+    {
+        other.sequenceSets.CopyTo(sequenceSets, 0);
+        other.pictureSets.CopyTo(pictureSets, 0);
+    }
+
     private void Store(NalUnitType type, ReadOnlySpan<byte> unit)
     {
         if (type == NalUnitType.SequenceParameterSet && SequenceParameterSet.IdOf(unit) is { } id
@@ -62,7 +68,7 @@ internal sealed class HeaderReader
         bits.ReadIndex(isFirst ? 1 : sequence.TreeBlocks); // address
         bits.ReadBits(pictureSet.ExtraSliceHeaderBits);
         char type = "BPI"[bits.ReadUnsigned(2)];
-        bool isShown = !pictureSet.HasOutputFlag || bits.ReadFlag();
+        bits.ReadBits(pictureSet.HasOutputFlag ? 1 : 0);
         bits.ReadBits(sequence.HasSeparateColourPlanes ? 2 : 0);
         int orderLsb = (int)bits.ReadBits(header.IsIdr ? 0 : sequence.OrderBits);
         bool hasSets = withReferences && !header.IsIdr;
@@ -73,9 +79,7 @@ internal sealed class HeaderReader
             Nal = header,
             Sequence = sequence,
             PictureSet = pictureSet,
-            IsFirst = isFirst,
             Type = type,
-            IsShown = isShown,
             OrderLsb = orderLsb,
             ShortTerm = shortTerm,
             LongTerm = longTerm,

@@ -32,40 +32,10 @@ internal struct LongTermSet
 
             // Equation 7-52.
             cycles = (i == fromList ? 0 : cycles) + (hasCycles ? bits.ReadUnsigned(1 << (30 - sequence.OrderBits)) : 0);
-            set.TryAdd(new LongTermPicture(picture.Order, hasCycles ? cycles : null, picture.IsUsed));
+            set.pictures[set.Count++] = new LongTermPicture(picture.Order, hasCycles ? cycles : null, picture.IsUsed);
         }
 
         return set;
-    }
-
-    /// <summary>False if the set is full.</summary>
-    public bool TryAdd(LongTermPicture picture)
-    {
-        if (Count == ShortTermSet.Capacity)
-        {
-            return false;
-        }
-
-        pictures[Count++] = picture;
-        return true;
-    }
-
-    /// <summary>Those pictures that state their cycles must have been added in rising order of them.</summary>
-    public readonly void Write(ref BitWriter bits, SequenceParameterSet sequence)
-    {
-        bits.WriteBits(1, sequence.LongTermPictures.IsEmpty ? 0 : 1); // none from the SPS
-        bits.WriteUnsigned(Count);
-        for (int i = 0, cycles = 0; i < Count; i++)
-        {
-            bits.WriteBits(pictures[i].Lsb, sequence.OrderBits);
-            bits.WriteFlag(pictures[i].IsUsed);
-            bits.WriteFlag(pictures[i].CyclesBack is not null);
-            if (pictures[i].CyclesBack is { } back)
-            {
-                bits.WriteUnsigned(back - cycles);
-                cycles = back;
-            }
-        }
     }
 
     [InlineArray(ShortTermSet.Capacity)]

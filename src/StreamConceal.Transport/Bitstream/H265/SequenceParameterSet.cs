@@ -8,6 +8,7 @@ internal sealed class SequenceParameterSet
     private const int MaxSide = 1 << 16;
     private const int MaxShortTermSets = 64;
     private const int MaxLongTermPictures = 32;
+    private const int ScreenContentProfile = 9;
     private const int ExtendedAspectRatio = 255;
 
     private readonly byte[] unit;
@@ -19,14 +20,20 @@ internal sealed class SequenceParameterSet
     {
         this.unit = unit.ToArray();
         BitReader bits = new(unit);
-        (HighestTemporalId, Profile, Id) = ReadStart(ref bits);
-        HasSeparateColourPlanes = bits.ReadUnsigned(3) == 3 && bits.ReadFlag();
+        (int highestLayer, int profile, Id) = ReadStart(ref bits);
+        int chromaFormat = bits.ReadUnsigned(3);
+        HasSeparateColourPlanes = chromaFormat == 3 && bits.ReadFlag();
         Width = bits.ReadUnsigned(MaxSide);
         Height = bits.ReadUnsigned(MaxSide);
         bits.SkipCodes(bits.ReadFlag() ? 4 : 0); // conformance window
-        bits.SkipCodes(2); // bit depths
+        (int lumaDepth, int chromaDepth) = (8 + bits.ReadUnsigned(8), 8 + bits.ReadUnsigned(8));
+        Unsupported = profile == ScreenContentProfile ? "the screen content profile of H.265"
+            : HasSeparateColourPlanes ? "separate colour planes"
+            : chromaFormat > 0 && chromaDepth != lumaDepth ? "different bit depths for luma and chroma"
+            : lumaDepth is 11 or > 12 ? $"a depth of {lumaDepth} bits"
+            : null;
         OrderBits = bits.ReadUnsigned(12) + 4;
-        for (int layer = bits.ReadFlag() ? 0 : HighestTemporalId; layer <= HighestTemporalId; layer++)
+        for (int layer = bits.ReadFlag() ? 0 : highestLayer; layer <= highestLayer; layer++)
         {
             bits.SkipCodes(1); // buffer size
             ReorderDepth = bits.ReadUnsigned(ShortTermSet.Capacity);
@@ -57,10 +64,8 @@ internal sealed class SequenceParameterSet
 
     public int Id { get; }
 
-    /// <summary>general_profile_idc.</summary>
-    public int Profile { get; }
-
-    public int HighestTemporalId { get; }
+    /// <summary>Names a coding tool that FFmpeg's decoder lacks; else null.</summary>
+    public string? Unsupported { get; }
 
     public bool HasSeparateColourPlanes { get; }
 

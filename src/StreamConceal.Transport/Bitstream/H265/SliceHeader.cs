@@ -4,7 +4,7 @@ namespace StreamConceal.Transport.Bitstream.H265;
 internal readonly struct SliceHeader
 {
     /// <summary>Room for what <see cref="WriteEmptySlice"/> writes.</summary>
-    public const int EmptySliceCapacity = 512;
+    public const int EmptySliceCapacity = 160;
 
     public NalHeader Nal { get; init; }
 
@@ -12,14 +12,8 @@ internal readonly struct SliceHeader
 
     public PictureParameterSet PictureSet { get; init; }
 
-    /// <summary>It is the first slice segment of its picture.</summary>
-    public bool IsFirst { get; init; }
-
     /// <summary>'I', 'P' or 'B'.</summary>
     public char Type { get; init; }
-
-    /// <summary>pic_output_flag.</summary>
-    public bool IsShown { get; init; }
 
     public int OrderLsb { get; init; }
 
@@ -29,7 +23,8 @@ internal readonly struct SliceHeader
 
     /// <summary>
     /// Writes a first slice that ends after its reference picture set, in Annex B form and marked as cut. It makes the
-    /// decoder set up a frame in the place of one that was lost. Returns the length.
+    /// decoder set up a frame in the place of one that was lost. Returns the length. <see cref="LongTerm"/> is left out:
+    /// FFmpeg lets a short-term set keep any picture.
     /// </summary>
     public int WriteEmptySlice(Span<byte> target)
     {
@@ -49,11 +44,7 @@ internal readonly struct SliceHeader
             bits.WriteBits(OrderLsb, Sequence.OrderBits);
             bits.WriteFlag(false); // not a set of the SPS
             ShortTerm.Write(ref bits, !Sequence.ShortTermSets.IsEmpty);
-            if (Sequence.AllowsLongTerm)
-            {
-                LongTerm.Write(ref bits, Sequence);
-            }
-
+            bits.WriteBits(-1, !Sequence.AllowsLongTerm ? 0 : Sequence.LongTermPictures.IsEmpty ? 1 : 2); // no long-term ones
             bits.WriteBits(0, Sequence.AllowsTemporalMotion ? 1 : 0);
         }
 

@@ -6,28 +6,29 @@ using StreamConceal.Codecs.Native;
 namespace StreamConceal.Codecs.Decoding;
 
 /// <summary>
-/// FFmpeg's H.264 decoder with our hook. Pictures come out through the hook, in decoding order: FFmpeg's own output
+/// FFmpeg's H.264 or H.265 decoder with our hook. Pictures come out through the hook, in decoding order: FFmpeg's own output
 /// stage drops and holds back frames after a loss.
 /// </summary>
-internal sealed unsafe class H264Decoder : IDisposable
+internal sealed unsafe class VideoDecoder : IDisposable
 {
     /// <summary>The largest frame of H.264 level 6.2, which holds 8192×4320.</summary>
     public const int MaxMacroblocks = 139_264;
 
+    private readonly HookApi api;
     private readonly IPictureHandler handler;
     private readonly DecodedPicture handed = new();
     private readonly VideoFrame discarded = new();
-    private GCHandle<H264Decoder> self;
+    private GCHandle<VideoDecoder> self;
     private AVCodecContext* context;
     private AVPacket* packet;
     private ExceptionDispatchInfo? failure;
 
-    public H264Decoder(IPictureHandler handler)
+    public VideoDecoder(HookApi api, IPictureHandler handler)
     {
-        this.handler = handler;
-        self = new GCHandle<H264Decoder>(this);
+        (this.api, this.handler) = (api, handler);
+        self = new GCHandle<VideoDecoder>(this);
         packet = FFmpegResult.NotNull(ffmpeg.av_packet_alloc());
-        AVCodec* codec = ffmpeg.avcodec_find_decoder(AVCodecID.AV_CODEC_ID_H264);
+        AVCodec* codec = ffmpeg.avcodec_find_decoder_by_name(api.Decoder);
         context = FFmpegResult.NotNull(ffmpeg.avcodec_alloc_context3(codec));
 
         // Slice threads turn error tracking off, and each frame thread adds a frame of delay.
@@ -37,8 +38,8 @@ internal sealed unsafe class H264Decoder : IDisposable
 
         // Damage is routine here, and is counted: FFmpeg's complaints about it are for debugging.
         context->log_level_offset = ffmpeg.AV_LOG_DEBUG - ffmpeg.AV_LOG_ERROR;
-        ffmpeg.avcodec_open2(context, codec, null).OrThrow("cannot open the H.264 decoder");
-        HookApi.SetHook(context, &OnHook, GCHandle<H264Decoder>.ToIntPtr(self)).OrThrow("cannot set the decoder's hook");
+        ffmpeg.avcodec_open2(context, codec, null).OrThrow($"cannot open the {api.Decoder} decoder");
+        api.SetHook(context, &OnHook, GCHandle<VideoDecoder>.ToIntPtr(self)).OrThrow("cannot set the decoder's hook");
     }
 
     /// <summary>How many frames may precede a frame in decoding order and follow it in display order.</summary>
@@ -57,7 +58,7 @@ internal sealed unsafe class H264Decoder : IDisposable
 
         if (preview)
         {
-            HookApi.RequestPreview(context);
+            api.RequestPreview(context);
         }
 
         fixed (byte* data = unit)
@@ -80,13 +81,13 @@ internal sealed unsafe class H264Decoder : IDisposable
     /// <summary>Saves the decoder's state. False between the two fields of a frame.</summary>
     public bool TrySave(DecoderCheckpoint checkpoint)
     {
-        checkpoint.Hold(HookApi.Checkpoint(context), HookApi.FreeCheckpoint);
+        checkpoint.Hold(api.Checkpoint(context), api.FreeCheckpoint);
         return checkpoint.Handle != 0;
     }
 
     /// <summary>Goes back to a state that this decoder has saved.</summary>
     public void Restore(DecoderCheckpoint checkpoint) =>
-        HookApi.Restore(context, checkpoint.Handle).OrThrow("cannot take the decoder back to a checkpoint");
+        api.Restore(context, checkpoint.Handle).OrThrow("cannot take the decoder back to a checkpoint");
 
     public void Dispose()
     {
@@ -104,7 +105,7 @@ internal sealed unsafe class H264Decoder : IDisposable
     [UnmanagedCallersOnly]
     private static int OnHook(nint opaque, HookPicture* picture)
     {
-        H264Decoder decoder = GCHandle<H264Decoder>.FromIntPtr(opaque).Target;
+        VideoDecoder decoder = GCHandle<VideoDecoder>.FromIntPtr(opaque).Target;
         try
         {
             return decoder.Hand(picture) ? 1 : 0;
