@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Net.Sockets;
 using Serilog;
+using StreamConceal.Cli.Logging;
 using StreamConceal.Codecs;
+using StreamConceal.Pipeline.Options;
 using StreamConceal.Transport;
 
 namespace StreamConceal.Cli;
@@ -16,12 +18,29 @@ internal static class ExitCode
 
     public static int ReportUsage(ParseResult arguments)
     {
-        foreach (ParseError error in arguments.Errors)
+        Command command = arguments.CommandResult.Command;
+        string[] flags = [.. command.Options.Concat(arguments.RootCommandResult.Command.Options).Select(flag => flag.Name)];
+        string[] commands = [.. command.Subcommands.Select(each => each.Name)];
+
+        // An unknown flag is often taken for the input, and then the real input for the error.
+        string[] unknown =
+        [
+            .. from token in arguments.Tokens
+               where token is { Type: TokenType.Argument, Value: ['-', '-' or > '9', ..] } && !flags.Contains(token.Value)
+               select token.Value.Split('=')[0],
+        ];
+        IEnumerable<string> problems = unknown.Length > 0
+            ? unknown.Select(flag => $"unknown flag {flag}{Spelling.Suggest(flag, flags)}")
+            : arguments is { UnmatchedTokens: [var word, ..] } && commands.Length > 0
+                ? [$"unknown command '{word}'{Spelling.Suggest(word, commands)}"]
+                : arguments.Errors.Select(error => error.Message);
+        foreach (string problem in problems)
         {
-            Console.Error.WriteLine($"error: {error.Message}");
+            string shown = arguments.Tokens.Where(token => token.Value.Length > 0).Aggregate(
+                problem, (text, token) => text.Replace(token.Value, UrlSecrets.Redact(token.Value), StringComparison.Ordinal));
+            Console.Error.WriteLine($"error: {ReadableFormatter.Printable(shown)}");
         }
 
-        Command command = arguments.CommandResult.Command;
         Console.Error.WriteLine($"See 'streamconceal {(command is RootCommand ? string.Empty : command.Name + " ")}--help'.");
         return Usage;
     }
@@ -30,7 +49,7 @@ internal static class ExitCode
     public static bool CanBeMended(Exception? failure) =>
         failure is InputException or CodecException or IOException or UnauthorizedAccessException or SocketException;
 
-    /// <summary>A failure that the user can mend gets one line. Any other is our fault, and gets its stack trace.</summary>
+    /// <summary>A failure that the user can correct gets one line. Any other is our fault, and gets its stack trace.</summary>
     public static int Report(Exception failure)
     {
         switch (failure)

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
+using System.Runtime.InteropServices;
 using Serilog;
 using StreamConceal.Cli;
 using StreamConceal.Cli.Demo;
@@ -15,6 +16,7 @@ RootCommand root = new("Conceals packet loss in live H.264 feeds.")
 };
 LogSetup logging = new();
 logging.AddTo(root);
+HelpExamples.AddTo(root);
 ParseResult arguments = root.Parse(args);
 if (arguments.Errors.Count > 0)
 {
@@ -24,6 +26,9 @@ if (arguments.Errors.Count > 0)
 try
 {
     logging.Start(arguments);
+
+    // By default SIGXFSZ ends the process, where one write should fail.
+    using PosixSignalRegistration fileTooLarge = PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
 
     // A command that takes no token has nothing to complete, so a signal may simply end it.
     using StopSignals? signals = arguments.Action is AsynchronousCommandLineAction ? new StopSignals() : null;

@@ -16,6 +16,9 @@ internal sealed record ImpairmentSettings
     /// <summary>Losses to replay, from the start again when they run out.</summary>
     public LossTrace? Trace { get; init; }
 
+    /// <summary>The file that <see cref="Trace"/> was read from, which nothing may write over.</summary>
+    public string? TraceFile { get; init; }
+
     public IReadOnlyList<Outage> Outages { get; init; } = [];
 
     public IReadOnlyList<AimedLoss> AimedLosses { get; init; } = [];

@@ -117,11 +117,29 @@ public sealed class StreamOptions
     /// <summary>Split each recording into files of this length, named by their start time.</summary>
     public TimeSpan? Segment { get; set; }
 
+    /// <summary>Dated folders for the segments, below the recording's own, such as <c>%Y/%m/%d</c>. Dates are in UTC.</summary>
+    public string? SegmentFolders { get; set; }
+
+    /// <summary>Delete the segments that this stream wrote once they are this old; null keeps them.</summary>
+    public TimeSpan? RetainFor { get; set; }
+
+    /// <summary>Delete the oldest segments of each recording while they hold more bytes than this; null keeps them.</summary>
+    public long? RetainSize { get; set; }
+
+    /// <summary>What the output <c>-</c> writes; null for Y4M.</summary>
+    public OutputFormat? Format { get; set; }
+
     /// <summary>A file that takes the session description of the <c>rtp://</c> output.</summary>
     public string? OutputSdp { get; set; }
 
-    /// <summary>A file that takes a JSON report, with a row for each frame.</summary>
+    /// <summary>A file that takes a JSON report, with a row for each frame, or <c>-</c> for standard output.</summary>
     public string? Report { get; set; }
+
+    /// <summary>A file that takes a line of JSON for each frame as it passes, or <c>-</c> for standard output.</summary>
+    public string? Events { get; set; }
+
+    /// <summary>Add the mask of concealed macroblocks to each of the <see cref="Events"/>.</summary>
+    public bool EventMasks { get; set; }
 
     /// <summary>Replace files that exist.</summary>
     public bool Overwrite { get; set; }

@@ -33,6 +33,7 @@ internal static class Quantity
             (var number, "s") => number,
             (var number, "m" or "min") => number * 60,
             (var number, "h") => number * 3600,
+            (var number, "d") => number * 86_400,
             _ when text.Contains(':') && TimeSpan.TryParse(text, CultureInfo.InvariantCulture, out TimeSpan clock) =>
                 clock.TotalSeconds,
             _ => double.NaN,
@@ -54,6 +55,20 @@ internal static class Quantity
             _ => double.NaN,
         };
         return rate >= 1000 ? rate : throw Expected(text, "a rate of at least 1kbit, such as 800k or 4mbit");
+    }
+
+    /// <summary>Bytes. The B is needed, since <c>2M</c> is a bit rate elsewhere.</summary>
+    public static long Size(string text)
+    {
+        (double number, string unit) = Split(text);
+        double bytes = unit switch
+        {
+            "b" => number,
+            [var prefix, .. "b" or "ib"] when "kmgt".Contains(prefix) =>
+                number * Math.Pow(unit.Length == 2 ? 1000 : 1024, "kmgt".IndexOf(prefix) + 1),
+            _ => double.NaN,
+        };
+        return bytes is >= 0 and < long.MaxValue ? (long)bytes : throw Expected(text, "a size with its unit, such as 500GB or 2TiB");
     }
 
     public static double Number(string text) => Split(text) is (var number, "") ? number : throw Expected(text, "a number");

@@ -24,6 +24,8 @@ internal sealed class DemoRun(string folder, TextWriter console, CancellationTok
     {
         console.WriteLine(video is null ? "Filming the built-in harbour scene" : $"Reading {video}");
         using Reel original = video is null ? Reel.FilmHarbour(cancellation) : Reel.Read(video, cancellation);
+        using IDisposable? read = video is null ? null : OutputFiles.Protect(video);
+        using IDisposable? trace = network.Settings.TraceFile is { } file ? OutputFiles.Protect(file) : null;
         Directory.CreateDirectory(folder);
         Array.ForEach([videoPath, picturePath, capturePath], path => OutputFiles.Check(path, overwrite));
 
@@ -59,7 +61,7 @@ internal sealed class DemoRun(string folder, TextWriter console, CancellationTok
         DatagramRecording lossy = LossyFeed.Of(clean, network.Settings with { Seed = seed });
         DatagramRecording received = Loopback.Carry(lossy, LogSetup.Factory.CreateLogger("StreamConceal"), cancellation);
         console.WriteLine($"Received {received.Datagrams.Count} packets");
-        using FileStream capture = File.Create(capturePath);
+        using BufferedStream capture = new(OutputFiles.Create(capturePath, IfExists.Replace));
         received.Replay(new CaptureWriter(capture));
         return received;
     }
@@ -107,7 +109,8 @@ internal sealed class DemoRun(string folder, TextWriter console, CancellationTok
 
         video.Finish();
         int typical = TypicalFrame(best, theirs, ours);
-        File.WriteAllBytes(picturePath, StillEncoder.ToPng(Join(typical)));
+        using OutputFile picture = OutputFiles.Create(picturePath, IfExists.Replace);
+        picture.Write(StillEncoder.ToPng(Join(typical)));
         console.WriteLine($"""
             Watch  {videoPath}
             Look   {picturePath} (frame {typical}, the damaged frame with the median gain)

@@ -75,7 +75,7 @@ internal static class EvaluateCommand
     {
         if (path is not null)
         {
-            using FileStream file = OutputFiles.Create(path);
+            using OutputFile file = OutputFiles.Create(path, IfExists.Replace);
             write(file);
         }
     }

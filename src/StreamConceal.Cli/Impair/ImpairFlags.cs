@@ -67,7 +67,6 @@ internal sealed class ImpairFlags
     {
         Output = arguments.GetValue(output),
         Overwrite = arguments.GetValue(overwrite),
-        ReplayedTrace = arguments.GetValue<string>("--trace"),
         WriteTrace = arguments.GetValue(writeTrace),
         LearnTrace = arguments.GetValue(learnTrace),
         Sdp = arguments.GetValue(sdp),

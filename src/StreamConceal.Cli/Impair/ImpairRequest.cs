@@ -15,8 +15,6 @@ internal sealed record ImpairRequest(string Input, Network Network)
 
     public bool Overwrite { get; init; }
 
-    public string? ReplayedTrace { get; init; }
-
     public string? WriteTrace { get; init; }
 
     public string? LearnTrace { get; init; }
@@ -66,6 +64,7 @@ internal sealed record ImpairRequest(string Input, Network Network)
     {
         _ when Input.Length == 0 || files.Contains(string.Empty) => "a file name is empty",
         { Output: null, LearnTrace: null } => "name an output with -o: rtp://HOST:PORT, udp://HOST:PORT or a .pcap file",
+        _ when UrlSecrets.IsMistyped(Input) => "the input looks like an address, but is not of the form rtp://HOST:PORT",
         { Listen: null } when Locations.SchemeOf(Input) is { } scheme =>
             $"impair listens on rtp:// and udp://, not on {scheme}://",
         { Listen: { } listen, Target: { } target } when listen.Hears(target) =>
@@ -75,7 +74,7 @@ internal sealed record ImpairRequest(string Input, Network Network)
 
     private string? FaultOfFiles(string[] files)
     {
-        string[] read = [.. new[] { Input, ReplayedTrace }.OfType<string>().Select(Locations.Identify)];
+        string[] read = [.. new[] { Input, Network.Settings.TraceFile }.OfType<string>().Select(Locations.Identify)];
         if (files.FirstOrDefault(file => read.Contains(Locations.Identify(file))) is { } input)
         {
             return $"the output {input} is the input; choose another name";

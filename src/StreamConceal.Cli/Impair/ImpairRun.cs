@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using StreamConceal.Cli.Logging;
 using StreamConceal.Impairment;
 using StreamConceal.Impairment.Traces;
+using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Sockets;
@@ -18,7 +19,7 @@ internal sealed class ImpairRun(ImpairRequest request, ILogger logger, Cancellat
     private static readonly TimeSpan CaptureStart = new DateTime(2025, 1, 1) - DateTime.UnixEpoch;
 
     private UdpSender? sender;
-    private FileStream? capture;
+    private BufferedStream? capture;
 
     public void Run()
     {
@@ -78,7 +79,7 @@ internal sealed class ImpairRun(ImpairRequest request, ILogger logger, Cancellat
         VideoFileSender video = new(request.Input)
         {
             Plays = request.Plays ?? 1,
-            OnSdp = request.Sdp is { } path ? text => File.WriteAllText(path, text) : Console.Out.Write,
+            OnSdp = request.Sdp is { } path ? text => OutputFiles.Publish(path, text) : Console.Out.Write,
         };
         RtpSenderSettings stream = request.Target is { } target ? new() { Destination = UdpAddress.From(target.Media) } : new();
         Impair(OpenOutput(rtcpInputPort: null), network => video.Send(stream, CaptureStart, network, cancellation));
@@ -88,7 +89,7 @@ internal sealed class ImpairRun(ImpairRequest request, ILogger logger, Cancellat
     {
         if (request.Target is not { } target)
         {
-            capture = new FileStream(request.Output!, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 1 << 16);
+            capture = new BufferedStream(OutputFiles.Create(request.Output!, IfExists.Replace), 1 << 16);
             return new CaptureWriter(capture);
         }
 
@@ -98,7 +99,7 @@ internal sealed class ImpairRun(ImpairRequest request, ILogger logger, Cancellat
 
     private void Impair(IDatagramSink output, Action<IDatagramSink> play)
     {
-        using StreamWriter? traceFile = request.WriteTrace is { } path ? new(path) : null;
+        using StreamWriter? traceFile = request.WriteTrace is { } path ? new(OutputFiles.Create(path, IfExists.Replace)) : null;
         Impairer network =
             new(request.Network.Settings, output) { Trace = traceFile is null ? null : new TraceWriter(traceFile) };
         string description = request.Network.WithSeed(network.Seed);

@@ -35,7 +35,9 @@ internal sealed record UdpEnd(IPEndPoint Media, bool HasRtcpPort)
     {
         try
         {
-            return url.Contains('?') ? throw new UsageException($"{url}: impair takes no options after '?'") : UdpUrl.Parse(url);
+            return url.Contains('?')
+                ? throw new UsageException($"{UrlSecrets.Redact(url)}: impair takes no options after '?'")
+                : UdpUrl.Parse(url);
         }
         catch (InputException error)
         {

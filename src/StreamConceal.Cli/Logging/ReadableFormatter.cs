@@ -11,6 +11,9 @@ internal sealed class ReadableFormatter(bool hasColour) : ITextFormatter
     /// <summary>The property that names the stream, set by a logging scope.</summary>
     public const string StreamProperty = "Stream";
 
+    /// <summary>The format of a property that is meant to have several lines.</summary>
+    private const string Lines = "l";
+
     public void Format(LogEvent logEvent, TextWriter output)
     {
         Write(output, logEvent.Timestamp.ToString("HH:mm:ss ", CultureInfo.InvariantCulture), "2");
@@ -39,10 +42,14 @@ internal sealed class ReadableFormatter(bool hasColour) : ITextFormatter
         }
     }
 
-    /// <summary>Text goes without quotes. Some of it comes from the network, and must not steer the terminal.</summary>
+    /// <summary>The text without what would start a line of its own or steer the terminal.</summary>
+    public static string Printable(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) || letter is '\u2028' or '\u2029' ? '?' : letter));
+
+    /// <summary>Text goes without quotes. It comes from users and the network, so it is made <see cref="Printable"/>.</summary>
     private static string TextOf(LogEventPropertyValue value, string? format) => value is ScalarValue { Value: string text }
-        ? string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? '?' : letter))
-        : value.ToString(format, CultureInfo.InvariantCulture);
+        ? format == Lines ? string.Join('\n', text.Split('\n').Select(Printable)) : Printable(text)
+        : Printable(value.ToString(format, CultureInfo.InvariantCulture));
 
     private void Write(TextWriter output, string text, string style) =>
         output.Write(hasColour ? $"\e[{style}m{text}\e[0m" : text);

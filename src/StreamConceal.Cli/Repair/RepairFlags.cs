@@ -46,6 +46,12 @@ internal sealed class RepairFlags
             }
         }
 
+        if (arguments.GetValue(input) is ['-', '-', ..] unknown && !File.Exists(unknown))
+        {
+            unknown = unknown.Split('=')[0];
+            throw new UsageException($"unknown flag {unknown}{Spelling.Suggest(unknown, flags.Select(each => each.Flag.Name))}");
+        }
+
         if (arguments.GetValue(input) is { } named)
         {
             errors.AddRange(options.Input.Length > 0 ? [new(nameof(options.Input), "is given twice, once with -i")] : []);
@@ -59,9 +65,14 @@ internal sealed class RepairFlags
             problems.Add($"{stray}: needs --method paper");
         }
 
+        if (options is { Outputs.Count: 0, Report: null, Events: null })
+        {
+            problems.Add("--output: is missing; name a file or an address with -o, or ask for --report or --events");
+        }
+
         if (options.Outputs.Contains("-") && !Console.IsOutputRedirected)
         {
-            problems.Add("--output: - would write raw video to the terminal; pipe it into a player, or use -o window");
+            problems.Add("--output: - would write video to the terminal; pipe it into a player, or use -o window");
         }
 
         return problems.Count == 0 ? options : throw new UsageException(problems);
@@ -75,7 +86,6 @@ internal sealed class RepairFlags
             : new Option<string>(setting.Flag, aliases);
         flag.HelpName = setting.Kind.Form;
         flag.Description = setting.Default is { } value ? $"{setting.Description} [default: {value}]" : setting.Description;
-        flag.Required = setting.Key == nameof(StreamOptions.Outputs);
         return flag;
     }
 

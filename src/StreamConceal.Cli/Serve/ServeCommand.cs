@@ -1,4 +1,5 @@
 using System.CommandLine;
+using StreamConceal.Cli.Logging;
 using StreamConceal.Cli.Serve.Configuration;
 using StreamConceal.Cli.Serve.Http;
 using StreamConceal.Pipeline;
@@ -55,7 +56,7 @@ internal sealed class ServeCommand
         {
             string owner = share.Count > 1 ? $" (shard {share.OwnerOf(name)}/{share.Count})" : string.Empty;
             string outputs = string.Join(", ", options.Outputs.Select(Locations.Redact).DefaultIfEmpty("HTTP only"));
-            Console.WriteLine($"{name}{owner}: {Locations.Redact(options.Input)} -> {outputs}");
+            Console.WriteLine(ReadableFormatter.Printable($"{name}{owner}: {Locations.Redact(options.Input)} -> {outputs}"));
         }
 
         Console.WriteLine("The configuration is valid.");
@@ -68,7 +69,7 @@ internal sealed class ServeCommand
         KeyValuePair<string, string?>[] overrides =
         [
             .. Overrides.FromEnvironment(Environment.GetEnvironmentVariables()),
-            .. Overrides.FromFlags(arguments.UnmatchedTokens),
+            .. Overrides.FromFlags(arguments.UnmatchedTokens, arguments.CommandResult.Command.Options.Select(flag => flag.Name)),
         ];
         if (arguments.GetValue(probe))
         {

@@ -107,6 +107,15 @@ internal sealed unsafe class Muxer : IDisposable
         Check(ffmpeg.av_interleaved_write_frame(context, raw));
     }
 
+    /// <summary>Writes out all that a transport stream holds, and has it state its tables again, so that it can be cut here.</summary>
+    public void Cut()
+    {
+        Check(ffmpeg.av_interleaved_write_frame(context, null));
+        Check(ffmpeg.av_write_frame(context, null));
+        ffmpeg.avio_flush(context->pb);
+        Check(ffmpeg.av_opt_set(context->priv_data, "mpegts_flags", "+resend_headers", 0));
+    }
+
     /// <summary>Completes the container. Without this, it is left as a crash would leave it.</summary>
     public void Finish()
     {
@@ -137,6 +146,11 @@ internal sealed unsafe class Muxer : IDisposable
 
     private void Check(int result)
     {
+        if (io.Failure is { } cause)
+        {
+            throw new CodecException(cause.Message);
+        }
+
         if (result < 0 && io.TimedOut)
         {
             throw new CodecException($"{failure}: the receiver does not answer");

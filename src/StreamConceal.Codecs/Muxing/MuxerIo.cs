@@ -28,6 +28,9 @@ internal sealed unsafe class MuxerIo : IDisposable
         opaque = (void*)GCHandle<MuxerIo>.ToIntPtr(self),
     };
 
+    /// <summary>What the managed target threw. Some muxers carry on after an error that they should have passed up.</summary>
+    public Exception? Failure { get; private set; }
+
     public bool TimedOut => Environment.TickCount64 > deadline;
 
     /// <summary>Gives the next operation the target's whole time limit.</summary>
@@ -45,9 +48,11 @@ internal sealed unsafe class MuxerIo : IDisposable
 
         avio_alloc_context_write_packet_func write =
             new() { Pointer = (nint)(delegate* unmanaged<nint, byte*, int, int>)&OnBytes };
+        avio_alloc_context_seek_func seek =
+            new() { Pointer = target.Seek is null ? 0 : (nint)(delegate* unmanaged<nint, long, int, long>)&OnSeek };
         byte* buffer = FFmpegResult.NotNull((byte*)ffmpeg.av_malloc(BufferSize));
         context->pb = FFmpegResult.NotNull(
-            ffmpeg.avio_alloc_context(buffer, BufferSize, 1, Interrupt.opaque, default, write, default));
+            ffmpeg.avio_alloc_context(buffer, BufferSize, 1, Interrupt.opaque, default, write, seek));
         return 0;
     }
 
@@ -77,17 +82,35 @@ internal sealed unsafe class MuxerIo : IDisposable
     }
 
     [UnmanagedCallersOnly]
+    private static long OnSeek(nint opaque, long offset, int whence)
+    {
+        MuxerIo io = GCHandle<MuxerIo>.FromIntPtr(opaque).Target;
+        try
+        {
+            // Asked for the size, FFmpeg falls back on seeking to the end.
+            return whence > (int)SeekOrigin.End ? ffmpeg.AVERROR(ffmpeg.EINVAL) : io.target.Seek!(offset, (SeekOrigin)whence);
+        }
+        catch (Exception failure)
+        {
+            io.Failure ??= failure;
+            return ffmpeg.AVERROR(ffmpeg.EPIPE);
+        }
+    }
+
+    [UnmanagedCallersOnly]
     private static int OnBytes(nint opaque, byte* bytes, int count)
     {
+        MuxerIo io = GCHandle<MuxerIo>.FromIntPtr(opaque).Target;
         byte[] copy = ArrayPool<byte>.Shared.Rent(count);
         try
         {
             new ReadOnlySpan<byte>(bytes, count).CopyTo(copy);
-            GCHandle<MuxerIo>.FromIntPtr(opaque).Target.target.Write!(copy.AsMemory(0, count));
+            io.target.Write!(copy.AsMemory(0, count));
             return count;
         }
-        catch (Exception)
+        catch (Exception failure)
         {
+            io.Failure ??= failure;
             return ffmpeg.AVERROR(ffmpeg.EPIPE);
         }
         finally

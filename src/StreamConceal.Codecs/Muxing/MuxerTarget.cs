@@ -12,6 +12,9 @@ internal sealed record MuxerTarget(string Container, string Url, string Name)
     /// <summary>Takes the bytes in place of <see cref="Url"/>.</summary>
     public Action<ReadOnlyMemory<byte>>? Write { get; init; }
 
+    /// <summary>Moves the place at which <see cref="Write"/> goes on; null if it cannot.</summary>
+    public Func<long, SeekOrigin, long>? Seek { get; init; }
+
     /// <summary>How long connecting or one write may take; null for no limit.</summary>
     public TimeSpan? Timeout { get; init; }
 
@@ -27,6 +30,10 @@ internal sealed record MuxerTarget(string Container, string Url, string Name)
         ".264" or ".H264" => "h264",
         _ => null,
     };
+
+    /// <summary>A stream that the caller owns. The message of an <see cref="IOException"/> from it is passed on.</summary>
+    public static MuxerTarget ForStream(string container, Stream stream, string name) =>
+        new(container, string.Empty, name) { Write = bytes => stream.Write(bytes.Span), Seek = stream.CanSeek ? stream.Seek : null };
 
     /// <summary>A file in the container that its name stands for. The prefix keeps a colon from naming a protocol.</summary>
     public static MuxerTarget ForFile(string path) =>

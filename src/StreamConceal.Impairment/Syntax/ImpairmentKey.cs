@@ -32,7 +32,7 @@ internal sealed record ImpairmentKey(
         new("drop-frames", "LIST", "Lose whole frames, counted from 0 in sending order, such as 30,60-64.",
             (settings, text) => settings with { DroppedFrames = ReadList(text, ReadFrames) }),
         new("trace", "FILE", "Replay the losses of a trace.",
-            (settings, text) => settings with { Trace = LossTrace.Load(text) }),
+            (settings, text) => settings with { Trace = LossTrace.Load(text), TraceFile = text }),
         new("reorder", "SHARE", "Let this share of packets skip the delay, which is 10ms unless set.",
             (settings, text) => Reordering(settings, Quantity.Share(text))),
         new("delay", "TIME", "Delay packets, such as by 40ms.",

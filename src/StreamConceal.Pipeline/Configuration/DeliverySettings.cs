@@ -1,6 +1,7 @@
 using StreamConceal.Codecs.Encoders;
 using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Outputs.Destinations;
+using StreamConceal.Pipeline.Storage;
 using static StreamConceal.Pipeline.Configuration.ValueKind;
 
 namespace StreamConceal.Pipeline.Configuration;
@@ -17,6 +18,11 @@ internal static class DeliverySettings
             "rtsp://127.0.0.1:8554/NAME?listen to be the server; window; - for standard output; or null. May be repeated.")
         {
             Alias = "-o",
+        },
+        new(nameof(StreamOptions.Format), Choice<OutputFormat>(), "What the output - writes to standard output.")
+        {
+            Default = "y4m",
+            Conflict = options => options.Outputs.Contains("-") ? null : "needs the output -; a file's name gives its format",
         },
         new(nameof(StreamOptions.Passthrough), Switch, "Forward the sender's bitstream while it is clean."),
         new(nameof(StreamOptions.BitRate), Rate, "The encoder's bit rate, such as 2M.") { Range = ("10k", "1000M") },
@@ -44,13 +50,38 @@ internal static class DeliverySettings
                 ? "needs a recording among the outputs, such as an .mp4, .mkv or .ts file"
                 : null,
         },
+        new(
+            nameof(StreamOptions.SegmentFolders),
+            Text("PATTERN", text => FolderPattern.Expand(text, default)),
+            "Put segments into dated folders, such as %Y/%m/%d.")
+        {
+            Conflict = NeedsSegments,
+        },
+        new(nameof(StreamOptions.RetainFor), Time, "Delete this stream's segments once they are this old, such as 30d.")
+        {
+            Range = ("1s", null),
+            Conflict = NeedsSegments,
+        },
+        new(nameof(StreamOptions.RetainSize), Size, "Delete this stream's oldest segments beyond this total, such as 500GB.")
+        {
+            Range = ("1kB", null),
+            Conflict = NeedsSegments,
+        },
         new(nameof(StreamOptions.OutputSdp), FileToWrite, "Write the rtp:// output's session description.")
         {
             Conflict = options => Count(options, OutputKind.Rtp) is null or 1 ? null : "needs exactly one rtp:// output",
         },
-        new(nameof(StreamOptions.Report), FileToWrite, "Write a JSON report with a row for each frame."),
+        new(nameof(StreamOptions.Report), FileToWrite, "Write a JSON report with a row for each frame; - for standard output."),
+        new(nameof(StreamOptions.Events), FileToWrite, "Write a line of JSON for each frame as it passes; - for standard output."),
+        new(nameof(StreamOptions.EventMasks), Switch, "Add the mask of concealed macroblocks to each event.")
+        {
+            Conflict = options => options.Events is null ? "needs a place for the events" : null,
+        },
         new(nameof(StreamOptions.Overwrite), Switch, "Replace files that exist.") { Alias = "-y" },
     ];
+
+    private static string? NeedsSegments(StreamOptions options) =>
+        options.Segment is null ? "needs a segment length, such as 10m" : null;
 
     private static void CheckPreset(string name)
     {

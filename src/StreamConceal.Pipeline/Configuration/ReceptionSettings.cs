@@ -82,7 +82,7 @@ internal static class ReceptionSettings
         },
         new(
             nameof(StreamOptions.Impair),
-            Text("MODEL", text => ImpairmentSettings.Parse(text)),
+            Text("MODEL", text => ImpairmentSettings.Parse(text)) with { Access = FileAccess.Read, PlaceIn = TraceIn },
             "Simulate loss on the input, such as loss=5%,burst=3.")
         {
             Conflict = options => VideoFileSource.Reads(options.Input) ? "needs packets: a capture or a live input" : null,
@@ -97,4 +97,16 @@ internal static class ReceptionSettings
         options.Latency != StreamOptions.AutomaticLatency ? "needs a latency of auto"
         : options.MinLatency > options.MaxLatency ? "the shortest wait is longer than the longest"
         : null;
+
+    private static string? TraceIn(string model)
+    {
+        try
+        {
+            return ImpairmentSettings.Parse(model).TraceFile;
+        }
+        catch (FormatException)
+        {
+            return null;
+        }
+    }
 }

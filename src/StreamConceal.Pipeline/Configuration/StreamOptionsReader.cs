@@ -27,7 +27,9 @@ internal static class StreamOptionsReader
             }
             else
             {
-                errors.Add(new OptionError(entry.Path, Is(entry, nameof(options.Paper)) ? "must be a section" : "unknown key"));
+                IEnumerable<string> keys = StreamSetting.All.Select(each => each.Key).Append(nameof(options.Paper));
+                errors.Add(new OptionError(
+                    entry.Path, Is(entry, nameof(options.Paper)) ? "must be a section" : Spelling.UnknownKey(entry.Key, keys)));
             }
         }
 
@@ -46,11 +48,11 @@ internal static class StreamOptionsReader
     {
         foreach (IConfigurationSection entry in section.GetChildren())
         {
-            PropertyInfo? property = Array.Find(
-                typeof(PaperParameters).GetProperties(), each => each.CanWrite && Is(entry, each.Name));
+            PropertyInfo[] known = Array.FindAll(typeof(PaperParameters).GetProperties(), each => each.CanWrite);
+            PropertyInfo? property = Array.Find(known, each => Is(entry, each.Name));
             if (property is null)
             {
-                errors.Add(new OptionError(entry.Path, "unknown key"));
+                errors.Add(new OptionError(entry.Path, Spelling.UnknownKey(entry.Key, known.Select(each => each.Name))));
                 continue;
             }
 

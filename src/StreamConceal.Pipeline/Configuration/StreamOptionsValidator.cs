@@ -1,4 +1,5 @@
 using StreamConceal.Pipeline.Options;
+using StreamConceal.Transport;
 
 namespace StreamConceal.Pipeline.Configuration;
 
@@ -30,16 +31,21 @@ internal static class StreamOptionsValidator
             errors.Add(new($"{nameof(options.Outputs)}:{index}", "only the repair command can show a window"));
         }
 
-        errors.AddRange(FindClashes(options));
+        errors.AddRange(FindFaultsOfPlaces(options));
         return errors;
     }
 
-    private static IEnumerable<OptionError> FindClashes(StreamOptions options)
+    private static IEnumerable<OptionError> FindFaultsOfPlaces(StreamOptions options)
     {
         Dictionary<string, Place> taken = [];
         foreach (Place place in Place.AllOf(options).OrderBy(place => place.IsWritten))
         {
-            string identity = Locations.Identify(place.Location);
+            if (UrlSecrets.IsMistyped(place.Location))
+            {
+                yield return new(place.Key, "looks like an address, but is not of the form SCHEME://HOST:PORT/PATH");
+            }
+
+            string identity = place.Identity;
             if (!taken.TryAdd(identity, place) && place.IsWritten)
             {
                 yield return new(place.Key, $"{Locations.Redact(place.Location)} is also {taken[identity].Role}");

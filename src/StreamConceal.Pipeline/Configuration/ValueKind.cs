@@ -16,17 +16,22 @@ internal sealed record ValueKind(string? Form, Func<string, object> Parse)
 
     public static ValueKind Rate { get; } = new("RATE", text => (long)Quantity.Rate(text));
 
+    public static ValueKind Size { get; } = new("SIZE", text => Quantity.Size(text));
+
     /// <summary>A file that the stream reads. Nothing may write over it.</summary>
     public static ValueKind FileToRead { get; } = Text("FILE") with { Access = FileAccess.Read };
 
     /// <summary>A file that the stream writes. Nothing else may read or write it.</summary>
-    public static ValueKind FileToWrite { get; } = Text("FILE") with { Access = FileAccess.Write };
+    public static ValueKind FileToWrite { get; } = Text("FILE", CheckFileName) with { Access = FileAccess.Write };
 
     /// <summary>What the stream does with the file or address that the value names; null if it names none.</summary>
     public FileAccess? Access { get; init; }
 
     /// <summary>A value that a word stands for, and to which no range applies.</summary>
     public object? Named { get; private init; }
+
+    /// <summary>The part of a value that names the file or address; null if it has none.</summary>
+    public Func<string, string?> PlaceIn { get; init; } = text => text;
 
     public static ValueKind Integer(string form) => new(form, text => Quantity.Integer(text));
 
@@ -46,4 +51,12 @@ internal sealed record ValueKind(string? Form, Func<string, object> Parse)
     /// <summary>Also takes a word, such as <c>auto</c>.</summary>
     public ValueKind Or(string word, object value) =>
         new($"{Form}|{word}", text => text.Equals(word, StringComparison.OrdinalIgnoreCase) ? value : Parse(text)) { Named = value };
+
+    private static void CheckFileName(string text)
+    {
+        if (text.Length == 0 || text.Contains('\0'))
+        {
+            throw new FormatException("is not the name of a file");
+        }
+    }
 }

@@ -1,3 +1,4 @@
+using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport;
 
 namespace StreamConceal.Pipeline.Options;
@@ -6,6 +7,7 @@ namespace StreamConceal.Pipeline.Options;
 internal static class Locations
 {
     private const string Separator = "://";
+    private const int StandardOutput = 1;
 
     /// <summary>The scheme in lower case; null for a path.</summary>
     public static string? SchemeOf(string location) =>
@@ -13,26 +15,10 @@ internal static class Locations
             ? location[..end].ToLowerInvariant()
             : null;
 
-    /// <summary>The location without what may be secret: user and password, the query, and RTMP's stream key.</summary>
-    public static string Redact(string location)
-    {
-        if (SchemeOf(location) is not { } scheme)
-        {
-            return location;
-        }
+    /// <inheritdoc cref="UrlSecrets.Redact"/>
+    public static string Redact(string location) => UrlSecrets.Redact(location);
 
-        // With an '@' after a '?', either may belong to a password, so no part is safe to show.
-        if (location.Contains('?') && location.LastIndexOf('@') > location.IndexOf('?'))
-        {
-            return $"{scheme}{Separator}***";
-        }
-
-        string shown = UrlSecrets.Redact(location.Split('?')[0]);
-        bool hasStreamKey = scheme.StartsWith("rtmp", StringComparison.Ordinal) && shown.Count('/') > 3;
-        return hasStreamKey ? $"{shown[..shown.LastIndexOf('/')]}/***" : shown;
-    }
-
-    /// <summary>Equal for two spellings of one file or one UDP port.</summary>
+    /// <summary>Equal for two names of one file or one UDP port. <c>-</c> is standard output, wherever that leads.</summary>
     public static string Identify(string location)
     {
         if (SchemeOf(location) is { } scheme)
@@ -42,12 +28,8 @@ internal static class Locations
                 : location;
         }
 
-        if (location is "" or "-" or "window" || location.Contains('\0'))
-        {
-            return location;
-        }
-
-        FileInfo file = new(location);
-        return file.LinkTarget is { } target ? Path.GetFullPath(target, file.DirectoryName!) : file.FullName;
+        return location == "-" ? FileIdentity.Of(StandardOutput)
+            : location is "" or "window" || location.Contains('\0') ? location
+            : FileIdentity.Of(location);
     }
 }

@@ -9,18 +9,29 @@ internal sealed partial class OutputMonitor(string name, ILogger logger)
     private long frames;
     private long dropped;
     private long reconnects;
+    private bool isSuspended;
+    private bool wasCutShort;
     private volatile OutputState state;
     private volatile string? error;
 
     public OutputState State => state;
 
-    public OutputStatus Status => new(name, state, frames, dropped, reconnects, error);
+    public OutputStatus Status => new(name, state, frames, dropped, reconnects, error) { WasCutShort = wasCutShort };
 
     public void CountDrop() => Interlocked.Increment(ref dropped);
 
-    public void CountFrame()
+    /// <summary>A frame was delivered, to the file called <paramref name="fileName"/> if there is just one.</summary>
+    public void CountFrame(string? fileName = null)
     {
+        name = fileName ?? name;
         frames++;
+        if (isSuspended)
+        {
+            isSuspended = false;
+            reconnects++;
+            Resume();
+        }
+
         if (state == OutputState.Reconnecting)
         {
             reconnects++;
@@ -51,9 +62,19 @@ internal sealed partial class OutputMonitor(string name, ILogger logger)
         LogPostponed(logger, obstacle.Message);
     }
 
-    public void Resume(string newName)
+    /// <summary>The disk has refused a write. It counts as failed until the next frame is written.</summary>
+    public void Suspend(Exception failure)
     {
-        (name, error, state) = (newName, null, OutputState.Waiting);
+        if (!isSuspended)
+        {
+            isSuspended = wasCutShort = true;
+            Postpone(OutputException.For(name, failure));
+        }
+    }
+
+    public void Resume()
+    {
+        (error, state) = (null, OutputState.Waiting);
         LogResumed(logger, name);
     }
 

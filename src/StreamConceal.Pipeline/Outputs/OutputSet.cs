@@ -1,11 +1,9 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
-using Microsoft.Win32.SafeHandles;
 using StreamConceal.Codecs;
 using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Repair;
-using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Outputs;
@@ -68,7 +66,11 @@ internal sealed partial class OutputSet : IDisposable
     /// <inheritdoc cref="EncodingStage.Lag"/>
     public TimeSpan EncoderLag => encoding.Lag;
 
-    public bool AllHaveFailed => monitors.Count > 0 && monitors.TrueForAll(monitor => monitor.State == OutputState.Failed);
+    /// <summary>Whether nothing is left to write for. Live segments are worth waiting for, until the disk has room.</summary>
+    public bool AllHaveFailed => !(isLive && plan.Options.Segment is not null)
+        && monitors.Count > 0 && monitors.TrueForAll(monitor => monitor.State == OutputState.Failed);
+
+    public bool DeliversAnything => plan.Targets.Any(target => target.Kind != OutputKind.Null);
 
     public void OnUnit(in AccessUnit unit, long index) => encoding.OnUnit(unit, index);
 
@@ -88,7 +90,7 @@ internal sealed partial class OutputSet : IDisposable
     {
         while (latecomers.TryDequeue(out (OutputTarget Target, OutputMonitor Monitor) late))
         {
-            late.Monitor.Resume(late.Target.Name);
+            late.Monitor.Resume();
             Add(late.Target, late.Monitor);
             encoding.RequestKeyframe();
         }
@@ -136,10 +138,6 @@ internal sealed partial class OutputSet : IDisposable
         abort.Dispose();
     }
 
-    /// <summary>Console's own stream would hide a closed pipe.</summary>
-    private static FileStream OpenStandardOutput() =>
-        new(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0);
-
     [LoggerMessage(LogLevel.Information, "{Output} cannot hold audio, so it is silent")]
     private static partial void LogNoAudio(ILogger logger, string output);
 
@@ -161,29 +159,29 @@ internal sealed partial class OutputSet : IDisposable
         {
             frameCounters.Add(monitor);
         }
-        else if (target.Kind is OutputKind.StandardOutput or OutputKind.Y4mFile)
+        else if (target.IsRaw)
         {
-            Func<FileStream> open = target.IsFile ? () => OutputFiles.Create(target.Location) : OpenStandardOutput;
-            RawOutput output = new(open, monitor, mayWait: !isLive);
+            RawOutput output = new(target, monitor, time, isLive);
             output.Start();
             raw.Add(output);
             (target.IsFile || !isLive ? mustFinish : mayBeAbandoned).Add(output.Completion);
         }
         else
         {
-            PacketOutput output = new(DestinationOf(target), monitor, time, mayWait: target.IsFile && !isLive)
+            bool mayWait = !target.IsNetwork && !isLive;
+            PacketOutput output = new(DestinationOf(target), monitor, time, mayWait)
             {
                 Starved = encoding.EndForwarding,
             };
             coded.Add(output);
-            (target.IsFile ? mustFinish : mayBeAbandoned).Add(output.Completion);
+            (target.IsFile || mayWait ? mustFinish : mayBeAbandoned).Add(output.Completion);
         }
     }
 
     private IDestination DestinationOf(OutputTarget target) => target.Kind switch
     {
-        OutputKind.Recording => new RecordingDestination(target, plan.Options.Segment, isLive, time, logger),
-        OutputKind.Hls => new HlsDestination(target, isLive, logger),
+        OutputKind.Recording or OutputKind.StandardOutput => new RecordingDestination(target, plan.Options, isLive, time, logger),
+        OutputKind.Hls => new HlsDestination(target, isLive, time, logger),
         OutputKind.Rtp => new RtpDestination(target, plan.Options.OutputSdp, logger, aborted),
         OutputKind.Listen => new RelayDestination(servers[target].Broadcast, encoding.RequestKeyframe, servers[target]),
         _ => new PushDestination(target, logger, aborted),
@@ -193,7 +191,7 @@ internal sealed partial class OutputSet : IDisposable
     {
         foreach (OutputTarget target in hasSeenAudio ? [] : plan.Targets)
         {
-            if (target.Kind is OutputKind.StandardOutput or OutputKind.Y4mFile or OutputKind.Window)
+            if (target.IsRaw || target.Kind == OutputKind.Window)
             {
                 LogNoAudio(logger, target.Name);
             }

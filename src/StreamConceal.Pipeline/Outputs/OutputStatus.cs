@@ -9,7 +9,7 @@ internal enum OutputState
     /// <summary>Its receiver is away. It drops frames and tries again.</summary>
     Reconnecting,
 
-    /// <summary>It has stopped for good, as on a full disk, or its file cannot be opened yet.</summary>
+    /// <summary>It has stopped for good, or its file cannot be written at present.</summary>
     Failed,
 }
 
@@ -17,6 +17,9 @@ internal enum OutputState
 internal sealed record OutputStatus(
     string Name, OutputState State, long Frames, long FramesDropped, long Reconnects, string? Error)
 {
+    /// <summary>Whether the disk has refused some of it, even if it has resumed since.</summary>
+    public bool WasCutShort { get; init; }
+
     /// <summary>Whether a run that ends now has let this output down: it stopped, or its receiver was never reached.</summary>
-    public bool HasFailed => State == OutputState.Failed || (Frames == 0 && Error is not null);
+    public bool HasFailed => State == OutputState.Failed || WasCutShort || (Frames == 0 && Error is not null);
 }

@@ -1,6 +1,6 @@
 using StreamConceal.Codecs;
 using StreamConceal.Pipeline.Outputs.Destinations;
-using StreamConceal.Transport;
+using StreamConceal.Pipeline.Storage;
 
 namespace StreamConceal.Pipeline.Outputs;
 
@@ -15,11 +15,10 @@ internal sealed class PacketOutput(IDestination destination, OutputMonitor monit
     private static readonly TimeSpan MaxNetworkDelay = TimeSpan.FromSeconds(3);
     private static readonly long MaxKeyframeWait = MediaTime.ToTicks(TimeSpan.FromSeconds(10));
 
-    private readonly BackOff retry = new(first: TimeSpan.FromSeconds(0.5), longest: TimeSpan.FromSeconds(8));
+    private readonly RetryTimer retry = new(time);
     private long? latestKeyframe;
     private bool overflowed;
     private bool awaitsKeyframe = true;
-    private long failedAt;
 
     public OutputMonitor Monitor => monitor;
 
@@ -50,7 +49,7 @@ internal sealed class PacketOutput(IDestination destination, OutputMonitor monit
     {
         MediaPacket packet = slot.Packet;
         bool isStale = destination.IsRemote && time.GetElapsedTime(slot.PostedAt) > MaxNetworkDelay;
-        bool isResting = !destination.IsOpen && retry.Pause > TimeSpan.Zero && time.GetElapsedTime(failedAt) < retry.Pause;
+        bool isResting = !destination.IsOpen && retry.IsResting;
         bool isStart = packet.IsKeyframe && !packet.IsAudio;
         awaitsKeyframe = isStale || isResting || ((awaitsKeyframe || slot.FollowsGap) && !isStart);
         latestKeyframe = isStart ? packet.Timestamp : latestKeyframe ?? packet.Timestamp;
@@ -71,20 +70,27 @@ internal sealed class PacketOutput(IDestination destination, OutputMonitor monit
             destination.Write(packet, slot.Tracks!);
             if (!packet.IsAudio)
             {
-                monitor.CountFrame();
+                monitor.CountFrame(destination.FileName);
                 if (!isStart)
                 {
                     retry.Reset();
                 }
             }
         }
-        catch (CodecException failure) when (destination.Reconnects)
+        catch (Exception failure) when (failure is CodecException or OutputException && destination.Reconnects)
         {
             destination.Abandon();
-            monitor.Interrupt(failure);
+            if (destination.IsRemote && failure is CodecException)
+            {
+                monitor.Interrupt(failure);
+            }
+            else
+            {
+                monitor.Suspend(failure);
+            }
+
             Drop(packet);
             awaitsKeyframe = true;
-            failedAt = time.GetTimestamp();
             retry.Fail();
         }
     }
@@ -108,7 +114,11 @@ internal sealed class PacketOutput(IDestination destination, OutputMonitor monit
         Stopped?.Invoke();
     }
 
-    protected override void Release() => destination.Abandon();
+    protected override void Release()
+    {
+        destination.Abandon();
+        destination.Release();
+    }
 
     private void Drop(MediaPacket packet)
     {

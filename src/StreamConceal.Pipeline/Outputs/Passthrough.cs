@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Codecs;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Outputs;
@@ -46,15 +47,15 @@ internal sealed partial class Passthrough(int lookAhead, ILogger logger) : IDisp
             }
         }
 
-        if (isRuledOut || !rewriter.TryRewrite(unit.Data, out ReadOnlySpan<byte> bytes, out bool isIdr, out bool isCut))
+        if (isRuledOut || !rewriter.TryRewrite(unit.Data, out ReadOnlySpan<byte> bytes, out NalInfo picture))
         {
             return;
         }
 
         Original original = originals[pictures % originals.Length];
-        original.Packet.SetVideo(bytes, isIdr);
+        original.Packet.SetVideo(bytes, picture.IsIdr);
         (original.UnitIndex, original.Number) = (index, pictures++);
-        original.IsWhole = !isCut && (isIdr || unit.Info is { FollowsRestart: false, MaxPicturesLostBefore: 0 });
+        original.IsWhole = !picture.IsCut && (picture.IsIdr || unit.Info is { FollowsRestart: false, MaxPicturesLostBefore: 0 });
     }
 
     /// <summary>Fills <paramref name="packet"/> if the frame can be forwarded.</summary>

@@ -1,19 +1,21 @@
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Muxing;
-using StreamConceal.Codecs.Native;
+using StreamConceal.Pipeline.Outputs.Destinations;
+using StreamConceal.Pipeline.Storage;
 
 namespace StreamConceal.Pipeline.Outputs;
 
-/// <summary>Writes Y4M on a thread of its own. Unless it <paramref name="mayWait"/>, a slow reader costs it frames.</summary>
-internal sealed class RawOutput(Func<FileStream> open, OutputMonitor monitor, bool mayWait)
-    : QueueWorker<RawOutput.Slot>("y4m output", mayWait ? 4 : 60)
+/// <summary>Writes Y4M on a thread of its own. With a live source, a slow reader or a full disk costs it frames.</summary>
+internal sealed class RawOutput(OutputTarget target, OutputMonitor monitor, TimeProvider time, bool isLive)
+    : QueueWorker<RawOutput.Slot>("y4m output", isLive ? 60 : 4)
 {
-    private FileStream? target;
+    private readonly RetryTimer retry = new(time);
+    private OutputFile? file;
     private Y4mWriter? writer;
 
     public void Send(VideoFrame frame, long duration)
     {
-        if (HasFailed || Rent(mayWait) is not { } slot)
+        if (HasFailed || Rent(mayWait: !isLive) is not { } slot)
         {
             monitor.CountDrop();
             return;
@@ -26,26 +28,47 @@ internal sealed class RawOutput(Func<FileStream> open, OutputMonitor monitor, bo
 
     protected override void Process(Slot slot)
     {
-        writer ??= new Y4mWriter(Open(), FrameRate.FromInterval(slot.Duration));
-        writer.Write(slot.Frame);
-        monitor.CountFrame();
+        if (retry.IsResting)
+        {
+            monitor.CountDrop();
+            return;
+        }
+
+        try
+        {
+            if (writer is null)
+            {
+                file = target.Create(after: file);
+                writer = new Y4mWriter(file, FrameRate.FromInterval(slot.Duration));
+            }
+
+            writer.Write(slot.Frame);
+            monitor.CountFrame(file!.Name);
+        }
+        catch (OutputException failure) when (isLive && target.IsFile && file?.IsRegular != false)
+        {
+            Release();
+            monitor.Suspend(failure);
+            monitor.CountDrop();
+            retry.Fail();
+        }
     }
 
-    protected override void Finish() => target?.Flush();
-
     protected override void OnFailure(Exception failure) => monitor.Fail(failure);
+
+    protected override void Finish()
+    {
+        if (writer is not null)
+        {
+            file!.Sync();
+        }
+    }
 
     protected override void Release()
     {
         writer?.Dispose();
-        target?.Dispose();
-    }
-
-    private FileStream Open()
-    {
-        target = open();
-        Pipes.Widen(target.SafeFileHandle);
-        return target;
+        writer = null;
+        file?.Dispose();
     }
 
     internal sealed class Slot : IQueueSlot

@@ -20,6 +20,8 @@ internal sealed class FrameRouter(IMediaSource source, OutputSet outputs, FrameT
 
     public ReportWriter? Report { get; init; }
 
+    public EventWriter? Events { get; init; }
+
     public Pacer? Pacer { get; init; }
 
     /// <summary>Is called after each frame once no output is left.</summary>
@@ -55,9 +57,10 @@ internal sealed class FrameRouter(IMediaSource source, OutputSet outputs, FrameT
         outputs.OnFrame(isHeld ? lastGood : frame, facts, isHeld);
         taps.OnFrame(isHeld ? lastGood : frame, isHeld ? NoDamage() : concealed, facts);
         Report?.AddFrame(facts, isHeld, source.IsLive ? delay : null);
+        Events?.AddFrame(facts, concealed, isHeld, source.IsLive ? delay : null);
         Count(frame, facts, isHeld, delay);
         DelayMeasured?.Invoke(delay);
-        if (outputs.AllHaveFailed)
+        if (outputs.AllHaveFailed || (Events?.IsClosed == true && !outputs.DeliversAnything))
         {
             OutputsFailed?.Invoke();
         }

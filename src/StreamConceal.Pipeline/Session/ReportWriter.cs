@@ -3,6 +3,7 @@ using System.Text.Json;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport.Media;
@@ -16,17 +17,17 @@ internal sealed class ReportWriter : IDisposable
 
     private const int FlushSize = 16 * 1024;
 
-    private readonly string path;
+    private readonly OutputTarget target;
     private readonly ArrayBufferWriter<byte> buffer = new(2 * FlushSize);
     private readonly Utf8JsonWriter json;
     private readonly OutputMonitor monitor;
-    private FileStream? file;
+    private OutputFile? file;
     private long rows;
 
-    public ReportWriter(string path, StreamOptions options, ILogger logger)
+    public ReportWriter(OutputTarget target, StreamOptions options, ILogger logger)
     {
-        this.path = path;
-        monitor = new OutputMonitor(path, logger);
+        this.target = target;
+        monitor = new OutputMonitor(target.Name, logger);
         json = new Utf8JsonWriter(buffer, new JsonWriterOptions { Indented = true });
         json.WriteStartObject();
         json.WriteNumber("version", Version);
@@ -38,10 +39,10 @@ internal sealed class ReportWriter : IDisposable
 
     public OutputStatus Status => monitor.Status;
 
-    public void AddFrame(in FrameFacts facts, bool isHeld, TimeSpan? delay)
+    /// <summary>The fields of one frame, which are also those of an event.</summary>
+    public static void WriteRow(Utf8JsonWriter json, long index, in FrameFacts facts, bool isHeld, TimeSpan? delay)
     {
-        json.WriteStartObject();
-        json.WriteNumber("index", rows++);
+        json.WriteNumber("index", index);
         json.WriteNumber("time", Math.Round((double)facts.Timestamp / AccessUnit.ClockRate, 6));
         json.WriteString("type", [facts.Type]);
         json.WriteBoolean("idr", facts.IsIdr);
@@ -51,12 +52,17 @@ internal sealed class ReportWriter : IDisposable
         json.WriteNumber("macroblocksConcealed", facts.MacroblocksConcealed);
         json.WriteNumber("taintedShare", Math.Round(facts.TaintedShare, 6));
         json.WriteBoolean("held", isHeld);
-        WriteSeconds("concealmentSeconds", facts.ConcealmentTime);
+        WriteSeconds(json, "concealmentSeconds", facts.ConcealmentTime);
         if (delay is { } known)
         {
-            WriteSeconds("delaySeconds", known);
+            WriteSeconds(json, "delaySeconds", known);
         }
+    }
 
+    public void AddFrame(in FrameFacts facts, bool isHeld, TimeSpan? delay)
+    {
+        json.WriteStartObject();
+        WriteRow(json, rows++, facts, isHeld, delay);
         json.WriteEndObject();
         monitor.CountFrame();
         if (buffer.WrittenCount + json.BytesPending >= FlushSize)
@@ -72,10 +78,10 @@ internal sealed class ReportWriter : IDisposable
         WriteCounts(statistics.Reception, statistics.Frames, statistics.FramesDropped);
         json.WriteNumber("rewinds", statistics.Rewinds);
         json.WriteNumber("rewindsShed", statistics.RewindsShed);
-        WriteSeconds("durationSeconds", statistics.Frames.Duration);
-        WriteSeconds("elapsedSeconds", statistics.Elapsed);
-        WriteSeconds("processingSeconds", statistics.ProcessingTime);
-        WriteSeconds("concealmentSeconds", statistics.Frames.ConcealmentTime);
+        WriteSeconds(json, "durationSeconds", statistics.Frames.Duration);
+        WriteSeconds(json, "elapsedSeconds", statistics.Elapsed);
+        WriteSeconds(json, "processingSeconds", statistics.ProcessingTime);
+        WriteSeconds(json, "concealmentSeconds", statistics.Frames.ConcealmentTime);
         json.WriteEndObject();
         json.WriteStartArray("outputs");
         foreach (OutputStatus output in statistics.Outputs)
@@ -101,6 +107,9 @@ internal sealed class ReportWriter : IDisposable
     }
 
     private static string NameOf(Enum value) => value.ToString().ToLowerInvariant();
+
+    private static void WriteSeconds(Utf8JsonWriter json, string name, TimeSpan time) =>
+        json.WriteNumber(name, Math.Round(time.TotalSeconds, 6));
 
     private void WriteCounts(ReceptionCounters packets, in FrameTotals frames, long framesDropped)
     {
@@ -130,8 +139,6 @@ internal sealed class ReportWriter : IDisposable
         json.WriteNumber("macroblocksConcealed", frames.MacroblocksConcealed);
     }
 
-    private void WriteSeconds(string name, TimeSpan time) => json.WriteNumber(name, Math.Round(time.TotalSeconds, 6));
-
     private void Flush()
     {
         json.Flush();
@@ -139,10 +146,15 @@ internal sealed class ReportWriter : IDisposable
         {
             if (monitor.State != OutputState.Failed)
             {
-                (file ??= OutputFiles.Create(path)).Write(buffer.WrittenSpan);
+                (file ??= target.Create()).Write(buffer.WrittenSpan);
+                if (json.CurrentDepth == 0)
+                {
+                    file.Write("\n"u8);
+                    file.Sync();
+                }
             }
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        catch (OutputException failure)
         {
             monitor.Fail(failure);
         }

@@ -2,6 +2,7 @@ using System.Runtime.ExceptionServices;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Native;
+using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Inputs;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Outputs;
@@ -73,6 +74,8 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
     /// <exception cref="CodecException">FFmpeg is missing.</exception>
     public void Run(CancellationToken cancellation)
     {
+        IDisposable?[] read =
+            [.. Place.AllOf(options).Where(place => !place.IsWritten).Select(place => OutputFiles.Protect(place.Location))];
         try
         {
             FFmpegLibrary.EnsureLoaded();
@@ -102,19 +105,27 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
         }
         finally
         {
+            Array.ForEach(read, file => file?.Dispose());
             opened.TrySetResult(null);
         }
     }
+
+    /// <summary>The report and the events count among the outputs only when something went wrong with them.</summary>
+    private static OutputStatus[] IfTroubled(OutputStatus? status) =>
+        status is { State: OutputState.Failed } or { FramesDropped: > 0 } ? [status] : [];
 
     private void Pump(OutputPlan plan, IMediaSource source, ReportWriter? report, CancellationToken cancellation)
     {
         long startedAt = time.GetTimestamp();
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         using OutputSet outputs = new(plan, source.IsLive, time, logger);
+        using EventWriter? events = plan.Events is null ? null : new(plan.Events, options.EventMasks, !source.IsLive, logger);
+        events?.Start();
         using FrameRouter router = new(source, outputs, taps, time)
         {
             HoldAbove = options.HoldAbove,
             Report = report,
+            Events = events,
             DelayMeasured = source.IsLive ? DelayMeasured : null,
             Pacer = !source.IsLive && (options.RealTime || plan.IsWatched) ? new Pacer(time, stop.Token) : null,
             OutputsFailed = EndsWithoutOutputs ? stop.Cancel : null,
@@ -133,7 +144,7 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
             ProcessingTime = repair.ProcessingTime,
             Elapsed = time.GetElapsedTime(startedAt),
             Preset = repair.Preset,
-            Outputs = report?.Status is { State: OutputState.Failed } lost ? [.. outputs.Status, lost] : outputs.Status,
+            Outputs = [.. outputs.Status, .. IfTroubled(report?.Status), .. IfTroubled(events?.Status)],
         };
         opened.SetResult(outputs);
         Opened?.Invoke();

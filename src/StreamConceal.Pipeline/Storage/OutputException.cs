@@ -1,8 +1,14 @@
+using StreamConceal.Transport;
+
 namespace StreamConceal.Pipeline.Storage;
 
 /// <summary>An output cannot be written. The message is one line for the user, with the cause and the place.</summary>
 internal sealed class OutputException(string message, Exception? inner = null) : IOException(message, inner)
 {
+    /// <summary>Whether .NET reports an error of the file system by it. EFBIG comes as an argument out of range.</summary>
+    public static bool IsOfFileSystem(Exception failure) =>
+        failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
+
     /// <summary>Says "cannot write NAME: reason" for a failure of any layer.</summary>
     public static OutputException For(string name, Exception failure)
     {
@@ -11,9 +17,13 @@ internal sealed class OutputException(string message, Exception? inner = null) :
         {
             DirectoryNotFoundException => "its folder does not exist",
             UnauthorizedAccessException => "Permission denied",
+            ArgumentOutOfRangeException => "File too large",
             _ => failure.Message.Split(" : '")[0],
         };
-        return new(
-            reason.StartsWith("cannot write", StringComparison.Ordinal) ? reason : $"cannot write {name}: {reason}", failure);
+        return failure as OutputException ?? new(
+            reason.StartsWith("cannot write", StringComparison.Ordinal)
+                ? reason
+                : $"cannot write {UrlSecrets.Redact(name)}: {reason}",
+            failure);
     }
 }

@@ -19,13 +19,13 @@ internal static class UdpUrl
         int colon = authority.LastIndexOf(':');
         if (colon < 0 || !ushort.TryParse(authority.AsSpan(colon + 1), out ushort port) || port == 0)
         {
-            throw new InputException($"{url} needs a port from 1 to 65535, as in {url[..3]}://0.0.0.0:5004");
+            throw new InputException($"{UrlSecrets.Redact(url)} needs a port from 1 to 65535, as in {url[..3]}://0.0.0.0:5004");
         }
 
         return parts.Length == 1
             ? (authority[..colon].Trim('[', ']'), port)
             : throw new InputException(
-                $"{url}: an input URL takes no options after '?'; the command's help lists the input options");
+                $"{UrlSecrets.Redact(url)}: an input URL takes no options after '?'; the command's help lists the input options");
     }
 
     /// <summary>The senders before the <c>@</c>, with commas between them; null if there are none.</summary>

@@ -130,6 +130,7 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("[]", "must be an object")]
     [InlineData("{\n\"Streams\": {\n\"a\" 1}}", "line 3, column 5")]
     [InlineData("""{"Http": {"Token": "a", "token": "b"}}""", "duplicate key")]
+    [InlineData("{\"é\": “a”}", "line 1, column 7: '“' (U+201C) cannot stand here")]
     [InlineData("""{"Streams": "gate"}""", "Streams: must be a section")]
     [InlineData("""{"Streams": {"..": {"Input": "a.pcap"}}}""", "Streams:..: a name has")]
     [InlineData("""{"Streams": {"a": {"Input": "rtp://127.0.0.1"}}}""", "Streams:a:Input: rtp://127.0.0.1 needs a port")]

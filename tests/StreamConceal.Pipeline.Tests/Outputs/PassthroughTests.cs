@@ -72,18 +72,31 @@ public sealed class PassthroughTests : IDisposable
     }
 
     [Fact]
+    public void Every_segment_plays_alone_when_each_IDR_has_new_parameter_set_ids()
+    {
+        using ChildProcess openH264 = Programs.StartGStreamer(
+            "videotestsrc num-buffers=120 ! video/x-raw,width=64,height=64,framerate=30/1 ! openh264enc gop-size=2 "
+            + $"! filesink location={folder["in.264"]}");
+        openH264.WaitForExit().EnsureSuccess();
+        Run(new() { Input = folder["in.264"], Outputs = { folder["a.mp4"] }, Passthrough = true, Segment = TimeSpan.FromSeconds(1) });
+
+        AssertSame(
+            Y4mVideo.Decode(folder["in.264"]).Frames,
+            Directory.GetFiles(folder.Path, "*.mp4").Order().SelectMany(path => Y4mVideo.Decode(path).Frames));
+    }
+
+    [Fact]
     public void An_IDR_is_given_the_parameter_sets_that_the_sender_stated_only_once()
     {
         byte[] stream = new TestClip().AccessUnits()[0].Data;
         byte[][] nals = Split(stream);
         byte[] slice = nals.Single(nal => (nal[0] & 0x1F) == 5);
         Pipeline.Outputs.SelfContainedUnits rewriter = new();
-        rewriter.TryRewrite(stream, out _, out _, out _);
+        rewriter.TryRewrite(stream, out _, out _);
 
-        Assert.True(
-            rewriter.TryRewrite([0, 0, 1, 9, 0x10, 0, 0, 1, .. slice], out ReadOnlySpan<byte> unit, out bool isIdr, out _));
+        Assert.True(rewriter.TryRewrite([0, 0, 1, 9, 0x10, 0, 0, 1, .. slice], out ReadOnlySpan<byte> unit, out var picture));
 
-        Assert.True(isIdr);
+        Assert.True(picture.IsIdr);
         Assert.Equal([7, 8, 5], Split(unit).Select(nal => nal[0] & 0x1F));
     }
 

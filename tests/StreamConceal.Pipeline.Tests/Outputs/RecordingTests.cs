@@ -30,6 +30,18 @@ public sealed class RecordingTests : IDisposable
     }
 
     [Fact]
+    public void A_percent_sign_in_a_playlist_is_no_pattern_and_each_segment_plays_alone()
+    {
+        Directory.CreateDirectory(folder["%d"]);
+        File.WriteAllText(folder["%d/0.m3u8"], "precious");
+        Run(new() { Input = (Clip with { Frames = 75, HasAudio = true }).Mp4, Outputs = { folder["%d/%v.m3u8"] }, Passthrough = true });
+
+        Assert.Equal("precious", File.ReadAllText(folder["%d/0.m3u8"]));
+        Assert.Equal([30, 30, 15], Directory.GetFiles(folder["%d"], "*.ts").Order().Select(path => Y4mVideo.Decode(path).Frames.Count));
+        Assert.Empty(Programs.Ffmpeg("-xerror", "-i", folder["%d/%v.m3u8"], "-f", "null", "-").Error);
+    }
+
+    [Fact]
     public void A_change_of_size_is_scaled_to_the_first()
     {
         byte[] larger = File.ReadAllBytes((Clip with { Width = 352, Height = 288, Frames = 15 }).AnnexB);

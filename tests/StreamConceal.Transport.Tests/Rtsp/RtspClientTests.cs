@@ -150,12 +150,12 @@ public class RtspClientTests
 
     [Theory]
     [InlineData("rtsp://cam/a", "cam", 554, null, "", "rtsp://cam/a")]
-    [InlineData("RTSP://me:p%40ss@[::1]:8554/a b", "::1", 8554, "me", "p@ss", "rtsp://[::1]:8554/a%20b")]
+    [InlineData("RTSP://me:p%40ss@[::1]:8554/a b", "::1", 8554, "me", "p@ss", "rtsp://[::1]:8554/***")]
     [InlineData("rtsp://me:a/b#c?d@cam:1/a", "cam", 1, "me", "a/b#c?d", "rtsp://cam:1/a")]
     [InlineData("rtsp://me:a@b/c@cam/a", "cam", 554, "me", "a@b/c", "rtsp://cam/a")]
     [InlineData("rtsp://me:12/34@cam/a", "cam", 554, "me", "12/34", "rtsp://cam/a")]
-    [InlineData("rtsp://cam/a?user=me&password=secret&b=1", "cam", 554, null, "", "rtsp://cam/a?user=me&password=***&b=1")]
-    [InlineData("rtsp://cam/user=me_password=secret_channel=1", "cam", 554, null, "", "rtsp://cam/user=me_password=***")]
+    [InlineData("rtsp://cam/a?user=me&password=secret&b=1", "cam", 554, null, "", "rtsp://cam/a")]
+    [InlineData("rtsp://cam/user=me_password=secret_channel=1", "cam", 554, null, "", "rtsp://cam/***")]
     public void Url_is_read_as_people_type_it(string text, string host, int port, string? user, string password, string shown)
     {
         RtspUrl url = RtspUrl.Parse(text);

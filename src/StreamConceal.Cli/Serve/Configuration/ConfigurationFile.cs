@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json;
-using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.Configuration.Json;
 
 namespace StreamConceal.Cli.Serve.Configuration;
 
@@ -53,16 +53,32 @@ internal static class ConfigurationFile
         try
         {
             using MemoryStream json = new(Encoding.UTF8.GetBytes(text));
-            return new ConfigurationBuilder().AddJsonStream(json).Build().AsEnumerable();
+            return new JsonKeys(json).All;
         }
         catch (JsonException failure)
         {
-            string reason = failure.Message.Split(" LineNumber:")[0];
-            throw new UsageException($"{path}, line {failure.LineNumber + 1}, column {failure.BytePositionInLine + 1}: {reason}");
+            // The parser counts bytes, and names a character by its first.
+            byte[] line = Encoding.UTF8.GetBytes(text.Split('\n')[failure.LineNumber ?? 0]);
+            int place = (int)Math.Min(failure.BytePositionInLine ?? 0, line.Length);
+            Rune.DecodeFromUtf8(line.AsSpan(place), out Rune found, out int length);
+            string reason = length > 1
+                ? $"'{found}' (U+{found.Value:X4}) cannot stand here; JSON takes only plain quotes (\"), spaces and signs"
+                : failure.Message.Split(" LineNumber:")[0];
+            throw new UsageException(
+                $"{path}, line {failure.LineNumber + 1}, column {Encoding.UTF8.GetCharCount(line, 0, place) + 1}: {reason}");
         }
         catch (Exception failure) when (failure is FormatException or InvalidOperationException)
         {
             throw new UsageException($"{path}: {failure.Message}");
         }
+    }
+
+    /// <summary>Gives the keys as they were parsed. Walking the sections for them would take quadratic time.</summary>
+    private sealed class JsonKeys : JsonStreamConfigurationProvider
+    {
+        public JsonKeys(Stream json)
+            : base(new JsonStreamConfigurationSource()) => Load(json);
+
+        public IDictionary<string, string?> All => Data;
     }
 }

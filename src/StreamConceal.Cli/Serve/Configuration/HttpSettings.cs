@@ -44,7 +44,8 @@ internal sealed class HttpSettings
                     StreamOptionsReader.Apply([entry], errors, value => http.MaxViewers = ParseViewers(value));
                     break;
                 default:
-                    errors.Add(new OptionError(entry.Path, "unknown key"));
+                    string[] keys = [nameof(Url), nameof(Token), nameof(AllowedHosts), nameof(MaxViewers)];
+                    errors.Add(new OptionError(entry.Path, Spelling.UnknownKey(entry.Key, keys)));
                     break;
             }
         }

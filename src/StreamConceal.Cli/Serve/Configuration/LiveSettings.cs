@@ -56,5 +56,5 @@ internal sealed class LiveSettings
     private string? ReadText() => Path is null ? null : ConfigurationFile.ReadText(Path);
 
     private ServiceSettings Parse(string? text) =>
-        ServiceSettings.Read(Overrides.Apply(text is null ? [] : ConfigurationFile.Parse(text, Path!), overrides));
+        ServiceSettings.Read(Overrides.Apply(text is null ? [] : ConfigurationFile.Parse(text, Path!), overrides), Path);
 }

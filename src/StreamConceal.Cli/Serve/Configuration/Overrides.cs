@@ -1,5 +1,6 @@
 using System.Collections;
 using Microsoft.Extensions.Configuration;
+using StreamConceal.Pipeline.Options;
 
 namespace StreamConceal.Cli.Serve.Configuration;
 
@@ -19,15 +20,16 @@ internal static class Overrides
 
     /// <summary>Takes <c>--A:B=value</c> and <c>--A:B value</c>. The usual provider would pass over a mistyped flag.</summary>
     /// <exception cref="UsageException">A word is neither.</exception>
-    public static List<KeyValuePair<string, string?>> FromFlags(IEnumerable<string> flags)
+    public static List<KeyValuePair<string, string?>> FromFlags(IEnumerable<string> flags, IEnumerable<string>? known = null)
     {
         List<KeyValuePair<string, string?>> found = [];
         for (Queue<string> words = new(flags); words.TryDequeue(out string? word);)
         {
             string[] parts = word.Split('=', 2);
-            if (!parts[0].Contains(':'))
+            if (!parts[0].Contains(':') || parts[0].Contains('@') || parts[0].Contains(":/", StringComparison.Ordinal))
             {
-                throw new UsageException($"serve does not know '{parts[0]}'; see 'streamconceal serve --help'");
+                string hint = Spelling.Suggest(parts[0], known ?? []) is [_, ..] near ? near : "; see 'streamconceal serve --help'";
+                throw new UsageException($"serve does not know '{Locations.Redact(parts[0])}'{hint}");
             }
 
             string value = parts.Length == 2 ? parts[1]
@@ -42,36 +44,27 @@ internal static class Overrides
     public static IConfiguration Apply(
         IEnumerable<KeyValuePair<string, string?>> file, IEnumerable<KeyValuePair<string, string?>> overrides)
     {
-        Dictionary<string, string?> keys = new(file, StringComparer.OrdinalIgnoreCase);
-        foreach ((string path, string? value) in overrides)
+        IndexedKeys keys = new();
+        foreach ((string key, string? value) in file)
         {
-            string key = AsSpelledIn(keys, path);
+            keys.Set(key, value);
+        }
+
+        foreach ((string key, string? value) in overrides)
+        {
             if (ConfigurationPath.GetParentPath(key) is { } list && int.TryParse(ConfigurationPath.GetSectionKey(key), out _)
-                && keys.GetValueOrDefault(list) is { Length: > 0 } only)
+                && keys.TryGet(list, out string? only) && !string.IsNullOrEmpty(only))
             {
                 // One value stood for the list, and now gets company.
-                (keys[list], keys[$"{list}:0"]) = (null, only);
+                keys.Set(list, null);
+                keys.Set($"{list}:0", only);
             }
 
             // One value replaces a whole list.
-            foreach (string entry in keys.Keys.Where(old => old.StartsWith($"{key}:", StringComparison.OrdinalIgnoreCase)))
-            {
-                keys.Remove(entry);
-            }
-
-            keys[key] = value;
+            keys.RemoveChildren(key);
+            keys.Set(key, value);
         }
 
-        return new ConfigurationBuilder().AddInMemoryCollection(keys).Build();
-    }
-
-    /// <summary>Variables are often in capitals, which must not rename a stream of the file.</summary>
-    private static string AsSpelledIn(Dictionary<string, string?> keys, string path)
-    {
-        string stream = string.Join(':', path.Split(':').Take(2)) + ":";
-        return path.Length > stream.Length
-            && keys.Keys.FirstOrDefault(key => key.StartsWith(stream, StringComparison.OrdinalIgnoreCase)) is { } known
-                ? known[..stream.Length] + path[stream.Length..]
-                : path;
+        return new ConfigurationRoot([keys]);
     }
 }

@@ -13,7 +13,7 @@ internal sealed record ServiceSettings(HttpSettings Http, IReadOnlyDictionary<st
     private const int MaxNameLength = 100;
 
     /// <exception cref="UsageException">Lists everything that is wrong, each with its path.</exception>
-    public static ServiceSettings Read(IConfiguration configuration)
+    public static ServiceSettings Read(IConfiguration configuration, string? file = null)
     {
         List<OptionError> errors = [];
         foreach (IConfigurationSection section in configuration.GetChildren())
@@ -36,7 +36,7 @@ internal sealed record ServiceSettings(HttpSettings Http, IReadOnlyDictionary<st
             streams[section.Key] = ReadStream(section, errors);
         }
 
-        errors.AddRange(StreamClashes.Find(streams));
+        errors.AddRange(StreamClashes.Find(streams, file));
         return errors.Count == 0
             ? new ServiceSettings(http, streams)
             : throw new UsageException(errors.ConvertAll(error => $"{error}"));

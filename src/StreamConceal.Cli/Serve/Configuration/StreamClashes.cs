@@ -1,5 +1,6 @@
 using System.Net;
 using StreamConceal.Pipeline;
+using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Transport;
 using StreamConceal.Transport.Sdp;
@@ -7,57 +8,78 @@ using StreamConceal.Transport.Sockets;
 
 namespace StreamConceal.Cli.Serve.Configuration;
 
-/// <summary>Finds streams that would listen on one port or write to one place. It binds and resolves nothing.</summary>
+/// <summary>
+/// Finds streams that would listen on one port, write to one place, or write over what another reads. It binds and resolves
+/// nothing.
+/// </summary>
 internal static class StreamClashes
 {
-    private const string Nowhere = "null";
+    /// <summary>The configuration was read from <paramref name="file"/>, if that is given.</summary>
+    public static List<OptionError> Find(IReadOnlyDictionary<string, StreamOptions> streams, string? file) =>
+        [.. FindPorts(streams), .. FindPlaces(streams, file)];
 
-    public static List<OptionError> Find(IReadOnlyDictionary<string, StreamOptions> streams)
+    private static string KeyOf(string stream, string key) => $"{ServiceSettings.StreamsSection}:{stream}:{key}";
+
+    private static List<OptionError> FindPorts(IReadOnlyDictionary<string, StreamOptions> streams)
     {
         List<OptionError> errors = [];
-        List<(string Key, Port Port)> taken = [];
-        Dictionary<string, string> written = [];
+        Dictionary<(int Number, IPAddress? Address), (string Key, Port Port)> byAddress = [];
+        Dictionary<int, (string Key, Port Port)> byNumber = [];
         foreach ((string name, StreamOptions options) in streams)
         {
-            string path = $"{ServiceSettings.StreamsSection}:{name}";
-            string input = $"{path}:{nameof(options.Input)}";
+            string input = KeyOf(name, nameof(options.Input));
             try
             {
                 Port[] ports = PortsOf(options.Input);
                 errors.AddRange((
                     from port in ports
-                    from other in taken
-                    where port.Overlaps(other.Port)
+                    let other = port.Address is null ? byNumber.GetValueOrDefault(port.Number)
+                        : byAddress.GetValueOrDefault((port.Number, port.Address), byAddress.GetValueOrDefault((port.Number, null)))
+                    where other.Key is not null
                     select new OptionError(input, Describe(port, other.Port, other.Key))).Take(1));
-                taken.AddRange(ports.Select(port => (input, port)));
+                foreach (Port port in ports)
+                {
+                    byAddress.TryAdd((port.Number, port.Address), (input, port));
+                    byNumber.TryAdd(port.Number, (input, port));
+                }
             }
             catch (InputException failure)
             {
                 errors.Add(new OptionError(input, failure.Message));
-            }
-
-            foreach ((string key, string place) in PlacesOf(options).DistinctBy(each => Locations.Identify(each.Place)))
-            {
-                string identity = Locations.Identify(place);
-                if (!written.TryAdd(identity, $"{path}:{key}"))
-                {
-                    errors.Add(new($"{path}:{key}", $"{Locations.Redact(place)} is also written by {written[identity]}"));
-                }
             }
         }
 
         return errors;
     }
 
+    private static IEnumerable<OptionError> FindPlaces(IReadOnlyDictionary<string, StreamOptions> streams, string? file)
+    {
+        Dictionary<string, (string? Stream, string Use)> taken = [];
+        if (file is not null)
+        {
+            taken[Locations.Identify(file)] = (null, "the configuration");
+        }
+
+        // One stream may well send to the address at which another listens.
+        foreach ((string stream, Place place) in
+            from stream in streams
+            from place in Place.AllOf(stream.Value)
+            where place.IsWritten || Locations.SchemeOf(place.Location) is null
+            orderby place.IsWritten
+            select (stream.Key, place))
+        {
+            (string key, string identity) = (KeyOf(stream, place.Key), place.Identity);
+            if (!taken.TryAdd(identity, (stream, $"{(place.IsWritten ? "written" : "read")} by {key}"))
+                && place.IsWritten && taken[identity].Stream != stream)
+            {
+                yield return new(key, $"{Locations.Redact(place.Location)} is also {taken[identity].Use}");
+            }
+        }
+    }
+
     private static string Describe(Port port, Port other, string otherKey) =>
         $"port {port.Number} is also used by {otherKey}"
         + (port.IsRtcp || other.IsRtcp ? "; RTP takes the next port too, for RTCP" : string.Empty);
-
-    private static IEnumerable<(string Key, string Place)> PlacesOf(StreamOptions options) => options.Outputs
-        .Select((output, index) => (Key: $"{nameof(options.Outputs)}:{index}", Place: output))
-        .Append((Key: nameof(options.Report), Place: options.Report ?? Nowhere))
-        .Append((Key: nameof(options.OutputSdp), Place: options.OutputSdp ?? Nowhere))
-        .Where(each => each.Place != Nowhere);
 
     private static Port[] PortsOf(string input)
     {
@@ -100,9 +122,5 @@ internal static class StreamClashes
             : null;
 
     /// <summary>A port on one address, or on what may be any.</summary>
-    private sealed record Port(IPAddress? Address, int Number, bool IsRtcp)
-    {
-        public bool Overlaps(Port other) =>
-            Number == other.Number && (Address is null || other.Address is null || Address.Equals(other.Address));
-    }
+    private sealed record Port(IPAddress? Address, int Number, bool IsRtcp);
 }

@@ -17,6 +17,8 @@ internal abstract partial class Destination(string name, string container, ILogg
 
     public virtual bool Reconnects => false;
 
+    public virtual string? FileName => null;
+
     public virtual long? CutDueAt(long latestKeyframe) => null;
 
     public void Write(MediaPacket packet, StreamTracks tracks)
@@ -38,6 +40,11 @@ internal abstract partial class Destination(string name, string container, ILogg
             return;
         }
 
+        if (!packet.IsAudio)
+        {
+            BeforeVideo(packet);
+        }
+
         foreach (Muxer muxer in muxers)
         {
             muxer.Write(packet);
@@ -46,7 +53,12 @@ internal abstract partial class Destination(string name, string container, ILogg
 
     public void Finish()
     {
-        muxers.ForEach(muxer => muxer.Finish());
+        if (IsOpen)
+        {
+            muxers.ForEach(muxer => muxer.Finish());
+            OnFinished();
+        }
+
         Abandon();
     }
 
@@ -54,12 +66,31 @@ internal abstract partial class Destination(string name, string container, ILogg
     {
         muxers.ForEach(muxer => muxer.Dispose());
         muxers.Clear();
+        OnClosed();
+    }
+
+    public virtual void Release()
+    {
     }
 
     protected abstract void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened);
 
     /// <summary>Whether to close and open again at this keyframe.</summary>
     protected virtual bool StartsAnewAt(MediaPacket keyframe, bool audioChanged) => false;
+
+    protected virtual void BeforeVideo(MediaPacket frame)
+    {
+    }
+
+    /// <summary>The muxers have written their last bytes.</summary>
+    protected virtual void OnFinished()
+    {
+    }
+
+    /// <summary>The muxers are gone, finished or not. It may be called when nothing is open.</summary>
+    protected virtual void OnClosed()
+    {
+    }
 
     private AudioTrack? Carried(StreamTracks tracks) => tracks.Audio?.FitsIn(container) == true ? tracks.Audio : null;
 

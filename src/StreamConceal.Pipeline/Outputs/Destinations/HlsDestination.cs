@@ -1,37 +1,78 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Muxing;
+using StreamConceal.Pipeline.Storage;
 
 namespace StreamConceal.Pipeline.Outputs.Destinations;
 
-/// <summary>A playlist with its segments beside it: a sliding window of a live feed, or the whole of a file.</summary>
-internal sealed class HlsDestination(OutputTarget target, bool isLive, ILogger logger) : Destination(target.Name, "hls", logger)
+/// <summary>
+/// One transport stream, cut at keyframes into segments beside a playlist. FFmpeg's own HLS muxer ignores write errors and
+/// reads file names as patterns.
+/// </summary>
+internal sealed class HlsDestination(OutputTarget target, bool isLive, TimeProvider time, ILogger logger)
+    : Destination(target.Name, "hls", logger)
 {
+    private static readonly long ShortestSegment = MediaTime.ToTicks(TimeSpan.FromSeconds(1));
+
+    private readonly HlsPlaylist playlist = new(target.Location, isLive, time.GetUtcNow());
+    private Muxer? muxer;
+    private OutputFile? segment;
+    private (long Start, long End) span;
+    private bool followsGap;
+    private bool isListed = true;
+
+    public override bool Reconnects => isLive;
+
     public override long? CutDueAt(long latestKeyframe) => latestKeyframe;
 
     protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened)
     {
-        // FFmpeg replaces the playlist in one step only if it is named by a bare path.
-        string playlist = Path.GetFullPath(target.Location);
-        string folder = Path.GetDirectoryName(playlist)!.Replace("%", "%%", StringComparison.Ordinal);
-
-        // Players read a segment's name as a URL.
-        string stem = string.Concat(Path.GetFileNameWithoutExtension(playlist)
-            .Select(letter => char.IsLetterOrDigit(letter) || letter == '-' ? letter : '_'));
-        MuxerTarget files = new("hls", playlist, target.Name)
+        followsGap = segment is not null;
+        Begin(keyframe);
+        MuxerTarget stream = new("mpegts", string.Empty, target.Name)
         {
-            Options =
-            [
-                ("hls_time", "1"),
-                ("hls_list_size", isLive ? "6" : "0"),
-                ("hls_playlist_type", isLive ? null : "event"),
-                ("hls_flags", isLive ? "independent_segments+temp_file+delete_segments" : "independent_segments+temp_file"),
-                ("hls_segment_filename", Path.Combine(folder, $"{stem}-%d.ts")),
-
-                // Numbers from the clock keep rising across restarts, so no segment is replaced and players carry on.
-                ("hls_start_number_source", "epoch_us"),
-            ],
+            Options = ContainerOptions.For("mpegts", isEndless: true),
+            Write = bytes => segment!.Write(bytes.Span),
         };
-        opened.Add(new Muxer(files, tracks.Video, tracks.Audio, keyframe));
+        opened.Add(muxer = new Muxer(stream, tracks.Video, tracks.Audio, keyframe));
+    }
+
+    protected override void BeforeVideo(MediaPacket frame)
+    {
+        if (frame.IsKeyframe && frame.Timestamp + (frame.Duration / 2) - span.Start >= ShortestSegment)
+        {
+            muxer!.Cut();
+            List(frame.Timestamp, isLast: false);
+            Begin(frame);
+        }
+
+        span.End = Math.Max(span.End, frame.Timestamp + frame.Duration);
+    }
+
+    protected override void OnFinished() => List(span.End, isLast: true);
+
+    protected override void OnClosed()
+    {
+        segment?.Dispose();
+        if (!isListed)
+        {
+            OutputFiles.TryDelete(segment!.Name);
+            isListed = true;
+        }
+    }
+
+    private void Begin(MediaPacket keyframe)
+    {
+        segment = OutputFiles.CreateAfter(segment, playlist.NextSegment, IfExists.Number);
+        (span, isListed) = ((keyframe.Timestamp, keyframe.Timestamp), false);
+    }
+
+    private void List(long end, bool isLast)
+    {
+        segment!.Sync();
+        segment.Dispose();
+        playlist.Add(segment.Name, MediaTime.ToTimeSpan(end - span.Start), followsGap);
+        (isListed, followsGap) = (true, false);
+        playlist.Publish(isLast);
     }
 }

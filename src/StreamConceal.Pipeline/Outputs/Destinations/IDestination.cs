@@ -16,6 +16,9 @@ internal interface IDestination
     /// <summary>Whether a failure is worth another try.</summary>
     bool Reconnects { get; }
 
+    /// <summary>The name that its one file got, which may differ from the one asked for.</summary>
+    string? FileName => null;
+
     /// <summary>From when on it waits for a keyframe to cut at; null if it never cuts.</summary>
     long? CutDueAt(long latestKeyframe);
 
@@ -27,4 +30,9 @@ internal interface IDestination
 
     /// <summary>Closes what is open without completing it.</summary>
     void Abandon();
+
+    /// <summary>Lets go of what it keeps from one opening to the next.</summary>
+    void Release()
+    {
+    }
 }

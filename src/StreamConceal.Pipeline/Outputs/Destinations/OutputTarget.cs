@@ -13,6 +13,9 @@ internal enum OutputKind
     Y4mFile,
     Recording,
     Hls,
+
+    /// <summary>A report or events, in a file.</summary>
+    TextFile,
     Rtp,
 
     /// <summary>MPEG-TS over UDP or SRT, RTMP, or RTSP.</summary>
@@ -26,25 +29,43 @@ internal enum OutputKind
 internal sealed record OutputTarget(OutputKind Kind, string Location, string Container = "")
 {
     /// <summary>For logs and pages: it holds no secret.</summary>
-    public string Name => Kind == OutputKind.StandardOutput ? "standard output" : Locations.Redact(Location);
+    public string Name => Kind == OutputKind.StandardOutput ? OutputFile.StandardOutputName : Locations.Redact(Location);
 
     /// <summary>Why its file cannot be opened at present.</summary>
     public OutputException? Obstacle { get; init; }
 
-    public bool IsFile => Kind is OutputKind.Y4mFile or OutputKind.Recording or OutputKind.Hls;
+    public IfExists IfExists { get; init; }
+
+    public bool IsFile => Kind is OutputKind.Y4mFile or OutputKind.Recording or OutputKind.Hls or OutputKind.TextFile;
+
+    /// <summary>Whether it takes the frames themselves, as Y4M.</summary>
+    public bool IsRaw => Kind is OutputKind.Y4mFile or OutputKind.StandardOutput && Container.Length == 0;
 
     public bool IsNetwork => Kind is OutputKind.Rtp or OutputKind.Push or OutputKind.Listen;
 
     /// <exception cref="FormatException">It names no output that we can write.</exception>
-    public static OutputTarget Parse(string location) => location switch
+    public static OutputTarget Parse(string location, OutputFormat? format = null) => location switch
     {
         "null" => new(OutputKind.Null, location),
         "window" => new(OutputKind.Window, location),
-        "-" => new(OutputKind.StandardOutput, location),
+        "-" => new(OutputKind.StandardOutput, location, format switch
+        {
+            OutputFormat.MpegTs => "mpegts",
+            OutputFormat.AnnexB => "h264",
+            _ => string.Empty,
+        }),
         _ => Locations.SchemeOf(location) is { } scheme
             ? ParseUrl(scheme, scheme + location[scheme.Length..])
             : ParsePath(location),
     };
+
+    public static OutputTarget ForText(string location) =>
+        new(location == "-" ? OutputKind.StandardOutput : OutputKind.TextFile, location);
+
+    /// <summary>Opens its file, or standard output; <paramref name="after"/> is the one that it had before.</summary>
+    /// <exception cref="OutputException">It cannot.</exception>
+    public OutputFile Create(OutputFile? after = null) =>
+        IsFile ? OutputFiles.CreateAfter(after, Location, IfExists) : OutputFile.StandardOutput();
 
     private static OutputTarget ParsePath(string path) => MuxerTarget.ContainerOf(path) switch
     {
@@ -52,7 +73,8 @@ internal sealed record OutputTarget(OutputKind Kind, string Location, string Con
         { } container => new(OutputKind.Recording, path, container),
         _ when path.EndsWith(".y4m", StringComparison.OrdinalIgnoreCase) => new(OutputKind.Y4mFile, path),
         _ => throw new FormatException(
-            $"'{path}' is no known output: use .mp4, .mov, .mkv, .ts, .flv, .264, .m3u8, .y4m, a URL, window, - or null"),
+            $"'{Locations.Redact(path)}' is no known output: "
+            + "use .mp4, .mov, .mkv, .ts, .flv, .264, .m3u8, .y4m, a URL, window, - or null"),
     };
 
     private static OutputTarget ParseUrl(string scheme, string url)

@@ -9,11 +9,20 @@ namespace StreamConceal.Pipeline.Outputs.Destinations;
 internal sealed partial class RtpDestination(OutputTarget target, string? sdpPath, ILogger logger, CancellationToken abort)
     : Destination(target.Name, target.Container, logger)
 {
+    private const string SessionName = "s=StreamConceal";
+
     private readonly ILogger logger = logger;
 
     public override bool IsRemote => true;
 
     public override bool Reconnects => true;
+
+    /// <summary>Whether a text is the SDP of an earlier run. Version 0.1 gave it no name, so there the port must tell.</summary>
+    public static bool IsEarlierSdp(OutputTarget target, string text) =>
+        target.Kind == OutputKind.Rtp && text.StartsWith("v=0", StringComparison.Ordinal)
+        && (text.Contains(SessionName, StringComparison.Ordinal)
+            || (text.Contains("a=tool:libavformat", StringComparison.Ordinal)
+                && text.Contains($"m=video {new Uri(target.Location).Port} ", StringComparison.Ordinal)));
 
     protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened)
     {
@@ -29,10 +38,10 @@ internal sealed partial class RtpDestination(OutputTarget target, string? sdpPat
             opened.Add(new Muxer(audio, null, tracks.Audio, keyframe, abort));
         }
 
-        Publish(Muxer.DescribeRtp(opened));
+        Publish(Muxer.DescribeRtp(opened).Replace("s=No Name", SessionName, StringComparison.Ordinal));
     }
 
-    [LoggerMessage(LogLevel.Information, "A receiver of {Output} needs this SDP, which --output-sdp writes to a file:\n{Sdp}")]
+    [LoggerMessage(LogLevel.Information, "A receiver of {Output} needs this SDP, which --output-sdp writes to a file:\n{Sdp:l}")]
     private static partial void LogSdp(ILogger logger, string output, string sdp);
 
     private void Publish(string sdp)
@@ -44,9 +53,6 @@ internal sealed partial class RtpDestination(OutputTarget target, string? sdpPat
             return;
         }
 
-        // A receiver that waits for the file must never see half of it.
-        string draft = OutputFiles.Reserve(sdpPath + ".tmp");
-        File.WriteAllText(draft, sdp);
-        File.Move(draft, sdpPath, overwrite: true);
+        OutputFiles.Publish(sdpPath, sdp);
     }
 }

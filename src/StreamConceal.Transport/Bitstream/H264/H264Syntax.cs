@@ -62,6 +62,21 @@ internal sealed class H264Syntax : VideoSyntax
         _ => null,
     };
 
+    public override int? SlotUsedBy(ReadOnlySpan<byte> unit)
+    {
+        // A slice names its PPS after its place and type (§7.3.3), and a PPS its SPS after its own id (§7.3.2.2).
+        NalKind kind = Describe(unit).Kind;
+        BitReader bits = new(unit[HeaderLength..]);
+        bits.SkipCodes(kind == NalKind.Slice ? 2 : 1);
+        int? slot = kind switch
+        {
+            NalKind.Slice => SequenceParameterSet.MaxId + 1 + bits.ReadUnsigned(PictureParameterSet.MaxId),
+            NalKind.PictureParameterSet => bits.ReadUnsigned(SequenceParameterSet.MaxId),
+            _ => null,
+        };
+        return bits.Failed ? null : slot;
+    }
+
     /// <summary>§8.1.</summary>
     public override string FormatParameters(IReadOnlyList<byte[]> parameterSets)
     {

@@ -65,6 +65,23 @@ internal sealed class H265Syntax : VideoSyntax
         _ => null,
     };
 
+    public override int? SlotUsedBy(ReadOnlySpan<byte> unit)
+    {
+        // The id follows one or two flags in a slice (§7.3.6.1), its own id in a PPS, and nothing in an SPS (§7.3.2).
+        NalInfo header = Describe(unit);
+        BitReader bits = new(unit);
+        bits.SkipBits((8 * HeaderLength) + (header.IsSlice ? 1 : 0) + (header.IsKeyframe ? 1 : 0));
+        bits.SkipCodes(header.Kind == NalKind.PictureParameterSet ? 1 : 0);
+        int? slot = header.Kind switch
+        {
+            NalKind.Slice => VideoSetIds + SequenceParameterSet.MaxId + 1 + bits.ReadUnsigned(PictureParameterSet.MaxId),
+            NalKind.PictureParameterSet => VideoSetIds + bits.ReadUnsigned(SequenceParameterSet.MaxId),
+            NalKind.SequenceParameterSet => (int)bits.ReadBits(4),
+            _ => null,
+        };
+        return bits.Failed ? null : slot;
+    }
+
     /// <summary>§7.1.</summary>
     public override string FormatParameters(IReadOnlyList<byte[]> parameterSets) => string.Join(
         ';',
