@@ -9,6 +9,12 @@ using StreamConceal.Cli.Impair;
 using StreamConceal.Cli.Logging;
 using StreamConceal.Cli.Repair;
 using StreamConceal.Cli.Serve;
+using StreamConceal.Cli.Serve.Workers;
+
+if (args is [WorkerProgram.Verb, string stream, string service])
+{
+    return WorkerProgram.Run(stream, service);
+}
 
 RootCommand root = new("Conceals packet loss in live H.264 feeds.")
 {

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Globalization;
-using System.Runtime.InteropServices;
 using System.Text;
 
 namespace StreamConceal.Testing;
@@ -8,9 +7,6 @@ namespace StreamConceal.Testing;
 /// <summary>A running program whose output is collected. Disposal kills it if it still runs.</summary>
 public sealed class ChildProcess : IDisposable
 {
-    private const int SigInt = 2;
-    private const int SigTerm = 15;
-
     private readonly Process process;
     private readonly string command;
     private readonly Collector output;
@@ -88,14 +84,14 @@ public sealed class ChildProcess : IDisposable
         : throw new TimeoutException($"{command} did not end:\n{Error}");
 
     /// <summary>Sends what Ctrl-C sends, and waits for the end.</summary>
-    public ProcessResult Interrupt() => EndWith(SigInt);
+    public ProcessResult Interrupt() => EndWith(Signals.Interrupt);
 
     /// <summary>Sends SIGTERM, and waits for the end.</summary>
-    public ProcessResult Terminate() => EndWith(SigTerm);
+    public ProcessResult Terminate() => EndWith(Signals.Terminate);
 
     public void Signal(int signal)
     {
-        if (!HasExited && Kill(Id, signal) != 0 && !HasExited)
+        if (!HasExited && !Signals.TrySend(Id, signal) && !HasExited)
         {
             throw new InvalidOperationException($"Cannot send signal {signal} to {command}.");
         }
@@ -107,9 +103,6 @@ public sealed class ChildProcess : IDisposable
         process.WaitForExit();
         process.Dispose();
     }
-
-    [DllImport("libc", EntryPoint = "kill")]
-    private static extern int Kill(int id, int signal);
 
     private ProcessResult EndWith(int signal)
     {

@@ -12,8 +12,12 @@ namespace StreamConceal.Cli.Logging;
 /// <summary>The logging flags of every command, and the Serilog logger that they describe.</summary>
 internal sealed class LogSetup
 {
+    private const string LevelVariable = "STREAMCONCEAL_LOG_LEVEL";
+    private const string FormatVariable = "STREAMCONCEAL_LOG_FORMAT";
+
     private static readonly string[] Levels = ["trace", "debug", "info", "warning", "error"];
     private static readonly string[] Formats = ["text", "json"];
+    private static (string Level, string Format) chosen;
 
     private readonly Option<string> level = new Option<string>("--log-level")
     {
@@ -33,18 +37,24 @@ internal sealed class LogSetup
     /// <summary>Whether a person watches standard error, so that a status line is welcome.</summary>
     public static bool IsInteractive { get; private set; }
 
+    /// <summary>Has a child process log as this one does.</summary>
+    public static void PassOn(IDictionary<string, string?> environment) =>
+        (environment[LevelVariable], environment[FormatVariable]) = chosen;
+
     public void AddTo(Command root)
     {
         root.Options.Add(level);
         root.Options.Add(format);
     }
 
-    public void Start(ParseResult arguments)
+    public void Start(ParseResult? arguments)
     {
         List<string> problems = [];
-        string chosenLevel = Choose(arguments.GetValue(level), "STREAMCONCEAL_LOG_LEVEL", Levels, "info", problems);
-        bool isJson = Choose(arguments.GetValue(format), "STREAMCONCEAL_LOG_FORMAT", Formats, "text", problems) == "json";
-        LogEventLevel minimum = (LogEventLevel)Array.IndexOf(Levels, chosenLevel);
+        chosen = (
+            Choose(arguments?.GetValue(level), LevelVariable, Levels, "info", problems),
+            Choose(arguments?.GetValue(format), FormatVariable, Formats, "text", problems));
+        bool isJson = chosen.Format == "json";
+        LogEventLevel minimum = (LogEventLevel)Array.IndexOf(Levels, chosen.Level);
         bool isTerminal = !isJson && !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
         bool hasColour = isTerminal && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
         IsInteractive = isTerminal && minimum <= LogEventLevel.Information;

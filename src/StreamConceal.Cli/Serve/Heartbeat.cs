@@ -1,10 +1,11 @@
 using Microsoft.Extensions.Hosting.Systemd;
+using StreamConceal.Cli.Serve.Configuration;
 using StreamConceal.Cli.Serve.Streams;
 
 namespace StreamConceal.Cli.Serve;
 
 /// <summary>Visits every stream once a second. If that ever hangs, systemd's watchdog and <c>/healthz</c> say so.</summary>
-internal sealed class Heartbeat(Supervisor supervisor, ISystemdNotifier systemd, TimeProvider time)
+internal sealed class Heartbeat(LiveSettings settings, Supervisor supervisor, ISystemdNotifier systemd, TimeProvider time)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
@@ -19,12 +20,14 @@ internal sealed class Heartbeat(Supervisor supervisor, ISystemdNotifier systemd,
         while (await timer.WaitForNextTickAsync(CancellationToken.None))
         {
             DateTimeOffset now = time.GetUtcNow();
+            await supervisor.RefreshAsync();
             IReadOnlyList<SupervisedStream> streams = supervisor.Streams;
             int running = 0;
             foreach (SupervisedStream stream in streams)
             {
+                stream.Watch(settings.Current.Workers.MemoryLimit);
                 StreamStatus status = stream.Status;
-                stream.History.EndSecond(now, status.Totals);
+                stream.History.EndSecond(now, status);
                 running += status.State == StreamState.Running ? 1 : 0;
             }
 

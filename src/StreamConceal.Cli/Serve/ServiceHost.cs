@@ -8,6 +8,7 @@ using StreamConceal.Cli.Serve.Http;
 using StreamConceal.Cli.Serve.Streams;
 using StreamConceal.Codecs.Native;
 using StreamConceal.Concealment.Kernels;
+using StreamConceal.Transport.Serving;
 
 namespace StreamConceal.Cli.Serve;
 
@@ -21,15 +22,16 @@ internal static partial class ServiceHost
         (TimeProvider time, ILogger logger) = (TimeProvider.System, LogSetup.Factory.CreateLogger("StreamConceal"));
         MemoryTrimmer.Start();
         SystemdNotifier systemd = new();
-        DelayHistograms delays = new();
-        Supervisor supervisor = new(shard, delays, time, logger);
-        Heartbeat heartbeat = new(supervisor, systemd, time);
+        StreamMeters meters = new();
+        Supervisor supervisor = new(shard, meters, time, logger);
+        Heartbeat heartbeat = new(settings, supervisor, systemd, time);
         Reloader reloader = new(settings, supervisor, time, logger);
         using PosixSignalRegistration hangUp = reloader.ListenForHangUp();
 
         // The HTTP port is taken first, so that a second copy started by mistake touches no recording.
-        await using WebApplication web = WebServer.Build(settings, supervisor, heartbeat, delays, time);
+        await using WebApplication web = WebServer.Build(settings, supervisor, heartbeat, meters, time);
         string url = await WebServer.StartAsync(web, settings.Current.Http);
+        using RtspServer? rtsp = RtspService.Start(settings, supervisor, time, logger);
         using CancellationTokenSource stop =
             CancellationTokenSource.CreateLinkedTokenSource(cancellation, web.Lifetime.ApplicationStopping);
         try

@@ -24,12 +24,13 @@ internal sealed class Broadcast : ICodedSink, IDisposable
     private long? offset;
     private long latest;
     private int keyframeRequests;
-    private bool hasEnded;
 
     public Broadcast(TimeProvider time) =>
         (this.time, epoch, audio) = (time, (time.GetTimestamp(), time.GetUtcNow()), new(tracks[ServedFormat.AudioTrack]));
 
     public int Readers => readers.Count;
+
+    public bool HasEnded { get; private set; }
 
     /// <summary>Pictures that slow readers missed, summed over the readers.</summary>
     public long FramesDropped { get; private set; }
@@ -46,7 +47,7 @@ internal sealed class Broadcast : ICodedSink, IDisposable
         {
             readers.Add(reader);
             joined.TrySetResult();
-            if (hasEnded)
+            if (HasEnded)
             {
                 reader.End(tracks);
             }
@@ -117,7 +118,7 @@ internal sealed class Broadcast : ICodedSink, IDisposable
     {
         lock (gate)
         {
-            hasEnded = true;
+            HasEnded = true;
             readers.ForEach(reader => reader.End(tracks));
         }
     }

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using StreamConceal.Testing;
 
 namespace StreamConceal.Cli.Tests.Serve;
@@ -40,6 +41,16 @@ public sealed class HttpTests(WatchedService watched)
         Assert.All(
             ["packets_lost_total", "macroblocks_concealed_total", "processing_seconds_total", "delay_seconds_count"],
             name => Assert.Matches("^[0-9.]*[1-9]", metrics.Split($"streamconceal_{name}{label}")[1]));
+    }
+
+    [Fact]
+    public void Sample_alerts_pass_promtool_and_use_only_metrics_that_exist()
+    {
+        string rules = Path.Combine(Repository.Root, "packaging/prometheus-rules.yml");
+        string metrics = service.Get("metrics").Text;
+
+        ChildProcess.Run(FindPromtool(), "check", "rules", rules).EnsureSuccess();
+        Assert.All(Regex.Matches(File.ReadAllText(rules), "streamconceal_[a-z_]+"), name => Assert.Contains($"TYPE {name} ", metrics));
     }
 
     [Theory]

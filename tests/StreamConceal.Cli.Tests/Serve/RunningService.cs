@@ -20,7 +20,9 @@ internal sealed partial class RunningService : IDisposable
     {
         Rewrite(configuration);
         Process = ChildProcess.Start(
-            environment, Programs.CliPath, ["serve", "-c", FilePath, "--Http:Url=http://127.0.0.1:0", .. flags]);
+            environment,
+            Programs.CliPath,
+            ["serve", "-c", FilePath, "--Http:Url=http://127.0.0.1:0", "--Rtsp:Url=rtsp://127.0.0.1:0", .. flags]);
         Process.WaitUntil(() => ListeningUrl().IsMatch(Process.Error), "the service's URL");
         Url = new Uri(ListeningUrl().Match(Process.Error).Groups[1].Value);
         Http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = Url, Timeout = Wait.Patience };
@@ -31,6 +33,8 @@ internal sealed partial class RunningService : IDisposable
     public Uri Url { get; }
 
     public HttpClient Http { get; }
+
+    public string RtspUrl => Regex.Match(Process.Error, @"from (rtsp://[0-9.]+:\d+)/NAME").Groups[1].Value;
 
     private string FilePath => folder["service.json"];
 
@@ -63,6 +67,14 @@ internal sealed partial class RunningService : IDisposable
     public string[] Names() => [.. Json("api/streams")["streams"].AsArray().Select(stream => (string)stream["name"])];
 
     public long Total(string name, string key) => (long)Stream(name)["totals"][key];
+
+    /// <summary>Signals a stream's worker, and gives its process id.</summary>
+    public int SignalWorker(string name, int signal)
+    {
+        int worker = (int)Stream(name)["workerId"];
+        Assert.True(Signals.TrySend(worker, signal));
+        return worker;
+    }
 
     public void WaitUntilReady() => Process.WaitUntil(() => Get("readyz").Status == HttpStatusCode.OK, "readiness");
 

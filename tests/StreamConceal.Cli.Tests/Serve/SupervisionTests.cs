@@ -9,16 +9,12 @@ namespace StreamConceal.Cli.Tests.Serve;
 
 public sealed class SupervisionTests : IDisposable
 {
-    private const int SigHup = 1;
-    private const int SigKill = 9;
-    private const int SigTerm = 15;
-
     private readonly TempFolder folder = new();
 
     public void Dispose() => folder.Dispose();
 
     [Fact]
-    public void Eight_lossy_cif_streams_stay_whole_through_a_dead_sender_a_dead_receiver_and_reloads()
+    public void Eight_lossy_cif_streams_stay_whole_through_a_crash_a_hang_a_dead_sender_a_dead_receiver_and_reloads()
     {
         TestClip clip = new() { Width = 352, Height = 288, Frames = 50 };
         SteppedSender[] senders = [.. Enumerable.Range(0, 8).Select(n => new SteppedSender(clip, $"loss=3%,seed={n + 1}"))];
@@ -27,19 +23,19 @@ public sealed class SupervisionTests : IDisposable
             each => $"cif{each.Index}",
             object (each) => new { each.Item.Input, Outputs = folder[$"cif{each.Index}.mkv"], EncoderPreset = "ultrafast" });
         string[] names = [.. streams.Keys];
-        streams["victim"] = new { Input = Rtp(victimPort) };
+        streams["victim"] = new { Input = Rtp(victimPort), Outputs = folder["victim.mp4"] };
         using RunningService service = new(new { Streams = streams });
         service.WaitUntilReady();
 
         using ChildProcess sender = StartSender(victimPort);
         using ChildProcess receiver = Programs.StartFfmpeg(
             "-probesize", 32, "-i", $"{service.Url}api/streams/cif0/live.ts", "-c", "copy", "-f", "null", "-");
-        service.WaitForState("victim", "running");
         service.WaitFor("cif0", stream => (int)stream["viewers"] == 1, "a viewer");
-        Advance(0, 10);
-        sender.Signal(SigKill);
+        Strike(Signals.SegmentationFault, "the worker crashed (SIGSEGV)", crashes: 1);
+        Strike(Signals.Stop, "the worker did not answer for 4 s", crashes: 2);
+        sender.Signal(Signals.Kill);
         Advance(10, 20);
-        receiver.Signal(SigKill);
+        receiver.Signal(Signals.Kill);
         Advance(20, 30);
         service.Rewrite("{ broken");
         service.Process.WaitForError("the running one is kept");
@@ -61,7 +57,18 @@ public sealed class SupervisionTests : IDisposable
         Assert.DoesNotContain("victim", service.Get("metrics").Text);
         Assert.Contains("8 streams kept, 1 stopped, 1 started", service.Process.Terminate().EnsureSuccess().Error);
         Assert.All(names, name => Assert.Equal(clip.Frames, Y4mVideo.Decode(folder[$"{name}.mkv"]).Frames.Count));
+        Assert.All(["victim.mp4", "victim-1.mp4"], name => Assert.True(Y4mVideo.Decode(folder[name]).Frames.Count >= 15));
         Array.ForEach(senders, each => each.Dispose());
+
+        void Strike(int signal, string complaint, int crashes)
+        {
+            service.WaitFor("victim", stream => stream["outputs"].AsArray().Any(each => (long)each["frames"] >= 45), "a recording");
+            service.SignalWorker("victim", signal);
+            Advance(5 * (crashes - 1), 5 * crashes);
+            service.Process.WaitForError(complaint);
+            service.WaitFor("victim", stream => (int)stream["restarts"] == crashes && (string)stream["state"] == "running", "pictures");
+            Assert.Equal(crashes, (int)service.Stream("victim")["crashes"]);
+        }
 
         void Advance(int from, int to)
         {
@@ -146,7 +153,7 @@ public sealed class SupervisionTests : IDisposable
         Assert.Contains("streamconceal_output_up{output=\"0\",stream=\"a\"} 0", service.Get("metrics").Text);
 
         File.Delete(folder["full.y4m"]);
-        service.Process.Signal(SigHup);
+        service.Process.Signal(Signals.HangUp);
         service.Process.WaitForError("1 stopped, 1 started");
         service.WaitUntilReady();
     }
@@ -198,7 +205,7 @@ public sealed class SupervisionTests : IDisposable
 
         Assert.Equal("READY=1", Receive());
         Assert.StartsWith("WATCHDOG=1\n", Receive());
-        service.Process.Signal(SigTerm);
+        service.Process.Signal(Signals.Terminate);
         Wait.Until(() => Receive() == "STOPPING=1", "STOPPING");
         service.Process.WaitForExit().EnsureSuccess();
 

@@ -10,7 +10,8 @@ namespace StreamConceal.Cli.Serve.Http;
 /// <summary>Decides who may ask. The settings are read for each request, so a reload changes the token at once.</summary>
 internal sealed class AccessGuard(Func<HttpSettings> settings)
 {
-    private const string ContentPolicy = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'self'";
+    private const string ContentPolicy =
+        "default-src 'self'; media-src 'self' blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'self'";
 
     public Task Check(HttpContext context, RequestDelegate next)
     {
@@ -29,7 +30,10 @@ internal sealed class AccessGuard(Func<HttpSettings> settings)
 
         if (context.Request.Path.Value is not (HealthRoutes.Live or HealthRoutes.Ready) && !IsAuthorized(context.Request))
         {
-            headers.WWWAuthenticate = new(["Basic realm=\"StreamConceal\", charset=\"UTF-8\"", "Bearer"]);
+            // The dashboard asks for a new token itself. Offered Basic, the browser would do so for each of its requests.
+            headers.WWWAuthenticate = context.Request.Headers.XRequestedWith == "dashboard"
+                ? "Bearer"
+                : new(["Basic realm=\"StreamConceal\", charset=\"UTF-8\"", "Bearer"]);
             return Refusal.Send(context, StatusCodes.Status401Unauthorized, "send Http:Token as a bearer token or a password");
         }
 

@@ -17,8 +17,14 @@ internal sealed record StreamDocument(
     string Name,
     string State,
     string? Error,
+    string Health,
+    string? HealthReason,
+    DateTimeOffset ConfiguredAt,
     long Restarts,
+    long Crashes,
+    int? WorkerId,
     int Viewers,
+    int Readers,
     string Input,
     int Width,
     int Height,
@@ -34,9 +40,12 @@ internal sealed record StreamDocument(
 internal sealed record OutputDocument(
     string Name, string State, string? Error, long Frames, long FramesDropped, long Reconnects);
 
+internal sealed record StreamHealthDocument(string Health, string? Reason);
+
 internal sealed record HealthDocument(string Status, IReadOnlyList<string> Problems);
 
 [JsonSourceGenerationOptions(JsonSerializerDefaults.Web)]
 [JsonSerializable(typeof(ServiceDocument))]
 [JsonSerializable(typeof(HealthDocument))]
+[JsonSerializable(typeof(StreamHealthDocument))]
 internal sealed partial class ApiJson : JsonSerializerContext;

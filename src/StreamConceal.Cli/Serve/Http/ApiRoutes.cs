@@ -16,18 +16,35 @@ internal sealed class ApiRoutes(LiveSettings settings, Supervisor supervisor)
 
     public static string Word(Enum value) => value.ToString().ToLowerInvariant();
 
-    public static Task One(HttpContext context, SupervisedStream stream) =>
-        Answer(context, since => context.Response.WriteAsJsonAsync(Describe(stream, since), ApiJson.Default.StreamDocument));
+    public static async Task OneAsync(HttpContext context, SupervisedStream stream)
+    {
+        await stream.RefreshAsync();
+        await Answer(context, since => context.Response.WriteAsJsonAsync(Describe(stream, since), ApiJson.Default.StreamDocument));
+    }
 
-    public Task List(HttpContext context) => Answer(context, since => context.Response.WriteAsJsonAsync(
-        new ServiceDocument(
-            Version,
-            ProgramVersion,
-            Processor.Description,
-            supervisor.Shard.ToString(),
-            settings.Errors,
-            [.. supervisor.Streams.Select(stream => Describe(stream, since))]),
-        ApiJson.Default.ServiceDocument));
+    /// <summary>For monitors that look only at the status.</summary>
+    public static async Task HealthAsync(HttpContext context, SupervisedStream stream)
+    {
+        await stream.RefreshAsync();
+        (HealthLevel level, string? reason) = StreamHealth.Of(stream.Status, stream.History);
+        context.Response.StatusCode =
+            level is HealthLevel.Good or HealthLevel.Lossy ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable;
+        await context.Response.WriteAsJsonAsync(new(StreamHealth.WordFor(level), reason), ApiJson.Default.StreamHealthDocument);
+    }
+
+    public async Task ListAsync(HttpContext context)
+    {
+        await supervisor.RefreshAsync();
+        await Answer(context, since => context.Response.WriteAsJsonAsync(
+            new ServiceDocument(
+                Version,
+                ProgramVersion,
+                Processor.Description,
+                supervisor.Shard.ToString(),
+                settings.Errors,
+                [.. supervisor.Streams.Select(stream => Describe(stream, since))]),
+            ApiJson.Default.ServiceDocument));
+    }
 
     private static Task Answer(HttpContext context, Func<long?, Task> write) =>
         (string?)context.Request.Query["since"] is not { } text ? write(null)
@@ -37,12 +54,19 @@ internal sealed class ApiRoutes(LiveSettings settings, Supervisor supervisor)
     private static StreamDocument Describe(SupervisedStream stream, long? since)
     {
         StreamStatus status = stream.Status;
+        StreamHealth health = StreamHealth.Of(status, stream.History);
         return new StreamDocument(
             stream.Name,
             Word(status.State),
             status.Error,
+            StreamHealth.WordFor(health.Level),
+            health.Reason,
+            stream.ConfiguredAt,
             status.Restarts,
+            status.Worker.Crashes,
+            status.Worker.Id,
             stream.Viewers,
+            stream.Broadcast.Readers,
             Locations.Redact(stream.Options.Input),
             status.Run.Frames.Width,
             status.Run.Frames.Height,

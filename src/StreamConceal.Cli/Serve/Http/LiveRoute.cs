@@ -1,14 +1,19 @@
 using Microsoft.AspNetCore.Http;
 using StreamConceal.Cli.Serve.Streams;
+using StreamConceal.Cli.Serve.Workers;
 
 namespace StreamConceal.Cli.Serve.Http;
 
-/// <summary>Live MPEG-TS for players and recorders. All viewers of a stream share its one encoder.</summary>
+/// <summary>Live video for players, recorders and the dashboard. All viewers of a stream share its one encoder.</summary>
 internal sealed class LiveRoute(Func<int> maxViewers)
 {
     private int viewers;
 
-    public async Task ServeAsync(HttpContext context, SupervisedStream stream)
+    public Task MpegTsAsync(HttpContext context, SupervisedStream stream) => ServeAsync(context, stream, MediaKind.MpegTs, "video/mp2t");
+
+    public Task Mp4Async(HttpContext context, SupervisedStream stream) => ServeAsync(context, stream, MediaKind.Mp4, "video/mp4");
+
+    private async Task ServeAsync(HttpContext context, SupervisedStream stream, MediaKind kind, string type)
     {
         try
         {
@@ -23,11 +28,11 @@ internal sealed class LiveRoute(Func<int> maxViewers)
             }
             else
             {
-                context.Response.ContentType = "video/mp2t";
+                context.Response.ContentType = type;
                 if (HttpMethods.IsGet(context.Request.Method))
                 {
                     await context.Response.Body.FlushAsync(context.RequestAborted);
-                    await stream.ServeMpegTsAsync(context.Response.Body, context.RequestAborted);
+                    await stream.ServeAsync(new(kind), context.Response.Body, context.RequestAborted);
                 }
             }
         }

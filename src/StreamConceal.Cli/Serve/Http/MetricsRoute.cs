@@ -4,16 +4,18 @@ using StreamConceal.Cli.Serve.Configuration;
 using StreamConceal.Cli.Serve.Streams;
 using StreamConceal.Concealment.Kernels;
 using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Transport.Serving;
 
 namespace StreamConceal.Cli.Serve.Http;
 
 /// <summary>Prometheus metrics. Each scrape fills a new registry, so a stream that has gone leaves no series behind.</summary>
-internal sealed class MetricsRoute(LiveSettings settings, Supervisor supervisor, DelayHistograms delays)
+internal sealed class MetricsRoute(LiveSettings settings, Supervisor supervisor, StreamMeters meters)
 {
     private const string Prefix = "streamconceal_";
 
     public async Task WriteAsync(HttpContext context)
     {
+        await supervisor.RefreshAsync();
         CollectorRegistry registry = Metrics.NewCustomRegistry();
         MetricFactory metrics = Metrics.WithCustomRegistry(registry);
         AddProcess(metrics);
@@ -22,12 +24,14 @@ internal sealed class MetricsRoute(LiveSettings settings, Supervisor supervisor,
             StreamStatus status = stream.Status;
             IMetricFactory labelled = metrics.WithLabels(new Dictionary<string, string> { ["stream"] = stream.Name });
             AddStream(labelled, status, stepsDown: stream.Options.Preset - status.Run.Preset);
+            AddHealth(labelled, StreamHealth.Of(status, stream.History).Level);
+            AddDelivery(labelled, status.Worker, stream.Broadcast);
             AddOutputs(labelled, status.Run.Outputs);
         }
 
         context.Response.ContentType = "text/plain; version=0.0.4; charset=utf-8";
         await registry.CollectAndExportAsTextAsync(context.Response.Body, context.RequestAborted);
-        await delays.Registry.CollectAndExportAsTextAsync(context.Response.Body, context.RequestAborted);
+        await meters.Registry.CollectAndExportAsTextAsync(context.Response.Body, context.RequestAborted);
     }
 
     private static void AddStream(IMetricFactory metrics, StreamStatus status, int stepsDown)
@@ -47,6 +51,25 @@ internal sealed class MetricsRoute(LiveSettings settings, Supervisor supervisor,
         {
             states.WithLabels(ApiRoutes.Word(state)).Set(state == status.State ? 1 : 0);
         }
+    }
+
+    private static void AddHealth(IMetricFactory metrics, HealthLevel present)
+    {
+        Gauge levels = metrics.CreateGauge($"{Prefix}stream_health", "1 for the health that the stream is in.", ["health"]);
+        foreach (HealthLevel level in Enum.GetValues<HealthLevel>())
+        {
+            levels.WithLabels(StreamHealth.WordFor(level)).Set(level == present ? 1 : 0);
+        }
+    }
+
+    private static void AddDelivery(IMetricFactory metrics, WorkerStatus worker, Broadcast broadcast)
+    {
+        metrics.CreateCounter($"{Prefix}worker_crashes_total", "Workers that crashed, hung or passed their memory limit.")
+            .IncTo(worker.Crashes);
+        metrics.CreateGauge($"{Prefix}worker_memory_bytes", "Memory that the worker alone uses.").Set(worker.MemoryBytes);
+        metrics.CreateGauge($"{Prefix}rtsp_readers", "Readers of the RTSP server.").Set(broadcast.Readers);
+        metrics.CreateCounter($"{Prefix}rtsp_frames_dropped_total", "Frames that slow RTSP readers missed.")
+            .IncTo(broadcast.FramesDropped);
     }
 
     // Outputs go by their place in the list, since a file's name changes with each restart.
@@ -70,8 +93,9 @@ internal sealed class MetricsRoute(LiveSettings settings, Supervisor supervisor,
             .WithLabels(ApiRoutes.ProgramVersion, Processor.Description).Set(1);
         metrics.CreateGauge($"{Prefix}configuration_valid", "0 while a changed configuration is refused.")
             .Set(settings.Errors.Count == 0 ? 1 : 0);
-        metrics.CreateCounter("process_cpu_seconds_total", "Processor time used.")
-            .IncTo(Environment.CpuUsage.TotalTime.TotalSeconds);
-        metrics.CreateGauge("process_resident_memory_bytes", "Memory in use.").Set(Environment.WorkingSet);
+        metrics.CreateCounter("process_cpu_seconds_total", "Processor time used, with the workers'.")
+            .IncTo((Environment.CpuUsage.TotalTime + meters.ProcessorTime).TotalSeconds);
+        metrics.CreateGauge("process_resident_memory_bytes", "Memory in use, with the workers' own.")
+            .Set(Environment.WorkingSet + supervisor.Streams.Sum(stream => stream.Status.Worker.MemoryBytes));
     }
 }

@@ -2,9 +2,7 @@ using System.Globalization;
 using System.Threading.RateLimiting;
 using Microsoft.AspNetCore.Http;
 using StreamConceal.Cli.Serve.Streams;
-using StreamConceal.Codecs;
-using StreamConceal.Codecs.Encoders;
-using StreamConceal.Codecs.Pictures;
+using StreamConceal.Cli.Serve.Workers;
 
 namespace StreamConceal.Cli.Serve.Http;
 
@@ -18,35 +16,13 @@ internal sealed class SnapshotRoute(TimeProvider time) : IDisposable
 
     private readonly ConcurrencyLimiter turns = new(new ConcurrencyLimiterOptions { PermitLimit = 1, QueueLimit = 32 });
 
-    public Task JpegAsync(HttpContext context, SupervisedStream stream) =>
-        SendAsync(context, stream, "image/jpeg", StillEncoder.ToJpeg);
+    public Task JpegAsync(HttpContext context, SupervisedStream stream) => SendAsync(context, stream, "image/jpeg", MediaKind.Jpeg);
 
-    public Task PngAsync(HttpContext context, SupervisedStream stream) =>
-        SendAsync(context, stream, "image/png", StillEncoder.ToPng);
+    public Task PngAsync(HttpContext context, SupervisedStream stream) => SendAsync(context, stream, "image/png", MediaKind.Png);
 
     public void Dispose() => turns.Dispose();
 
-    private static byte[]? Render(LatestPicture picture, bool isMarked, Func<VideoFrame, byte[]> encode)
-    {
-        using VideoFrame frame = new();
-        if (picture.ShareWith(frame) is not { } marks)
-        {
-            return null;
-        }
-
-        if (!isMarked)
-        {
-            return encode(frame);
-        }
-
-        using FrameScaler scaler = new();
-        VideoFrame canvas = scaler.Convert(frame, VideoFormat.Of(frame).ToYuv420());
-        canvas.MakeWritable();
-        marks.Paint(canvas.Picture);
-        return encode(canvas);
-    }
-
-    private async Task SendAsync(HttpContext context, SupervisedStream stream, string type, Func<VideoFrame, int, byte[]> encode)
+    private async Task SendAsync(HttpContext context, SupervisedStream stream, string type, MediaKind kind)
     {
         string marks = (string?)context.Request.Query["marks"] ?? "false";
         string maxWidth = (string?)context.Request.Query["width"] ?? $"{int.MaxValue}";
@@ -64,31 +40,28 @@ internal sealed class SnapshotRoute(TimeProvider time) : IDisposable
             return;
         }
 
-        byte[]? image;
-        long began = time.GetTimestamp();
-        try
-        {
-            image = Render(stream.Picture, marks is "true" or "1", frame => encode(frame, width));
-        }
-        finally
-        {
-            _ = RestAsync(turn, time.GetElapsedTime(began) * RestFactor);
-        }
-
-        if (image is null)
+        using MemoryStream image = new();
+        Task rendering = stream.ServeAsync(new(kind, width, marks is "true" or "1"), image, context.RequestAborted);
+        _ = RestAsync(turn, rendering);
+        await rendering;
+        if (image.Length == 0)
         {
             await Refusal.Send(context, StatusCodes.Status503ServiceUnavailable, "the stream has no picture yet");
             return;
         }
 
         (context.Response.ContentType, context.Response.ContentLength) = (type, image.Length);
-        await context.Response.Body.WriteAsync(image, context.RequestAborted);
+        await context.Response.Body.WriteAsync(image.GetBuffer().AsMemory(0, (int)image.Length), context.RequestAborted);
     }
 
-    private async Task RestAsync(RateLimitLease turn, TimeSpan rest)
+    /// <summary>A worker that has hung keeps the turn no longer than a slow picture does.</summary>
+    private async Task RestAsync(RateLimitLease turn, Task rendering)
     {
         using (turn)
         {
+            long began = time.GetTimestamp();
+            await rendering.WaitAsync(LongestRest, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            TimeSpan rest = time.GetElapsedTime(began) * RestFactor;
             await Task.Delay(rest < LongestRest ? rest : LongestRest, time);
         }
     }

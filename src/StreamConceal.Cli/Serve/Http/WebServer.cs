@@ -21,12 +21,12 @@ internal static class WebServer
     private const int MaxConnections = 256;
 
     public static WebApplication Build(
-        LiveSettings settings, Supervisor supervisor, Heartbeat heartbeat, DelayHistograms delays, TimeProvider time)
+        LiveSettings settings, Supervisor supervisor, Heartbeat heartbeat, StreamMeters meters, TimeProvider time)
     {
         WebApplication web = Create(settings.Current.Http);
         AccessGuard guard = new(() => settings.Current.Http);
         HealthRoutes health = new(settings, supervisor, heartbeat, guard);
-        MetricsRoute metrics = new(settings, supervisor, delays);
+        MetricsRoute metrics = new(settings, supervisor, meters);
         ApiRoutes api = new(settings, supervisor);
         SnapshotRoute snapshots = new(time);
         web.Lifetime.ApplicationStopped.Register(snapshots.Dispose);
@@ -39,11 +39,13 @@ internal static class WebServer
         Map(HealthRoutes.Live, health.Liveness);
         Map(HealthRoutes.Ready, health.Readiness);
         Map("/metrics", metrics.WriteAsync);
-        Map("/api/streams", api.List);
-        MapStream(string.Empty, ApiRoutes.One);
+        Map("/api/streams", api.ListAsync);
+        MapStream(string.Empty, ApiRoutes.OneAsync);
+        MapStream("/health", ApiRoutes.HealthAsync);
         MapStream("/snapshot.jpg", snapshots.JpegAsync);
         MapStream("/snapshot.png", snapshots.PngAsync);
-        MapStream("/live.ts", live.ServeAsync);
+        MapStream("/live.ts", live.MpegTsAsync);
+        MapStream("/live.mp4", live.Mp4Async);
         return web;
 
         void Map(string pattern, RequestDelegate handler) =>

@@ -1,24 +1,33 @@
 namespace StreamConceal.Cli.Serve.Streams;
 
-/// <summary>What happened in the second that ended at <c>Time</c>, in Unix milliseconds.</summary>
+/// <summary>What happened up to <c>Time</c>, in Unix milliseconds. It lasted a second, unless the service was held up.</summary>
 internal readonly record struct HistorySample(
     long Time,
+    long DurationMs,
+    long PacketsSent,
     long PacketsReceived,
     long PacketsLost,
+    long PacketsUsedLate,
+    long PacketsRecovered,
+    long PacketsForeign,
     long BytesReceived,
     long Frames,
+    long FramesLost,
+    long FramesDropped,
     long Macroblocks,
     long MacroblocksConcealed,
+    double TaintedShare,
     double MeanDelayMs,
     double PeakDelayMs);
 
 /// <summary>A stream's last quarter of an hour, so that the dashboard's plots are full when it opens.</summary>
-internal sealed class StreamHistory
+internal sealed class StreamHistory(DateTimeOffset start)
 {
     private const int Length = 900;
 
     private readonly Lock gate = new();
     private readonly Queue<HistorySample> samples = new(Length);
+    private DateTimeOffset latest = start;
     private IReadOnlyDictionary<Total, double>? before;
     private (int Count, double Sum, double Peak) delays;
 
@@ -30,7 +39,7 @@ internal sealed class StreamHistory
         }
     }
 
-    public void EndSecond(DateTimeOffset now, IReadOnlyDictionary<Total, double> totals)
+    public void EndSecond(DateTimeOffset now, StreamStatus status)
     {
         lock (gate)
         {
@@ -41,18 +50,34 @@ internal sealed class StreamHistory
 
             samples.Enqueue(new HistorySample(
                 now.ToUnixTimeMilliseconds(),
+                (long)(now - latest).TotalMilliseconds,
+                Growth(Total.PacketsSent),
                 Growth(Total.PacketsReceived),
                 Growth(Total.PacketsLost),
+                Growth(Total.PacketsUsedLate),
+                Growth(Total.PacketsRecovered),
+                Growth(Total.PacketsForeign),
                 Growth(Total.BytesReceived),
                 Growth(Total.Frames),
+                Growth(Total.FramesLost),
+                Growth(Total.FramesDropped),
                 Growth(Total.Macroblocks),
                 Growth(Total.MacroblocksConcealed),
+                Math.Round(status.Run.Frames.TaintedShare, 3),
                 Math.Round(delays.Sum / Math.Max(1, delays.Count), 2),
                 Math.Round(delays.Peak, 2)));
-            (before, delays) = (totals, default);
+            (latest, before, delays) = (now, status.Totals, default);
         }
 
-        long Growth(Total total) => (long)(totals[total] - (before?[total] ?? 0));
+        long Growth(Total total) => (long)(status.Totals[total] - (before?[total] ?? 0));
+    }
+
+    public HistorySample[] Latest(int count)
+    {
+        lock (gate)
+        {
+            return [.. samples.Skip(samples.Count - count)];
+        }
     }
 
     public HistorySample[] Since(long time)

@@ -1,39 +1,47 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Cli.Logging;
+using StreamConceal.Cli.Serve.Workers;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Options;
-using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Session;
 using StreamConceal.Transport;
+using StreamConceal.Transport.Serving;
 
 namespace StreamConceal.Cli.Serve.Streams;
 
-/// <summary>Keeps one stream running, one session after another. Whatever goes wrong in it stays in it.</summary>
+/// <summary>Keeps one stream running in a worker process, one run after another. Whatever goes wrong in it stays in it.</summary>
 internal sealed partial class SupervisedStream : IAsyncDisposable
 {
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(30);
 
+    /// <summary>A camera that comes back must not wait for us.</summary>
+    private static readonly TimeSpan LongestPauseForSender = TimeSpan.FromSeconds(3);
+
     private readonly Lock gate = new();
     private readonly CancellationTokenSource stop = new();
     private readonly Dictionary<Total, double> earlier = Total.All.ToDictionary(total => total, _ => 0.0);
-    private readonly Action<TimeSpan> measureDelay;
+    private readonly StreamMeters meters;
     private readonly TimeProvider time;
     private readonly ILogger logger;
     private readonly Task running;
-    private StreamSession? session;
+    private (WorkerProcess Process, WorkerWatch Watch)? worker;
+    private TaskCompletionSource opened = new();
+    private StreamStatistics? present;
     private StreamStatistics lastRun;
     private StreamState stateBetweenRuns = StreamState.Starting;
     private string? error;
     private long restarts;
+    private long crashes;
     private int viewers;
 
-    public SupervisedStream(string name, StreamOptions options, Action<TimeSpan> measureDelay, TimeProvider time, ILogger logger)
+    public SupervisedStream(
+        string name, StreamOptions options, Broadcast broadcast, StreamMeters meters, TimeProvider time, ILogger logger)
     {
-        (Name, Options, this.time, this.logger) = (name, options, time, logger);
-        this.measureDelay = measureDelay + History.AddDelay;
-        lastRun = new StreamStatistics { Preset = options.Preset };
+        (Name, Options, Broadcast, this.meters, this.time, this.logger) = (name, options, broadcast, meters, time, logger);
+        (ConfiguredAt, lastRun) = (time.GetUtcNow(), new StreamStatistics { Preset = options.Preset });
+        History = new StreamHistory(ConfiguredAt);
         running = RunAsync();
     }
 
@@ -41,39 +49,64 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
 
     public StreamOptions Options { get; }
 
-    public StreamHistory History { get; } = new();
+    public DateTimeOffset ConfiguredAt { get; }
 
-    public LatestPicture Picture { get; } = new();
+    /// <summary>Its RTSP readers.</summary>
+    public Broadcast Broadcast { get; }
 
-    public bool IsOpen => OpenSession is not null;
+    public StreamHistory History { get; }
 
+    public bool IsOpen => present is not null;
+
+    /// <summary>Those who pull it over HTTP.</summary>
     public int Viewers => viewers;
 
+    /// <summary>As of the worker's latest report.</summary>
     public StreamStatus Status
     {
         get
         {
             lock (gate)
             {
-                StreamStatistics? now = OpenSession?.Statistics;
+                StreamStatistics? now = present;
                 StreamState state = now is null || IsConnecting(now) ? stateBetweenRuns
                     : time.GetUtcNow() - now.Frames.LatestAt < Silence ? StreamState.Running
                     : StreamState.Waiting;
                 var totals = earlier.ToDictionary(each => each.Key, each => each.Value + (now is null ? 0 : each.Key.Read(now)));
-                return new StreamStatus(state, state == StreamState.Restarting ? error : null, restarts, totals, now ?? lastRun);
+                return new StreamStatus(state, state == StreamState.Restarting ? error : null, restarts, totals, now ?? lastRun)
+                {
+                    Warning = Worker?.Latest?.Warning,
+                    Worker = new WorkerStatus(Worker?.Id, Worker?.Latest?.MemoryBytes ?? 0, crashes),
+                };
             }
         }
     }
 
-    private StreamSession? OpenSession => session is { HasOpened: true } open ? open : null;
+    private WorkerProcess? Worker => worker is ({ Exited.IsCompleted: false } process, _) ? process : null;
 
-    /// <summary>Writes the stream to a viewer, until either leaves or the present run ends.</summary>
-    public async Task ServeMpegTsAsync(Stream viewer, CancellationToken leaving)
+    /// <inheritdoc cref="WorkerProcess.RefreshAsync"/>
+    public Task RefreshAsync() => Worker?.RefreshAsync() ?? Task.CompletedTask;
+
+    /// <summary>Is called once a second, after a refresh. It kills a worker that has hung or grown too large.</summary>
+    public void Watch(long memoryLimit)
     {
-        Task serving = OpenSession?.ServeAsync((_, left) => new SubscriberDestination(viewer, "mpegts", left), leaving) ?? Task.CompletedTask;
-        Interlocked.Increment(ref viewers);
-        await serving.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        Interlocked.Decrement(ref viewers);
+        lock (gate)
+        {
+            if (worker is var (process, watch) && watch.Check(process.Latest, process.OwesReport, memoryLimit) is { } fault)
+            {
+                _ = Task.Run(() => process.Kill(fault));
+            }
+        }
+    }
+
+    /// <summary>Copies the worker's answer to a client, until either leaves or the present run ends.</summary>
+    public async Task ServeAsync(MediaRequest request, Stream client, CancellationToken leaving)
+    {
+        await using LocalLink? answer = Worker?.Request(request);
+        int live = request.Kind is MediaKind.MpegTs or MediaKind.Mp4 ? 1 : 0;
+        Interlocked.Add(ref viewers, live);
+        await (answer?.CopyToAsync(client, leaving) ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Interlocked.Add(ref viewers, -live);
     }
 
     /// <summary>Stops the stream, and returns once its files are complete.</summary>
@@ -81,41 +114,40 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
     {
         await stop.CancelAsync();
         await running;
+        await (Worker?.StopAsync() ?? Task.CompletedTask);
         stop.Dispose();
-        Picture.Dispose();
     }
 
     [LoggerMessage(LogLevel.Information, "Repairing {Input}")]
     private static partial void LogOpened(ILogger logger, string input);
 
-    [LoggerMessage(LogLevel.Error, "{Reason}; starting again in {Seconds} s")]
-    private static partial void LogRestart(ILogger logger, Exception? bug, string reason, double seconds);
+    [LoggerMessage("{Reason}; starting again in {Seconds} s")]
+    private static partial void LogRestart(ILogger logger, LogLevel level, string reason, double seconds);
 
     [LoggerMessage(LogLevel.Error, "{Reason}")]
-    private static partial void LogFailedStop(ILogger logger, Exception? bug, string reason);
+    private static partial void LogFailedStop(ILogger logger, string reason);
 
     [LoggerMessage(
         LogLevel.Information, "Ended after {Frames} frames, {PacketsLost} packets lost and {Concealed} macroblocks concealed")]
     private static partial void LogEnded(ILogger logger, double frames, double packetsLost, double concealed);
 
-    /// <summary>Only a fault of ours earns a stack trace.</summary>
-    private static Exception? AsBug(Exception? failure) => ExitCode.CanBeMended(failure) ? null : failure;
-
     /// <summary>A camera is called only after the session has opened, and one that is down can take long to fail.</summary>
     private bool IsConnecting(StreamStatistics now) =>
-        now.Reception.PacketsReceived == 0 && Locations.SchemeOf(Options.Input) == "rtsp";
+        now.Reception.PacketsReceived == 0 && Locations.SchemeOf(Options.Input) is "rtsp" or "rtsps";
 
     private async Task RunAsync()
     {
         using IDisposable? scope =
             logger.BeginScope(new Dictionary<string, object> { [ReadableFormatter.StreamProperty] = Name });
+        bool hasSender = Locations.SchemeOf(Options.Input) is not null || Options.Input.EndsWith(".sdp", StringComparison.Ordinal);
         for (BackOff backOff = new(FirstPause, LongestPause); !stop.IsCancellationRequested;)
         {
-            long began = time.GetTimestamp();
-            Exception? failure = await RunOnceAsync();
-            if (stop.IsCancellationRequested && failure is not (null or OperationCanceledException))
+            (long began, string? earlierError) = (time.GetTimestamp(), error);
+            RunEnd end = await RunOnceAsync();
+            Conclude(end);
+            if (stop.IsCancellationRequested && end.Error is not null)
             {
-                LogFailedStop(logger, AsBug(failure), failure.Message);
+                LogFailedStop(logger, end.Error);
             }
 
             if (stateBetweenRuns == StreamState.Finished)
@@ -123,14 +155,20 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
                 break;
             }
 
-            if (time.GetElapsedTime(began) > LongestPause)
+            if (time.GetElapsedTime(began) > LongestPause || (end.IsCrash && crashes == 1))
             {
                 backOff.Reset();
             }
 
-            TimeSpan pause = backOff.Fail();
-            LogRestart(logger, AsBug(failure), error!, pause.TotalSeconds);
+            bool isHurried = backOff.Fail() > LongestPauseForSender && hasSender && !end.IsCrash;
+            TimeSpan pause = isHurried ? LongestPauseForSender : backOff.Pause;
+            LogRestart(logger, isHurried && error == earlierError ? LogLevel.Debug : LogLevel.Error, error!, pause.TotalSeconds);
             await Task.Delay(pause, time, stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        if (!stop.IsCancellationRequested)
+        {
+            Broadcast.Dispose();
         }
 
         (double frames, double lost) = (earlier[Total.Frames], earlier[Total.PacketsLost]);
@@ -138,38 +176,69 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
         LogEnded(logger, frames, lost, concealed);
     }
 
-    private async Task<Exception?> RunOnceAsync()
+    private async Task<RunEnd> RunOnceAsync()
     {
-        string input = Locations.Redact(Options.Input);
-        StreamSession run = new(Options, logger, time)
-        {
-            IsUnattended = true,
-            Opened = () => LogOpened(logger, input),
-            DelayMeasured = measureDelay,
-        };
-        using IDisposable tap = run.Attach(Picture);
         lock (gate)
         {
             restarts += stateBetweenRuns == StreamState.Restarting ? 1 : 0;
-            session = run;
+            opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
         }
 
-        Task task = run.RunAsync(stop.Token);
-        await task.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        Exception? failure = task.Exception?.InnerException;
+        WorkerProcess process;
+        try
+        {
+            process = Worker is { } living && living.TryRunAgain() ? living : StartWorker();
+        }
+        catch (IOException failure)
+        {
+            return new RunEnd(failure.Message);
+        }
+
+        await using (stop.Token.Register(() => _ = process.StopAsync()))
+        {
+            await RtspRelay.RunAsync(process, opened.Task, Broadcast, time);
+            return await process.Run;
+        }
+    }
+
+    private WorkerProcess StartWorker()
+    {
+        WorkerProcess process = new(Name, Options, meters.ForWorker(Name, History) + OnReport, time);
         lock (gate)
         {
-            (session, lastRun) = (null, run.Statistics);
+            worker = (process, new WorkerWatch());
+        }
+
+        return process;
+    }
+
+    private void OnReport(WorkerReport report)
+    {
+        lock (gate)
+        {
+            present = report.Statistics ?? present;
+            if (report is { Statistics: not null, End: null } && opened.TrySetResult() && (error is null || !IsConnecting(present!)))
+            {
+                string input = Locations.Redact(Options.Input);
+                LogOpened(logger, input);
+            }
+        }
+    }
+
+    private void Conclude(RunEnd end)
+    {
+        lock (gate)
+        {
+            (lastRun, present) = (present ?? new StreamStatistics { Preset = Options.Preset }, null);
             foreach (Total total in Total.All)
             {
                 earlier[total] += total.Read(lastRun);
             }
 
-            bool isFileRead = failure is null && lastRun.Progress is not null;
+            bool isFileRead = end.Error is null && lastRun.Progress is not null;
             stateBetweenRuns = isFileRead || stop.IsCancellationRequested ? StreamState.Finished : StreamState.Restarting;
-            error = failure?.Message.TrimEnd('.') ?? $"{input} has ended";
+            error = end.Error ?? $"{Locations.Redact(Options.Input)} has ended";
+            crashes += end.IsCrash ? 1 : 0;
         }
-
-        return failure;
     }
 }

@@ -1,16 +1,17 @@
 using System.Text.Json;
-using System.Text.Json.Serialization;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Cli.Serve.Configuration;
+using StreamConceal.Cli.Serve.Workers;
 using StreamConceal.Pipeline;
+using StreamConceal.Transport.Serving;
 
 namespace StreamConceal.Cli.Serve.Streams;
 
 /// <summary>Makes the running streams match a configuration, and leaves alone those that already do.</summary>
-internal sealed partial class Supervisor(Shard shard, DelayHistograms delays, TimeProvider time, ILogger logger)
+internal sealed partial class Supervisor(Shard shard, StreamMeters meters, TimeProvider time, ILogger logger)
 {
-    /// <summary>A stream that hangs on a dead disk must not hold up a reload or the end of the service for ever.</summary>
-    private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(20);
+    /// <summary>A worker on a dead disk cannot even be killed, and must not hold up a reload or the end for ever.</summary>
+    private static readonly TimeSpan StopPatience = WorkerProgram.StopPatience + TimeSpan.FromSeconds(3);
 
     private volatile IReadOnlyList<SupervisedStream> streams = [];
 
@@ -29,33 +30,49 @@ internal sealed partial class Supervisor(Shard shard, DelayHistograms delays, Ti
     public SupervisedStream? Find(string name) =>
         streams.FirstOrDefault(stream => stream.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
+    /// <summary>Brings the status of every stream up to date, as far as the workers answer promptly.</summary>
+    public Task RefreshAsync() => Task.WhenAll(streams.Select(stream => stream.RefreshAsync()));
+
     /// <summary>One call at a time. With <paramref name="retriesOutputs"/>, a stream with a failed output restarts too.</summary>
     public async Task ApplyAsync(IReadOnlyDictionary<string, StreamOptions> configured, bool retriesOutputs = false)
     {
         SupervisedStream[] kept =
         [
             .. streams.Where(stream => configured.TryGetValue(stream.Name, out StreamOptions? options)
+                && configured.Keys.Contains(stream.Name, StringComparer.Ordinal)
                 && AreAlike(options, stream.Options)
                 && !(retriesOutputs && stream.Status.FailedOutputs.Any())),
         ];
 
         // All stop before any starts, since a port or a file may pass from one stream to another.
         await Task.WhenAll(streams.Except(kept).Select(StopAsync));
+        IReadOnlyList<SupervisedStream> before = streams;
         streams =
         [
             .. from entry in configured
                where shard.Takes(entry.Key)
                orderby entry.Key.ToUpperInvariant()
                select Array.Find(kept, stream => stream.Name.Equals(entry.Key, StringComparison.OrdinalIgnoreCase))
-                   ?? new SupervisedStream(entry.Key, entry.Value, delays.Add(entry.Key), time, logger),
+                   ?? new SupervisedStream(entry.Key, entry.Value, BroadcastFor(entry.Key), meters, time, logger),
         ];
+        EndBroadcasts(before.Where(stream => Find(stream.Name) is null));
         HasStarted = true;
     }
 
-    public Task StopAsync() => Task.WhenAll(streams.Select(StopAsync));
+    public async Task StopAsync()
+    {
+        await Task.WhenAll(streams.Select(StopAsync));
+        EndBroadcasts(streams);
+    }
+
+    private static void EndBroadcasts(IEnumerable<SupervisedStream> gone) =>
+        gone.ToList().ForEach(stream => stream.Broadcast.Dispose());
 
     [LoggerMessage(LogLevel.Error, "{Name} does not stop; going on without it")]
     private static partial void LogStuck(ILogger logger, string name);
+
+    /// <summary>Readers stay connected while a stream starts again with new settings.</summary>
+    private Broadcast BroadcastFor(string name) => Find(name)?.Broadcast is { HasEnded: false } kept ? kept : new Broadcast(time);
 
     private async Task StopAsync(SupervisedStream stream)
     {
@@ -68,9 +85,6 @@ internal sealed partial class Supervisor(Shard shard, DelayHistograms delays, Ti
             LogStuck(logger, stream.Name);
         }
 
-        delays.Remove(stream.Name);
+        meters.Remove(stream.Name);
     }
-
-    [JsonSerializable(typeof(StreamOptions))]
-    private sealed partial class OptionsJson : JsonSerializerContext;
 }

@@ -22,6 +22,24 @@ internal sealed record Total(string Key, string Metric, string Help, Func<Stream
     public static readonly Total MacroblocksConcealed =
         new("macroblocksConcealed", "macroblocks_concealed", "Macroblocks concealed.", s => s.Frames.MacroblocksConcealed);
 
+    public static readonly Total PacketsSent =
+        new("packetsSent", "packets_sent", "Packets that the sender sent, each counted once.", s => s.Reception.PacketsSent);
+
+    public static readonly Total PacketsUsedLate =
+        new("packetsUsedLate", "packets_used_late", "Late packets that repaired later frames.", s => s.Reception.PacketsUsedLate);
+
+    public static readonly Total PacketsRecovered =
+        new("packetsRecovered", "packets_recovered", "Missing packets recovered in time.", s => s.Reception.PacketsRecovered);
+
+    public static readonly Total PacketsForeign =
+        new("packetsForeign", "packets_foreign", "Packets from another sender.", s => s.Reception.PacketsForeign);
+
+    public static readonly Total FramesLost =
+        new("framesLost", "frames_lost", "Frames of which nothing arrived.", s => s.Frames.Lost);
+
+    public static readonly Total FramesDropped =
+        new("framesDropped", "frames_dropped", "Frames that were not decoded, because of overload.", s => s.FramesDropped);
+
     public static IReadOnlyList<Total> All { get; } =
     [
         PacketsReceived,
@@ -37,9 +55,9 @@ internal sealed record Total(string Key, string Metric, string Help, Func<Stream
             "packets_dropped_by_kernel",
             "Packets that overflowed the socket.",
             s => s.Reception.PacketsDroppedByKernel),
-        new("packetsSent", "packets_sent", "Packets that the sender sent, each counted once.", s => s.Reception.PacketsSent),
-        new("packetsUsedLate", "packets_used_late", "Late packets that repaired later frames.", s => s.Reception.PacketsUsedLate),
-        new("packetsRecovered", "packets_recovered", "Missing packets recovered in time.", s => s.Reception.PacketsRecovered),
+        PacketsSent,
+        PacketsUsedLate,
+        PacketsRecovered,
         new(
             "packetsRecoveredByRetransmission",
             "packets_recovered_by_retransmission",
@@ -62,14 +80,14 @@ internal sealed record Total(string Key, string Metric, string Help, Func<Stream
             s => s.Reception.PacketsMismatched),
         new("packetsDuplicated", "packets_duplicated", "Packets that came twice.", s => s.Reception.PacketsDuplicated),
         new("packetsMalformed", "packets_malformed", "Packets that could not be read.", s => s.Reception.PacketsMalformed),
-        new("packetsForeign", "packets_foreign", "Packets from another sender.", s => s.Reception.PacketsForeign),
+        PacketsForeign,
         new("senderRestarts", "sender_restarts", "Times that the sender began anew.", s => s.Reception.SenderRestarts),
         Frames,
         new("framesDamaged", "frames_damaged", "Frames with a concealed macroblock.", s => s.Frames.Damaged),
-        new("framesLost", "frames_lost", "Frames of which nothing arrived.", s => s.Frames.Lost),
+        FramesLost,
         new("framesHeld", "frames_held", "Frames in whose place the last good one was shown.", s => s.Frames.Held),
         new("framesForwarded", "frames_forwarded", "Frames passed through without encoding.", s => s.Frames.Forwarded),
-        new("framesDropped", "frames_dropped", "Frames that were not decoded, because of overload.", s => s.FramesDropped),
+        FramesDropped,
         new("rewinds", "rewinds", "Times that the decoder went back to use late packets.", s => s.Rewinds),
         new("rewindsShed", "rewinds_shed", "Rewinds that were left out, for lack of time or memory.", s => s.RewindsShed),
         Macroblocks,

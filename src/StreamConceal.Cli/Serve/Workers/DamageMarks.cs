@@ -1,6 +1,6 @@
 using StreamConceal.Concealment;
 
-namespace StreamConceal.Cli.Serve.Streams;
+namespace StreamConceal.Cli.Serve.Workers;
 
 /// <summary>How lately each macroblock was concealed: 1 for this frame, falling to 0.</summary>
 internal sealed class DamageMarks(int columns, float[] freshness)

@@ -1,8 +1,9 @@
 using StreamConceal.Codecs;
+using StreamConceal.Codecs.Pictures;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair;
 
-namespace StreamConceal.Cli.Serve.Streams;
+namespace StreamConceal.Cli.Serve.Workers;
 
 /// <summary>Keeps a stream's latest frame without copying it, and remembers when each macroblock was last concealed.</summary>
 internal sealed class LatestPicture : IFrameSink, IDisposable
@@ -36,8 +37,29 @@ internal sealed class LatestPicture : IFrameSink, IDisposable
         }
     }
 
+    /// <summary>The latest frame as a picture file; empty if there is none.</summary>
+    public byte[] Render(bool isMarked, Func<VideoFrame, byte[]> encode)
+    {
+        using VideoFrame frame = new();
+        if (ShareWith(frame) is not { } marks)
+        {
+            return [];
+        }
+
+        if (!isMarked)
+        {
+            return encode(frame);
+        }
+
+        using FrameScaler scaler = new();
+        VideoFrame canvas = scaler.Convert(frame, VideoFormat.Of(frame).ToYuv420());
+        canvas.MakeWritable();
+        marks.Paint(canvas.Picture);
+        return encode(canvas);
+    }
+
     /// <summary>Makes <paramref name="target"/> refer to the latest frame and gives its marks; null if there is none.</summary>
-    public DamageMarks? ShareWith(VideoFrame target)
+    private DamageMarks? ShareWith(VideoFrame target)
     {
         lock (gate)
         {
