@@ -31,6 +31,9 @@ internal sealed class ExpectedMotion(Scene scene, TextureMap texture)
 
     public bool IsKnown { get; private set; }
 
+    /// <summary>The motion before, with its gaps filled; null if there is none.</summary>
+    public Grid<Vector2>? Earlier { get; private set; }
+
     public void Derive(MotionHint? before, MotionHint? after)
     {
         Vectors.Resize(2 * scene.Columns, 2 * scene.Rows);
@@ -39,6 +42,7 @@ internal sealed class ExpectedMotion(Scene scene, TextureMap texture)
         float? since = before is { } first && Complete(earlier, first) ? now - first.MeasuredAt : null;
         float? until = after is { } second && Complete(later, second) ? second.MeasuredAt - now : null;
         IsKnown = since is not null || until is not null;
+        Earlier = since is null ? null : earlier.Vectors;
         if (since is float past && until is float future)
         {
             trend.Fit(earlier.Vectors, after!.Value.Field.Vectors, texture, after.Value.Time + scene.Distance);

@@ -26,6 +26,7 @@ internal sealed class MotionEstimator
     private readonly ReceivedMotion received;
     private readonly MotionCorrection correction;
     private readonly RimSearch rim;
+    private readonly Disocclusion disocclusion = new();
 
     public MotionEstimator(Scene scene)
     {
@@ -56,6 +57,11 @@ internal sealed class MotionEstimator
         expected.Derive(context.EarlierMotion, context.LaterMotion);
         received.Gather(scene, context.Motion, expected, isThorough);
         correction.Apply(Vectors);
+        if (scene.Next is null && expected.Earlier is { } earlier)
+        {
+            disocclusion.Cover(scene, earlier, Vectors);
+        }
+
         rim.Search(scene, received.Vectors, Vectors, isThorough);
         EstimateUncertainty();
         if (context.Motion is { } motion)
