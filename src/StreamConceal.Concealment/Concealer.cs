@@ -16,7 +16,12 @@ public sealed class Concealer : IDisposable
     /// <summary>Where the ring fits better than this, in levels, refinement has next to nothing to add.</summary>
     private const float PoorRing = 4;
 
+    // Without a temporal estimate: how many macroblocks deep a hole is extrapolated, and a ring's weight against the one before.
+    private const int SpatialRings = 3;
+    private const float ConcealedWeight = 0.3f;
+
     private readonly Scene scene = new();
+    private readonly Grid<float> trust = new();
     private readonly MotionEstimator motion;
     private readonly HolePainter painter;
     private readonly ToneCorrector tone;
@@ -67,7 +72,7 @@ public sealed class Concealer : IDisposable
         tone.Correct(motion.Vectors);
         if (isThorough && Refines)
         {
-            RefineRim();
+            Refine();
         }
 
         if (context.Drift is { } drift)
@@ -79,24 +84,43 @@ public sealed class Concealer : IDisposable
     /// <summary>Ends the worker threads.</summary>
     public void Dispose() => painter.Dispose();
 
-    private void RefineRim()
+    private void Refine()
     {
-        lumaRefiner ??= new RimRefiner(scene, tone, DamageMap.BlockSize);
-        chromaRefiner ??= new RimRefiner(scene, tone, DamageMap.BlockSize / 2);
-        float worthRefining = Preset == ConcealmentPreset.Best ? 0 : PoorRing;
-        for (int row = 0; row < scene.Rows; row++)
+        trust.Resize(scene.Columns, scene.Rows);
+        for (int block = 0; block < trust.Cells.Length; block++)
         {
-            for (int column = 0; column < scene.Columns; column++)
+            trust.Cells[block] = scene.IsLost(block % scene.Columns, block / scene.Columns) ? 0 : 1;
+        }
+
+        // Without a temporal estimate, the extrapolation goes on inward, each ring from the one before.
+        bool isSpatial = tone.Gain == 0;
+        float worthRefining = Preset == ConcealmentPreset.Best ? 0 : PoorRing, outer = 1;
+        for (int ring = 0; ring < (isSpatial ? SpatialRings : 1); ring++, outer *= ConcealedWeight)
+        {
+            for (int block = 0; block < trust.Cells.Length; block++)
             {
-                if (scene.IsOnRim(column, row) && (!scene.HasReference || motion.RimErrors[column, row] >= worthRefining))
+                (int row, int column) = Math.DivRem(block, scene.Columns);
+                if (trust[column, row] == 0 && Touches(column, row, outer)
+                    && (isSpatial || motion.RimErrors[column, row] >= worthRefining))
                 {
-                    Vector2 displacement =
-                        scene.HasReference ? motion.Vectors.MeanOfMacroblock(column, row) * scene.Distance : default;
-                    lumaRefiner.Refine(plane: 0, column, row, displacement);
-                    chromaRefiner.Refine(plane: 1, column, row, displacement);
-                    chromaRefiner.Refine(plane: 2, column, row, displacement);
+                    Refine(column, row);
+                    trust[column, row] = isSpatial ? outer * ConcealedWeight : 0;
                 }
             }
         }
+    }
+
+    private bool Touches(int column, int row, float weight) =>
+        trust.Nearest(column - 1, row) == weight || trust.Nearest(column + 1, row) == weight
+        || trust.Nearest(column, row - 1) == weight || trust.Nearest(column, row + 1) == weight;
+
+    private void Refine(int column, int row)
+    {
+        lumaRefiner ??= new RimRefiner(scene, tone, trust, DamageMap.BlockSize);
+        chromaRefiner ??= new RimRefiner(scene, tone, trust, DamageMap.BlockSize / 2);
+        Vector2 displacement = scene.HasReference ? motion.Vectors.MeanOfMacroblock(column, row) * scene.Distance : default;
+        lumaRefiner.Refine(plane: 0, column, row, displacement);
+        chromaRefiner.Refine(plane: 1, column, row, displacement);
+        chromaRefiner.Refine(plane: 2, column, row, displacement);
     }
 }

@@ -21,6 +21,8 @@ internal sealed class Grid<T>
 
     public Span<T> Row(int y) => cells.AsSpan(y * Columns, Columns);
 
+    public bool Contains(int x, int y) => (uint)x < (uint)Columns && (uint)y < (uint)Rows;
+
     /// <summary>The cell nearest to a position that may lie outside.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref readonly T Nearest(int x, int y)

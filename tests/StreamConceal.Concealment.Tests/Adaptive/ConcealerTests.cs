@@ -69,6 +69,43 @@ public sealed class ConcealerTests : IDisposable
     }
 
     [Fact]
+    public void Background_that_a_figure_uncovers_does_not_get_a_second_copy_of_it()
+    {
+        // The camera follows a black figure over columns 96 to 127, so the wall passes at 8 samples a frame.
+        Vector2 pan = new(8, 0);
+        Picture previous = Scenery.Damaged(Scenery.At(0, pan), Scenery.Map((column, _) => column is 6 or 7));
+        Picture picture = Picture.Allocate(Scenery.Width, Scenery.Height);
+        MotionField motion = Scenery.Uniform(pan, Whole);
+        for (int y = 0; y < motion.Rows; y++)
+        {
+            motion.Row(y)[12..16].Clear();
+        }
+
+        concealer.Conceal(picture, Whole, new ConcealmentContext
+        {
+            Previous = new(previous, Distance: 4),
+            EarlierMotion = new(motion, -4),
+        });
+
+        Assert.All(picture.Luma.Row(64)[74..90].ToArray(), sample => Assert.InRange(sample, 25, 255));
+        Assert.All(picture.Luma.Row(64)[104..120].ToArray(), sample => Assert.InRange(sample, 0, 5));
+    }
+
+    [Fact]
+    public void At_a_cut_stripes_are_continued_beyond_the_rim()
+    {
+        Picture truth = Picture.Allocate(Scenery.Width, Scenery.Height);
+        Scenery.ForEachSample(
+            truth, (plane, x, y, _) => truth[plane].Row(y)[x] = (byte)(plane == 0 ? 128 + (60 * float.SinPi(x / 8f)) : 128));
+        Picture picture = Scenery.Damaged(truth, Tail);
+
+        concealer.Conceal(picture, Tail, Scenery.At(0, Vector2.Zero, gain: 0.2f));
+
+        // A flat fill is off by 35 over the three planes.
+        Assert.InRange(Scenery.RmsError(truth, picture, Scenery.Map((_, row) => row == 4)), 0, 25);
+    }
+
+    [Fact]
     public void A_fade_is_carried_into_the_hole()
     {
         Picture truth = Scenery.At(1, Vector2.Zero, gain: 0.7f), picture = Scenery.Damaged(truth, Tail);

@@ -1,5 +1,6 @@
 using System.Numerics;
 using StreamConceal.Concealment.Adaptive.Prediction;
+using StreamConceal.Concealment.Grids;
 using StreamConceal.Concealment.Kernels;
 using StreamConceal.Concealment.Refinement;
 
@@ -20,11 +21,15 @@ internal sealed class RimRefiner
     /// <summary>μ at ê = 0: a tenth of the paper's, since the block's own difference is a guess of zero.</summary>
     private const float HighestMu = 0.0168f;
 
+    /// <summary>μ without a temporal estimate: the smooth fill only keeps the model from straying.</summary>
+    private const float SpatialMu = 0.0002f;
+
     private static readonly ExtrapolationSettings Settings =
         new(Iterations: 20, Gamma: 0.5f) { LowFrequencyBias = 2, StopBelow = 0.1f };
 
     private readonly Scene scene;
     private readonly ToneCorrector tone;
+    private readonly Grid<float> trust;
     private readonly int size;
     private readonly int area;
     private readonly SelectiveExtrapolator extrapolator;
@@ -34,9 +39,10 @@ internal sealed class RimRefiner
     private readonly float[] model;
     private Patch predicted;
 
-    public RimRefiner(Scene scene, ToneCorrector tone, int blockSize)
+    /// <summary><paramref name="trust"/> weighs each macroblock's samples: 1 if received, 0 if they are only predicted.</summary>
+    public RimRefiner(Scene scene, ToneCorrector tone, Grid<float> trust, int blockSize)
     {
-        (this.scene, this.tone, size, area) = (scene, tone, blockSize, 2 * blockSize);
+        (this.scene, this.tone, this.trust, size, area) = (scene, tone, trust, blockSize, 2 * blockSize);
         extrapolator = new SelectiveExtrapolator(area, size);
         decay = IsotropicWeights.Create(area, Math.Pow(Rho, (double)DamageMap.BlockSize / size));
         signal = new float[area * area];
@@ -53,7 +59,7 @@ internal sealed class RimRefiner
             return;
         }
 
-        Weigh(column, row, HighestMu * Math.Max(0.1f, 1 - (error / MaxError)));
+        Weigh(column, row, tone.Gain == 0 ? SpatialMu : HighestMu * Math.Max(0.1f, 1 - (error / MaxError)));
         extrapolator.Extrapolate(signal, weights, Settings, model);
         Block block = new(scene.Picture, plane, column, row, DamageMap.BlockSize);
         for (int y = 0; y < block.Height; y++)
@@ -79,7 +85,8 @@ internal sealed class RimRefiner
         for (int neighbour = 0; neighbour < 9; neighbour++)
         {
             int c = column + (neighbour % 3) - 1, r = row + (neighbour / 3) - 1;
-            if (!scene.IsReceived(c, r))
+            float weight = trust.Contains(c, r) ? trust[c, r] : 0;
+            if (weight == 0)
             {
                 continue;
             }
@@ -97,9 +104,9 @@ internal sealed class RimRefiner
                 for (int x = x0, at = ((y - top) * area) + x0 - left; x < x1; x++, at++)
                 {
                     float difference = line[x] - tone.Apply(predicted[((y - y0) * Patch.Size) + x - x0], plane, x, y);
-                    (signal[at], weights[at]) = (difference, decay[at]);
-                    energy += decay[at] * difference * difference;
-                    total += decay[at];
+                    (signal[at], weights[at]) = (difference, weight * decay[at]);
+                    energy += weights[at] * difference * difference;
+                    total += weights[at];
                 }
             }
         }
@@ -116,7 +123,7 @@ internal sealed class RimRefiner
             int r = row - 1 + ((y + half) / size);
             for (int c = column - 1, x = 0; c <= column + 1; c++)
             {
-                bool isLost = scene.IsLost(c, r), isOwn = c == column && r == row;
+                bool isLost = scene.IsLost(c, r) && trust[c, r] == 0, isOwn = c == column && r == row;
                 for (int end = x + (c == column ? size : half); x < end; x++)
                 {
                     int at = (y * area) + x;
