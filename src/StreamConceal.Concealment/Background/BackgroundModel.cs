@@ -26,6 +26,9 @@ internal sealed class BackgroundModel
     /// <summary>Two blocks with a lower mean squared difference show the same thing.</summary>
     private const float Alike = 70;
 
+    /// <summary>With a lower one, they agree even in the detail.</summary>
+    private const float Exact = 4;
+
     /// <summary>The squared length of a vector that noise can account for.</summary>
     private const float Still = 0.5f;
 
@@ -37,6 +40,9 @@ internal sealed class BackgroundModel
     /// <summary>For each 8×8 block.</summary>
     public Grid<Confidence> Confidences { get; } = new();
 
+    /// <summary>The share of blocks that the latest look has confirmed in detail. A camera that creeps has few.</summary>
+    public float Fidelity { get; private set; }
+
     /// <summary>Lets go of a background that was learnt from pictures of another size.</summary>
     public void ForgetUnlessOfSize(Picture picture)
     {
@@ -47,20 +53,29 @@ internal sealed class BackgroundModel
         }
     }
 
+    /// <summary>Makes every block of a background for pictures of this size unseen.</summary>
+    public void Reset(Picture picture)
+    {
+        ForgetUnlessOfSize(picture);
+        Samples ??= Picture.Allocate(picture.Width, picture.Height);
+        Confidences.Resize(picture.Width / Cell.Size, picture.Height / Cell.Size);
+        Confidences.Cells.Fill(new Confidence(Votes: -1, Age: 0));
+        Fidelity = 0;
+    }
+
     /// <summary>Looks at a picture. Each undamaged block at rest votes for or against what is remembered in its place.</summary>
     /// <param name="picture">Of whole macroblocks.</param>
     /// <param name="drift">Of that picture.</param>
-    /// <param name="later">The motion of the picture after it, since a keyframe has none.</param>
-    public void Learn(Picture picture, DriftMap drift, MotionField later)
+    /// <param name="motion">Of its blocks, or of those of the picture after it, since a keyframe has none.</param>
+    public void Learn(Picture picture, DriftMap drift, ReadOnlySpan<Vector2> motion)
     {
-        if (Samples is not { } known)
+        if (Samples is null)
         {
-            Samples = known = Picture.Allocate(picture.Width, picture.Height);
-            Confidences.Resize(later.Columns, later.Rows);
-            Confidences.Cells.Fill(new Confidence(Votes: -1, Age: 0));
+            Reset(picture);
         }
 
-        BytePlanes seen = new(picture), remembered = new(known);
+        int confirmed = 0;
+        BytePlanes seen = new(picture), remembered = new(Samples.GetValueOrDefault());
         differences.Resize(Confidences.Columns, 1);
         for (int y = 0; y < Confidences.Rows; y++)
         {
@@ -69,13 +84,16 @@ internal sealed class BackgroundModel
             {
                 ref Confidence confidence = ref Confidences[x, y];
                 confidence = confidence with { Age = Math.Min(confidence.Age + 1, Confidence.MostAge) };
-                bool moves = later.Row(y)[x].LengthSquared() > Still;
+                bool moves = motion[(y * Confidences.Columns) + x].LengthSquared() > Still;
                 if (!moves && drift[x, y] < Slight)
                 {
+                    confirmed += confidence.IsSeen && differences[x, 0].Y < Exact ? 1 : 0;
                     confidence = Vote(confidence, seen, remembered, x, y);
                 }
             }
         }
+
+        Fidelity = (float)confirmed / Confidences.Cells.Length;
     }
 
     private Confidence Vote(Confidence confidence, in BytePlanes seen, in BytePlanes remembered, int x, int y)

@@ -1,4 +1,5 @@
 using StreamConceal.Concealment.Adaptive;
+using StreamConceal.Concealment.Background;
 using StreamConceal.Concealment.Backward.Frames;
 using StreamConceal.Concealment.Backward.Model;
 using StreamConceal.Concealment.Backward.Passes;
@@ -31,9 +32,9 @@ internal sealed class BackwardCorrector : IDisposable
 
     public BackwardCorrector(BackwardNetworks model, IBackwardTrainingHook? hook, int threads)
     {
-        Backdrop backdrop = new();
-        runner = new StepRunner(model, backdrop, hook, threads);
-        smoother = new Smoother(runner, backdrop);
+        BackgroundModel background = new();
+        runner = new StepRunner(model, background, hook, threads);
+        smoother = new Smoother(runner, background);
     }
 
     /// <summary>How many of the frames last taken are still referred to. Their pictures must stay valid.</summary>

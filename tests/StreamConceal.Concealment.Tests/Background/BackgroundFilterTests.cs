@@ -57,7 +57,7 @@ public class BackgroundFilterTests : IBackgroundTrainingHook
     public void A_background_of_another_size_is_not_used()
     {
         background = new BackgroundModel();
-        background.Learn(Picture.Allocate(32, 32), new DriftMap(), new MotionField(DamageMap.ForPicture(32, 32)));
+        background.Learn(Picture.Allocate(32, 32), new DriftMap(), new MotionField(DamageMap.ForPicture(32, 32)).Vectors);
 
         Assert.Equal(0, Scenery.RmsError(WithFigure(), Apply(DriftOfFigure(1000)), Figure));
     }

@@ -39,7 +39,7 @@ public class BackgroundModelTests
     {
         BackgroundModel fresh = new();
 
-        fresh.Learn(WithFigure(), new DriftMap(), Scenery.Uniform(new Vector2(speed, 0), Nothing));
+        fresh.Learn(WithFigure(), new DriftMap(), Scenery.Uniform(new Vector2(speed, 0), Nothing).Vectors);
 
         Assert.Equal(isLearnt, fresh.Confidences[9, 6].IsSeen);
     }

@@ -45,7 +45,7 @@ internal static class FixedCamera
     {
         for (int look = 0; look < times; look++)
         {
-            background.Learn(picture, drift ?? new DriftMap(), Still);
+            background.Learn(picture, drift ?? new DriftMap(), Still.Vectors);
         }
 
         return background;

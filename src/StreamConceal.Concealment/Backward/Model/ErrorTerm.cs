@@ -18,7 +18,7 @@ internal enum ErrorTerm
     /// <summary>The change one frame earlier in the pass. In the post-filter, all that has been taken off it.</summary>
     PastChange,
 
-    /// <summary>Its difference from the backdrop.</summary>
+    /// <summary>Its difference from the background.</summary>
     FromBackground,
 
     /// <summary>The steps at its edges.</summary>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Background;
 using StreamConceal.Concealment.Backward.Frames;
 using StreamConceal.Concealment.Cells;
 using StreamConceal.Concealment.Grids;
@@ -32,7 +33,7 @@ internal readonly ref struct ContextFeatures(in Step step, SweepResults sweeps)
         features[8] = MeanStrengths(x, y, Near);
         features[9] = MeanStrengths(x, y, Far);
         features[10] = new(Levels.OfLength(vector), Levels.OfLength(vector + otherVector), link.Use, link.Ambiguity);
-        features[11] = new(sweeps.Backdrop.Standing(x, y), Levels.OfLength(vector - pastVector));
+        features[11] = new(Standing(sweeps.Background.Confidences[x, y]), Levels.OfLength(vector - pastVector));
         features[12] = new(
             Flag(frame.Role.IsBidirectional), Flag(frame.Role.IsReference),
             step.IsPostFilter ? Flag(origin.Role.IsBidirectional) : MathF.Log(Math.Abs(frame.Number - origin.Number)),
@@ -41,7 +42,7 @@ internal readonly ref struct ContextFeatures(in Step step, SweepResults sweeps)
         Vector2 last = new(frame.Columns - 1, frame.Rows - 1), margin = new(0.25f);
         bool isOutside = source != Vector2.Clamp(source, -margin, last + margin);
         float nearness = opposite is null ? 0 : 1f / Math.Abs(frame.Number - opposite.Number);
-        features[13] = new(sweeps.Backdrop.Fidelity, nearness, frame.Stillness, Flag(isOutside));
+        features[13] = new(sweeps.Background.Fidelity, nearness, frame.Stillness, Flag(isOutside));
         features[14] = step.FollowsChain ? MeanIntraChange(x, y, 2 * Far) : MeanStrengths(x, y, 3 * Far);
         features[15] = step.FollowsChain ? MeanIntraChange(x, y, Math.Max(frame.Columns, frame.Rows)) : default;
         features[16] = new(novelty.OfReceived, novelty.OfIntra, step.Filtering(x, y, vector), Flag(vector == default));
@@ -49,6 +50,12 @@ internal readonly ref struct ContextFeatures(in Step step, SweepResults sweeps)
     }
 
     private static float Flag(bool value) => value ? 1 : 0;
+
+    /// <summary>The support for a remembered cell, its freshness, and its age; each from 0 to about 1.</summary>
+    private static Vector3 Standing(Confidence confidence) => new(
+        MathF.Sqrt((confidence.Votes + 1f) / (Confidence.MostVotes + 1)),
+        confidence.IsSeen ? 1 - (confidence.Age / (1.5f * Confidence.MostAge)) : 0,
+        confidence.Age / (confidence.Age + 4f));
 
     /// <summary>The weighted means, and how much weight there is.</summary>
     private Vector4 MeanIntraChange(int x, int y, int distance)

@@ -22,7 +22,7 @@ internal readonly ref struct ErrorTermBuilder(in Step step, SweepResults sweeps,
     private readonly BytePlanes decoded = new(step.Frame.Decoded);
     private readonly BytePlanes fromCorrected = new(step.From.Latest);
     private readonly BytePlanes otherCorrected = new((step.Other ?? step.Frame).Latest);
-    private readonly BytePlanes backdrop = new(sweeps.Backdrop.Samples);
+    private readonly BytePlanes background = new(sweeps.Background.Samples.GetValueOrDefault());
 
     /// <summary>Everything that a network needs to correct a cell.</summary>
     public void Build(int x, int y, CellState cell, Span<float> features)
@@ -65,9 +65,9 @@ internal readonly ref struct ErrorTermBuilder(in Step step, SweepResults sweeps,
         Set(cell, ErrorTerm.Change, sweeps.Changes[x, y]);
         CellSampler.Read(other, x, y, step.Other is null ? default : step.Frame.Towards(step.Other, x, y), out fromOther);
         SetDifference(cell, ErrorTerm.OtherChange, input, fromOther);
-        backdrop.Read(x, y, out Cell remembered);
+        background.Read(x, y, out Cell remembered);
         SetDifference(
-            cell, ErrorTerm.FromBackground, cell.Samples, sweeps.Backdrop.Standing(x, y).X > 0 ? remembered : cell.Samples);
+            cell, ErrorTerm.FromBackground, cell.Samples, sweeps.Background.Confidences[x, y].IsSeen ? remembered : cell.Samples);
         around.Fetch(sweeps.Samples, x, y);
         around.Seams(out Cell seams);
         Set(cell, ErrorTerm.Seams, seams);

@@ -1,4 +1,6 @@
+using StreamConceal.Concealment.Background;
 using StreamConceal.Concealment.Backward.Frames;
+using StreamConceal.Concealment.Cells;
 
 namespace StreamConceal.Concealment.Backward.Passes;
 
@@ -6,12 +8,20 @@ namespace StreamConceal.Concealment.Backward.Passes;
 /// Follows the error along the chain of anchors, as Rauch, Tung and Striebel's smoother would: an estimate is carried forwards,
 /// and then what later frames add to it is carried back. Networks stand in for the gains.
 /// </summary>
-internal sealed class Smoother(StepRunner runner, Backdrop backdrop)
+internal sealed class Smoother(StepRunner runner, BackgroundModel background)
 {
+    /// <summary>Frames between two looks at the background.</summary>
+    private const int LookEvery = 3;
+
+    /// <summary>With fewer of its vectors at rest, the camera is taken to move.</summary>
+    private const float Fixed = 0.5f;
+
     private readonly List<FrameRecord> anchors = [];
+    private readonly DriftMap remaining = new();
     private readonly CarriedError forward = new();
     private readonly CarriedError backward = new();
     private Picture scratch;
+    private long nextLook;
 
     // Counted from the start of the list: the anchors that have gone forward, and those that need no more walk back.
     private int forwarded;
@@ -23,8 +33,9 @@ internal sealed class Smoother(StepRunner runner, Backdrop backdrop)
         anchors.Add(anchor);
         if (anchors.Count == 1)
         {
-            backdrop.Reset(anchor);
-            backdrop.Learn(anchor);
+            background.Reset(anchor.Decoded);
+            nextLook = 0;
+            LookAt(anchor);
             forward.StartAt(anchor);
             forwarded = settled = 1;
         }
@@ -64,8 +75,34 @@ internal sealed class Smoother(StepRunner runner, Backdrop backdrop)
         for (; forwarded < end; forwarded++)
         {
             Advance(Pass.Forward, forward, forwarded, keeps: true);
-            backdrop.Learn(anchors[forwarded]);
+            LookAt(anchors[forwarded]);
         }
+    }
+
+    /// <summary>Teaches the background from the cells that the forward pass has left sound.</summary>
+    private void LookAt(FrameRecord frame)
+    {
+        if (frame.Number < nextLook)
+        {
+            return;
+        }
+
+        nextLook = frame.Number + LookEvery;
+        if (frame.Stillness < Fixed)
+        {
+            background.Reset(frame.Decoded);
+            return;
+        }
+
+        remaining.Clear();
+        remaining.Open(frame.Columns, frame.Rows);
+        for (int cell = 0; cell < frame.Columns * frame.Rows && !frame.IsClean; cell++)
+        {
+            (int y, int x) = Math.DivRem(cell, frame.Columns);
+            remaining.Set(x, y, new Drift(Levels.Energy(frame.Uncertainties[x, y]) / Cell.LumaLength));
+        }
+
+        background.Learn(frame.Before(Pass.Backward), remaining, frame.Earlier.Cells);
     }
 
     private void WalkBackTo(int last)

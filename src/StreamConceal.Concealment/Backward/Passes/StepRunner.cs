@@ -1,4 +1,5 @@
 using StreamConceal.Concealment.Adaptive;
+using StreamConceal.Concealment.Background;
 using StreamConceal.Concealment.Backward.Frames;
 using StreamConceal.Concealment.Backward.Model;
 
@@ -20,9 +21,9 @@ internal sealed class StepRunner : IDisposable
     private Sweep sweep;
     private int lastRowTaken;
 
-    public StepRunner(BackwardNetworks model, Backdrop backdrop, IBackwardTrainingHook? hook, int threads)
+    public StepRunner(BackwardNetworks model, BackgroundModel background, IBackwardTrainingHook? hook, int threads)
     {
-        sweeps = new SweepResults(backdrop);
+        sweeps = new SweepResults(background);
         correctors = [.. Enumerable.Range(0, threads).Select(_ => new CellCorrector(sweeps, model, hook))];
         workers = new WorkerPool(TakeRows);
     }

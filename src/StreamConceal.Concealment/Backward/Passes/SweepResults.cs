@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Background;
 using StreamConceal.Concealment.Backward.Cells;
 using StreamConceal.Concealment.Backward.Frames;
 using StreamConceal.Concealment.Cells;
@@ -15,9 +16,9 @@ internal enum CellAction : byte
 }
 
 /// <summary>What the first sweep over a frame finds out. The second needs it from beyond each cell.</summary>
-internal sealed class SweepResults(Backdrop backdrop)
+internal sealed class SweepResults(BackgroundModel background)
 {
-    public Backdrop Backdrop { get; } = backdrop;
+    public BackgroundModel Background { get; } = background;
 
     /// <summary>The frame, less the carried error.</summary>
     public FloatPlanes Samples { get; } = new();

@@ -59,7 +59,7 @@ internal sealed class DriftTracker(RepairSettings settings)
             && camera.IsFixed && previous.State == ConcealmentState.Final)
         {
             sinceLook = 0;
-            background.Learn(previous.Decoded.Frame.Picture, previous.Drift, picture.ReadMotion());
+            background.Learn(previous.Decoded.Frame.Picture, previous.Drift, picture.ReadMotion().Vectors);
         }
 
         if (isTainted && IsNeeded)
