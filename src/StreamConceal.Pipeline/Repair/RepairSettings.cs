@@ -26,10 +26,10 @@ internal sealed record RepairSettings
     /// <summary>Threads that may share a large hole; zero for one a core. The output does not depend on it.</summary>
     public int Threads { get; init; }
 
-    /// <summary>For training: a model to restore with in place of the shipped one, and who watches it.</summary>
+    /// <summary>For training: networks for backward correction in place of the shipped ones, and a hook.</summary>
     public (BackwardNetworks Model, IBackwardTrainingHook? Hook)? Training { get; init; }
 
-    /// <summary>The same for the healer.</summary>
+    /// <summary>The same for the background filter.</summary>
     public (Network Network, IBackgroundTrainingHook? Hook)? BackgroundTraining { get; init; }
 
     public int ThreadsToUse => Threads > 0 ? Threads : Environment.ProcessorCount;

@@ -1,3 +1,4 @@
+using StreamConceal.Concealment.Background;
 using StreamConceal.Concealment.Backward.Frames;
 using StreamConceal.Concealment.Backward.Model;
 using StreamConceal.Concealment.Backward.Passes;
@@ -96,7 +97,7 @@ public class DeblockerTests
         FrameRecord frame = new();
         frame.Reset(given, default, isClean: false);
         carried.StartAt(frame);
-        SweepResults sweeps = new(new Backdrop());
+        SweepResults sweeps = new(new BackgroundModel());
         sweeps.Resize(frame.Columns, frame.Rows);
         sweeps.Actions.Cells.Fill(CellAction.Estimate);
         sweeps.Actions[0, 0] = first;

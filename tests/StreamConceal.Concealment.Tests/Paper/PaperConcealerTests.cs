@@ -77,14 +77,17 @@ public class PaperConcealerTests
         }
     }
 
-    [Fact]
-    public void Without_a_previous_frame_a_smooth_picture_is_continued_into_the_hole()
+    [Theory]
+    [InlineData(48, 8)]
+    [InlineData(12 * Math.Tau, 20)]
+    public void Without_a_previous_frame_a_smooth_picture_is_continued_into_the_hole(double period, int mostError)
     {
-        Picture original = Paint(64, 64, (x, y) => 128 + (int)(60 * Math.Sin((x + y) / 12.0)));
+        // The paper's basis has a period of 48 samples, so a longer wave is not among the functions that it can continue.
+        Picture original = Paint(64, 64, (x, y) => 128 + (int)(60 * Math.Sin(Math.Tau * (x + y) / period)));
 
         Picture result = Conceal(new(), original, Lose(original, (column, row) => row == 1 && column is 1 or 2), null);
 
-        Assert.InRange(Samples(original).Zip(Samples(result), (a, b) => Math.Abs(a - b)).Max(), 0, 20);
+        Assert.InRange(Samples(original).Zip(Samples(result), (a, b) => Math.Abs(a - b)).Max(), 0, mostError);
     }
 
     [Fact]

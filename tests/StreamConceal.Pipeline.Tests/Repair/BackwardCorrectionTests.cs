@@ -65,7 +65,8 @@ public class BackwardCorrectionTests
         RepairRun run = new(units, Correcting with { LookAhead = lookAhead, Training = (BackwardNetworks.Trained, hook) });
 
         Assert.Equal(plain.Timestamps, run.Timestamps);
-        Assert.DoesNotContain(hook.Seen, seen => seen.Timestamp > run.Timestamps[8]);
+        Assert.InRange(run.Psnr(clip.Decoded, 1..52), plain.Psnr(clip.Decoded, 1..52), 99);
+        Assert.Empty(hook.Seen);
         Assert.Equal(clip.Decoded.Frames.Skip(52), run.Frames.Skip(52));
     }
 

@@ -106,7 +106,7 @@ public class StreamRepairerTests
     {
         IEnumerable<(byte[]?, long)> units = RepairRun.Edit(Camera, (index, unit) => index is >= 4 and <= 9 ? null : unit);
 
-        RepairRun plain = new(units), patient = new(units, new() { LookAhead = 8 });
+        RepairRun plain = new(units), patient = new(units, new() { LookAhead = 8, Preset = ConcealmentPreset.Best });
 
         Assert.InRange(patient.Psnr(Camera.Decoded, 12..15), plain.Psnr(Camera.Decoded, 12..15) + 0.5, 99);
         Assert.InRange(patient.ShownAfterEachUnit[^1], Camera.Frames - 8, Camera.Frames);

@@ -194,7 +194,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         DecodedPicture decoded = stored.Decoded;
         stored.Facts = step.Facts with { Macroblocks = decoded.Lost.Length, MacroblocksConcealed = decoded.LostCount };
         stored.State = ConcealmentState.Final;
-        stored.IsReordered = stored.Timestamp < step.Timing.Newest;
+        stored.ReorderedBy = step.Timing.Frames(step.Timing.Newest - stored.Timestamp);
         stored.Motion.Reset(decoded, stored.Timestamp, references, step.Timing);
 
         // A picture that resets the order count is shown after all before it, and before all after it.

@@ -7,7 +7,7 @@ using StreamConceal.Concealment.Background;
 namespace StreamConceal.Pipeline.Repair.Decoding;
 
 /// <summary>
-/// Follows concealment errors into the pictures that are predicted from them, and heals what it can there: the stains of
+/// Follows concealment errors into the pictures that are predicted from them, and corrects what it can there: the stains of
 /// intra blocks, and the background of a fixed camera.
 /// </summary>
 internal sealed class DriftTracker(RepairSettings settings)
@@ -17,11 +17,11 @@ internal sealed class DriftTracker(RepairSettings settings)
     private const int LookEveryWhenClean = 60;
     private const int AlertFor = 900;
 
-    /// <summary>The first looks come quickly too: nothing can be healed before its background is seen.</summary>
+    /// <summary>The first looks come quickly too: nothing can be corrected before its background is seen.</summary>
     private const int AlertAtStart = 12;
 
-    /// <summary>The look-ahead needs the errors under a moving camera too.</summary>
-    private readonly bool isAlwaysNeeded = settings.LookAhead > 1;
+    /// <summary>Backward correction needs the errors under a moving camera too.</summary>
+    private readonly bool isAlwaysNeeded = settings is { LookAhead: > 1, Preset: ConcealmentPreset.Best };
     private readonly CameraState camera = new();
     private readonly BackgroundModel background = new();
     private readonly StainRemover stains = new();
@@ -69,7 +69,7 @@ internal sealed class DriftTracker(RepairSettings settings)
 
         if (isTainted && camera.IsSettled)
         {
-            Heal(picture, context.Previous.GetValueOrDefault(), isAnchor: context.Next is null);
+            FilterBackground(picture, context.Previous.GetValueOrDefault(), isAnchor: context.Next is null);
         }
         else
         {
@@ -80,11 +80,11 @@ internal sealed class DriftTracker(RepairSettings settings)
     /// <summary>The next frame does not follow the last one.</summary>
     public void Interrupt() => backgroundFilter?.Interrupt();
 
-    private void Heal(StoredPicture picture, ReferencePicture previous, bool isAnchor)
+    private void FilterBackground(StoredPicture picture, ReferencePicture previous, bool isAnchor)
     {
         backgroundFilter ??= new(
             background, settings.BackgroundTraining?.Network ?? BackgroundNetwork.Trained, settings.BackgroundTraining?.Hook);
-        AnnotatedPicture sight = new(picture.Decoded.Frame.Picture, picture.Damage, picture.ReadMotion(), picture.Drift);
-        backgroundFilter.Apply(new BackgroundInput(sight, previous) { IsAnchor = isAnchor, Timestamp = picture.Timestamp });
+        AnnotatedPicture current = new(picture.Decoded.Frame.Picture, picture.Damage, picture.ReadMotion(), picture.Drift);
+        backgroundFilter.Apply(new BackgroundInput(current, previous) { IsAnchor = isAnchor, Timestamp = picture.Timestamp });
     }
 }

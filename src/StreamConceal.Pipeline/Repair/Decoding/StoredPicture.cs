@@ -17,8 +17,8 @@ internal sealed class StoredPicture : PictureRecord, IDisposable
 
     public DriftMap Drift { get; } = new();
 
-    /// <summary>Whether a picture that was decoded earlier is shown later.</summary>
-    public bool IsReordered { get; set; }
+    /// <summary>How many frames after this one the furthest of the pictures decoded before it is shown.</summary>
+    public int ReorderedBy { get; set; }
 
     /// <summary>Whether it is only a reference, and not meant to be shown.</summary>
     public bool IsHidden => Decoded.Is(PictureTraits.Hidden);

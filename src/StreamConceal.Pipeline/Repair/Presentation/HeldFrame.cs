@@ -14,9 +14,6 @@ internal sealed class HeldFrame : IDisposable
 
     public VideoFrame Frame { get; } = new();
 
-    /// <summary>Empty unless hindsight has found something to correct.</summary>
-    public VideoFrame Corrected { get; } = new();
-
     public DamageMap Damage { get; private set; } = new(1, 1);
 
     public DriftMap Drift { get; } = new();
@@ -40,16 +37,12 @@ internal sealed class HeldFrame : IDisposable
 
         // Nothing is predicted from a drawn frame. A stand-in was lost whole too, but its error lasts.
         bool isReference = !facts.IsDrawn && source.Decoded.Is(PictureTraits.Reference);
-        bool isBetween = facts.Type == 'B' || (source.IsStandIn && source.IsReordered);
+        bool isBetween = facts.Type == 'B' || (source.IsStandIn && source.ReorderedBy > 0);
         Role = new FrameRole(facts.Timestamp, facts.IsDrawn || isBetween, isReference);
         damage.Lost.CopyTo(Damage.Lost);
         Drift.CopyFrom(source.Drift);
         source.ReadMotion().Vectors.CopyTo(motion.Vectors);
     }
 
-    public void Dispose()
-    {
-        Frame.Dispose();
-        Corrected.Dispose();
-    }
+    public void Dispose() => Frame.Dispose();
 }
