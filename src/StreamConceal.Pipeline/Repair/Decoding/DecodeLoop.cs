@@ -286,7 +286,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         bool isKeyframe = picture.Facts is { Type: 'I' } facts && (!picture.Damage.Lost[0] || (facts.IsIdr && facts.PacketsLost > 0));
 
         // The B-frames that lead an open GOP follow its recovery point, but need the pictures before it.
-        bool isLeading = picture.IsReordered && taint.MayDiffer;
+        bool isLeading = picture.ReorderedBy > 0 && taint.MayDiffer;
         picture.IsEntryPoint = isKeyframe || (!isLeading && (taint.Share == 0 || picture.Decoded.Is(PictureTraits.Recovered)));
     }
 }
