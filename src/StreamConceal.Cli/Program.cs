@@ -10,6 +10,7 @@ using StreamConceal.Cli.Logging;
 using StreamConceal.Cli.Repair;
 using StreamConceal.Cli.Serve;
 using StreamConceal.Cli.Serve.Workers;
+using StreamConceal.Cli.Usage;
 
 if (args is [WorkerProgram.Verb, string stream, string service])
 {

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using StreamConceal.Impairment.Models;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Impairment.Traces;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Rtp;

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace StreamConceal.Pipeline;
 
 /// <summary>A reusable slot of a <see cref="QueueWorker{T}"/>.</summary>
@@ -21,9 +23,13 @@ internal abstract class QueueWorker<T>(string name, int capacity)
     private int slots;
     private bool isComplete;
     private volatile bool hasFailed;
+    private long busySince;
 
     /// <summary>Ends once the thread has worked off the queue and let go of everything. It never faults.</summary>
     public Task Completion => ended.Task;
+
+    /// <summary>How long the thread has been at one slot. Any thread may read it.</summary>
+    public TimeSpan Stall => Volatile.Read(ref busySince) is not 0 and long since ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;
 
     protected bool HasFailed => hasFailed;
 
@@ -98,7 +104,9 @@ internal abstract class QueueWorker<T>(string name, int capacity)
     {
         for (T? slot = Exchange(null); ; slot = Exchange(slot))
         {
+            Volatile.Write(ref busySince, Stopwatch.GetTimestamp());
             Attempt(slot);
+            Volatile.Write(ref busySince, 0);
             if (slot is null)
             {
                 break;

@@ -1,5 +1,6 @@
 using System.Reflection;
 using System.Reflection.Emit;
+using StreamConceal.Concealment;
 using StreamConceal.Pipeline;
 
 namespace StreamConceal.Cli.Tests;
@@ -13,7 +14,7 @@ public sealed class NamespaceTests
     /// <summary>Entry points that share a namespace with the types that they take, for their users' sake. They lie above all.</summary>
     private static readonly string[] Facades =
     [
-        typeof(FeedRepairer).FullName, typeof(StreamConcealServiceCollectionExtensions).FullName,
+        typeof(Concealer).FullName, typeof(FeedRepairer).FullName, typeof(StreamConcealServiceCollectionExtensions).FullName,
     ];
 
     private static readonly Dictionary<short, OperandType> Operands = typeof(OpCodes).GetFields()

@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Sending;

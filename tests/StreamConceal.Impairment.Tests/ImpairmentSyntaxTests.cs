@@ -1,5 +1,5 @@
 using StreamConceal.Impairment.Models;
-using StreamConceal.Impairment.Syntax;
+using StreamConceal.Impairment.Settings;
 
 namespace StreamConceal.Impairment.Tests;
 

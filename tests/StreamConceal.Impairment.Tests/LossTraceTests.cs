@@ -1,3 +1,4 @@
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Impairment.Traces;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Sending;

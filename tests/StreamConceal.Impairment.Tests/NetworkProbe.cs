@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Sending;
 

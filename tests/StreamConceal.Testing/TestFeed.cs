@@ -1,5 +1,6 @@
 using StreamConceal.Codecs.Files;
 using StreamConceal.Impairment;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Sending;
 

@@ -1,5 +1,6 @@
 using System.Text;
 using StreamConceal.Impairment;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Impairment.Traces;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Sending;

@@ -1,4 +1,5 @@
 using StreamConceal.Impairment;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Datagrams;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using StreamConceal.Cli.Impair;
+using StreamConceal.Cli.Usage;
 using StreamConceal.Pipeline.Storage;
 
 namespace StreamConceal.Cli.Demo;

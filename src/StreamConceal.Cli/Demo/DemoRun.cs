@@ -2,6 +2,7 @@ using StreamConceal.Cli.Impair;
 using StreamConceal.Cli.Logging;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Encoders;
+using StreamConceal.Codecs.Files;
 using StreamConceal.Codecs.Muxing;
 using StreamConceal.Codecs.Pictures;
 using StreamConceal.Evaluation.Feeds;

@@ -1,11 +1,13 @@
 using System.CommandLine;
+using StreamConceal.Cli.Usage;
 using StreamConceal.Concealment;
 using StreamConceal.Concealment.Paper;
 using StreamConceal.Evaluation;
 using StreamConceal.Evaluation.Blocks;
 using StreamConceal.Evaluation.Feeds;
+using StreamConceal.Evaluation.Reports;
 using StreamConceal.Impairment;
-using StreamConceal.Impairment.Syntax;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Storage;

@@ -1,4 +1,5 @@
 using StreamConceal.Evaluation;
+using StreamConceal.Evaluation.Reports;
 
 namespace StreamConceal.Cli.Evaluate;
 

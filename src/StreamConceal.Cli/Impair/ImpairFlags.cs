@@ -1,4 +1,5 @@
 using System.CommandLine;
+using StreamConceal.Cli.Usage;
 
 namespace StreamConceal.Cli.Impair;
 

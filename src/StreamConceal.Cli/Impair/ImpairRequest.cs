@@ -1,4 +1,5 @@
 using System.Net;
+using StreamConceal.Cli.Usage;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport;

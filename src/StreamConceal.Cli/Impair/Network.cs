@@ -1,5 +1,6 @@
+using StreamConceal.Cli.Usage;
 using StreamConceal.Impairment;
-using StreamConceal.Impairment.Syntax;
+using StreamConceal.Impairment.Settings;
 
 namespace StreamConceal.Cli.Impair;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
-using StreamConceal.Impairment.Syntax;
+using StreamConceal.Cli.Usage;
+using StreamConceal.Impairment.Settings;
 
 namespace StreamConceal.Cli.Impair;
 

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.NetworkInformation;
+using StreamConceal.Cli.Usage;
 using StreamConceal.Transport;
 using StreamConceal.Transport.Sockets;
 

@@ -1,6 +1,7 @@
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Encoders;
 using StreamConceal.Codecs.Files;
+using StreamConceal.Codecs.Native;
 using StreamConceal.Pipeline;
 using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Datagrams;

@@ -5,6 +5,7 @@ using Serilog;
 using Serilog.Events;
 using Serilog.Extensions.Logging;
 using Serilog.Formatting.Compact;
+using StreamConceal.Cli.Usage;
 using StreamConceal.Codecs.Native;
 
 namespace StreamConceal.Cli.Logging;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using StreamConceal.Cli.Evaluate;
+using StreamConceal.Cli.Usage;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Options;

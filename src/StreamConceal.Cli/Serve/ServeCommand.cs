@@ -2,6 +2,7 @@ using System.CommandLine;
 using StreamConceal.Cli.Logging;
 using StreamConceal.Cli.Serve.Configuration;
 using StreamConceal.Cli.Serve.Http;
+using StreamConceal.Cli.Usage;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Options;
 

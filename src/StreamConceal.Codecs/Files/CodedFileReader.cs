@@ -1,4 +1,5 @@
 using FFmpeg.AutoGen;
+using StreamConceal.Codecs.Native;
 
 namespace StreamConceal.Codecs.Files;
 

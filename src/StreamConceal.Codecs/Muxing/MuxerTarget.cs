@@ -1,3 +1,5 @@
+using StreamConceal.Codecs.Native;
+
 namespace StreamConceal.Codecs.Muxing;
 
 /// <summary>Where a muxer writes, and how.</summary>

@@ -4,6 +4,7 @@ using StreamConceal.Concealment;
 using StreamConceal.Evaluation.Quality;
 using StreamConceal.Evaluation.Reports;
 using StreamConceal.Impairment;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Transport.Sending;

@@ -1,4 +1,5 @@
 using StreamConceal.Impairment;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Transport.Rtp;
 using StreamConceal.Transport.Sending;
 

@@ -1,4 +1,5 @@
 using StreamConceal.Impairment;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline.Inputs;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Transport.Rtsp;

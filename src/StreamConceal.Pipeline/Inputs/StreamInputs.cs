@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using StreamConceal.Impairment;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Transport;
 using StreamConceal.Transport.Datagrams;

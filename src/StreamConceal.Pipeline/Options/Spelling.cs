@@ -13,6 +13,7 @@ internal static class Spelling
             where Math.Abs(other.Length - letters.Length) <= other.Length
             let distance = Distance(letters, other)
             where distance <= other.Length / 3 || (letters.Length > 3 && other.Contains(letters, StringComparison.Ordinal))
+                || letters.AsSpan().CommonPrefixLength(other) >= Math.Max(5, letters.Length - 2)
             orderby distance
             select name;
         return near.FirstOrDefault() is { } nearest ? $"; did you mean {nearest}?" : string.Empty;

@@ -66,6 +66,8 @@ internal sealed partial class OutputSet : IDisposable
     /// <inheritdoc cref="EncodingStage.Lag"/>
     public TimeSpan EncoderLag => encoding.Lag;
 
+    public TimeSpan EncoderStall => encoding.Stall;
+
     /// <summary>Whether nothing is left to write for. Live segments are worth waiting for, until the disk has room.</summary>
     public bool AllHaveFailed => !(isLive && plan.Options.Segment is not null)
         && monitors.Count > 0 && monitors.TrueForAll(monitor => monitor.State == OutputState.Failed);

@@ -1,4 +1,5 @@
 using StreamConceal.Codecs;
+using StreamConceal.Codecs.Native;
 using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Storage;
 

@@ -143,6 +143,7 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
             RewindsShed = repair.RewindsShed,
             ProcessingTime = repair.ProcessingTime,
             Elapsed = time.GetElapsedTime(startedAt),
+            Stall = queue is null ? TimeSpan.Zero : TimeSpan.FromTicks(Math.Max(queue.Stall.Ticks, outputs.EncoderStall.Ticks)),
             Preset = repair.Preset,
             Outputs = [.. outputs.Status, .. IfTroubled(report?.Status), .. IfTroubled(events?.Status)],
         };

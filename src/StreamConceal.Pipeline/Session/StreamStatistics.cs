@@ -66,6 +66,9 @@ internal sealed record StreamStatistics
 
     public TimeSpan Elapsed { get; init; }
 
+    /// <summary>How long the decoder or the encoder of a live stream has been at one frame.</summary>
+    public TimeSpan Stall { get; init; }
+
     /// <summary>The preset in use, which is below the one asked for under overload.</summary>
     public ConcealmentPreset Preset { get; init; }
 

@@ -44,7 +44,9 @@ internal sealed record ProgramTrack(int Id, byte Type, byte[] Info)
         string language = "";
         foreach (ReadOnlySpan<byte> descriptor in new Descriptors(Info))
         {
-            language = descriptor is [0x0A or 0x56 or 0x59, >= 3, ..] ? $", {Text(descriptor[2..5])}" : language;
+            language = descriptor is [0x0A or 0x56 or 0x59, >= 3, ..] && Text(descriptor[2..5]) is not "und" and var code
+                ? $", {code}"
+                : language;
         }
 
         return $"{Format} (PID 0x{Id:X}{language})";

@@ -23,7 +23,7 @@ public sealed class FileSafetyTests : IDisposable
     [InlineData("repair in.pcap -y --impair trace=in.trace --events dd/in.trace")]
     [InlineData("repair in.mp4 -o - >>hard.mp4")]
     [InlineData("impair in.mp4 -y -o out.pcap --write-trace hard.mp4")]
-    [InlineData("impair in.mp4 -y -o out.pcap --impair trace=in.trace --sdp dd/in.trace")]
+    [InlineData("impair in.mp4 -y -o out.pcap --trace in.trace --sdp dd/in.trace")]
     [InlineData("evaluate in.mp4 -y --json dd/hard.mp4")]
     [InlineData("serve -c in.json --Streams:a:Input=in.mp4 --Streams:a:Report=dd/in.json --Streams:a:Overwrite=true")]
     [InlineData("serve -c in.json --Streams:a:Input=in.mp4 --Streams:b:Input=in.pcap --Streams:b:Outputs=hard.mp4")]
@@ -74,7 +74,7 @@ public sealed class FileSafetyTests : IDisposable
     [InlineData("repair CLIP -o a.ts --segment 1s")]
     [InlineData("repair CLIP -o rtp://127.0.0.1:PORT --output-sdp a.sdp")]
     [InlineData("impair CLIP -o a.pcap")]
-    [InlineData("evaluate CLIP --frames 3 --json a.json")]
+    [InlineData("evaluate CLIP --frames 5 --json a.json")]
     public void Other_files_report_a_disk_that_fails_in_one_line(string command)
     {
         command = command.Replace("CLIP", Clip.Mp4).Replace("PORT", $"{FreePort.Udp()}");

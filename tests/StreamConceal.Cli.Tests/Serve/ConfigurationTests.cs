@@ -1,9 +1,11 @@
+using System.Reflection;
 using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Microsoft.Extensions.Configuration;
 using StreamConceal.Cli.Serve.Configuration;
 using StreamConceal.Cli.Serve.Streams;
+using StreamConceal.Cli.Usage;
 using StreamConceal.Concealment.Paper;
 using StreamConceal.Pipeline;
 using StreamConceal.Testing;
@@ -37,7 +39,8 @@ public sealed class ConfigurationTests : IDisposable
         Assert.Equal(KeysOf<PaperParameters>(), KeysIn("Streams:gate:Paper"));
         Assert.Equal(KeysOf<HttpSettings>().Except([nameof(http.IsLoopback)]), KeysIn("Http"));
 
-        static IEnumerable<string> KeysOf<T>() => typeof(T).GetProperties().Select(property => property.Name).Order();
+        static IEnumerable<string> KeysOf<T>() =>
+            typeof(T).GetProperties(BindingFlags.Public | BindingFlags.Instance).Select(property => property.Name).Order();
         IEnumerable<string> KeysIn(string section) => keys.GetSection(section).GetChildren().Select(entry => entry.Key).Order();
     }
 

@@ -56,7 +56,7 @@ public sealed class IsolationTests
     [Fact]
     public void Every_option_reaches_a_worker_and_every_figure_comes_back()
     {
-        StreamOptions options = Filled(new StreamOptions { Outputs = { "a" }, Sources = { "b" }, Paper = { Iterations = 7 } });
+        StreamOptions options = Filled(new StreamOptions { Outputs = { "a" }, Sources = { "b" }, Paper = new() { Iterations = 7 } });
         StreamStatistics statistics = Filled(new StreamStatistics
         {
             Reception = Filled(new StreamStatistics().Reception),
@@ -64,10 +64,10 @@ public sealed class IsolationTests
             Outputs = [new("a", default, 1, 2, 3, "b")],
         });
 
-        byte[] sent = JsonSerializer.SerializeToUtf8Bytes(options, OptionsJson.Default.StreamOptions);
+        byte[] sent = JsonSerializer.SerializeToUtf8Bytes(options, OptionsJson.Whole);
         byte[] back = JsonSerializer.SerializeToUtf8Bytes(statistics, WorkerJson.Default.StreamStatistics);
 
-        Assert.Equivalent(options, JsonSerializer.Deserialize(sent, OptionsJson.Default.StreamOptions), strict: true);
+        Assert.Equivalent(options, JsonSerializer.Deserialize(sent, OptionsJson.Whole), strict: true);
         Assert.Equivalent(statistics, JsonSerializer.Deserialize(back, WorkerJson.Default.StreamStatistics), strict: true);
     }
 

@@ -4,6 +4,7 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.RegularExpressions;
 using StreamConceal.Cli.Serve.Configuration;
+using StreamConceal.Cli.Usage;
 using StreamConceal.Pipeline;
 using StreamConceal.Testing;
 using static StreamConceal.Cli.Tests.Serve.RunningService;

@@ -1,5 +1,6 @@
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Files;
+using StreamConceal.Codecs.Native;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Bitstream.H264;
 

@@ -1,3 +1,4 @@
+using System.Reflection;
 using Microsoft.Extensions.Configuration;
 using StreamConceal.Concealment.Paper;
 using StreamConceal.Pipeline.Configuration;
@@ -15,7 +16,7 @@ public sealed class StreamOptionsTests
         string manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "repair.md"));
 
         Assert.Equal(
-            typeof(StreamOptions).GetProperties().Select(property => property.Name).Except(special).Order(),
+            typeof(StreamOptions).GetProperties(BindingFlags.Public | BindingFlags.Instance).Select(property => property.Name).Except(special).Order(),
             StreamSetting.All.Select(setting => setting.Key).Order());
         Assert.All(StreamSetting.All, setting => Assert.Contains($"| `{setting.Key}` |", manual, StringComparison.Ordinal));
     }

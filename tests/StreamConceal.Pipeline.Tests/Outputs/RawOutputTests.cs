@@ -1,9 +1,10 @@
 using System.IO.Pipes;
 using Microsoft.Extensions.Logging.Abstractions;
-using Microsoft.Win32.SafeHandles;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Native;
 using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Outputs.Destinations;
+using StreamConceal.Pipeline.Storage;
 
 namespace StreamConceal.Pipeline.Tests.Outputs;
 
@@ -13,11 +14,10 @@ public class RawOutputTests
     public async Task A_pipe_is_widened_so_that_a_frame_needs_few_turns_of_its_reader()
     {
         using AnonymousPipeServerStream pipe = new(PipeDirection.In);
-        using SafeFileHandle end = new(pipe.ClientSafePipeHandle.DangerousGetHandle(), ownsHandle: false);
+        OutputTarget end = new(OutputKind.Y4mFile, $"/dev/fd/{pipe.GetClientHandleAsString()}") { IfExists = IfExists.Replace };
         using VideoFrame frame = new();
         frame.Allocate(640, 360);
-        RawOutput output =
-            new(() => new FileStream(end, FileAccess.Write, bufferSize: 0), new("-", NullLogger.Instance), mayWait: true);
+        RawOutput output = new(end, new("-", NullLogger.Instance), TimeProvider.System, isLive: false);
 
         output.Start();
         output.Send(frame, duration: 3000);

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Repair.Sequencing;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Media;
 

@@ -219,11 +219,12 @@ public sealed class RtspServerTests : IDisposable
     [Fact]
     public void Any_sequence_of_requests_gets_one_whole_reply_each_and_leaves_no_reader_behind()
     {
+        static Gen<string> OneOf(params string[] choices) => Gen.Int[0, choices.Length - 1].Select(index => choices[index]);
         Gen<string> noise = Gen.String[Gen.Char["/?%=;,-:\"\0é0123456789trackID"], 0, 12];
         var request = Gen.Select(
-            Gen.OneOfConst("OPTIONS", "DESCRIBE", "SETUP", "PLAY", "PAUSE", "GET_PARAMETER"),
-            Gen.OneOfConst("gate", "gate/trackID=", "").Select(noise, string.Concat),
-            Gen.OneOfConst("Transport: RTP/AVP/TCP;interleaved=", "Transport: ", "Authorization: Digest ").Select(noise, string.Concat));
+            OneOf("OPTIONS", "DESCRIBE", "SETUP", "PLAY", "PAUSE", "GET_PARAMETER"),
+            OneOf("gate", "gate/trackID=", "").Select(noise, string.Concat),
+            OneOf("Transport: RTP/AVP/TCP;interleaved=", "Transport: ", "Authorization: Digest ").Select(noise, string.Concat));
 
         request.Array[1, 8].Sample(
             requests =>

@@ -59,9 +59,9 @@ public class BareStreamTests
     [Theory]
     [InlineData(null, "Cannot read {0}: no such file")]
     [InlineData("", "{0} is empty")]
-    [InlineData("68656C6C6F", "{0} is not a capture, an SDP, an MPEG-TS or an H.264 or H.265 stream")]
-    [InlineData("0000000140010C01FFFF0160", "{0} holds no H.265 picture")]
-    [InlineData("000000016742C00BD902C4EC", "{0} holds no H.264 picture")]
+    [InlineData("68656C6C6F", "{0} is not a capture, an SDP, an MPEG-TS, an MPEG-PS or an H.264 or H.265 stream")]
+    [InlineData("0000000140010C01FFFF0160", "{0} holds no H.264 or H.265 picture")]
+    [InlineData("000000016742C00BD902C4EC", "{0} holds no H.264 or H.265 picture")]
     [InlineData("1F8B0800AAAAAAAAAAAAAAAAAAAA", "{0} is not a pcap or pcapng capture")]
     public void Unusable_file_is_refused_with_its_cause(string? content, string message)
     {

@@ -1,4 +1,5 @@
 using StreamConceal.Impairment;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sources;

@@ -3,6 +3,7 @@ using System.Text;
 using StreamConceal.Codecs.Files;
 using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Impairment;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Sending;
 

@@ -4,6 +4,7 @@ using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Evaluation.Quality;
 using StreamConceal.Impairment;
 using StreamConceal.Impairment.Models;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Transport.Sending;
 using static System.FormattableString;

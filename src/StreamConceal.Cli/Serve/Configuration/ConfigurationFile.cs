@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using Microsoft.Extensions.Configuration.Json;
+using StreamConceal.Cli.Usage;
 
 namespace StreamConceal.Cli.Serve.Configuration;
 

@@ -1,3 +1,5 @@
+using StreamConceal.Cli.Usage;
+
 namespace StreamConceal.Cli.Serve.Configuration;
 
 /// <summary>The configuration in force: the latest one that was valid. One thread reloads it; any may read.</summary>
@@ -39,9 +41,9 @@ internal sealed class LiveSettings
             }
 
             ServiceSettings next = Parse(seen);
-            Current = next.Http.Url.Equals(Current.Http.Url)
-                ? next
-                : throw new UsageException("Http:Url: changing it takes a restart");
+            Current = !next.Http.Url.Equals(Current.Http.Url) ? throw new UsageException("Http:Url: changing it takes a restart")
+                : !Equals(next.Rtsp.Url, Current.Rtsp.Url) ? throw new UsageException("Rtsp:Url: changing it takes a restart")
+                : next;
             Errors = [];
         }
         catch (Exception failure)

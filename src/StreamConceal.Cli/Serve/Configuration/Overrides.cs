@@ -1,5 +1,6 @@
 using System.Collections;
 using Microsoft.Extensions.Configuration;
+using StreamConceal.Cli.Usage;
 using StreamConceal.Pipeline.Options;
 
 namespace StreamConceal.Cli.Serve.Configuration;

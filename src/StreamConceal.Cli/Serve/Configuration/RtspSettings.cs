@@ -16,6 +16,8 @@ internal sealed class RtspSettings
 
     private const int MostReaders = 1000;
 
+    private static readonly string[] Keys = ["Url", "User", "Password", "MaxReaders"];
+
     /// <summary>Where to listen; null for no server. Port 0 takes any free one.</summary>
     public IPEndPoint? Url { get; private set; } = new(IPAddress.Loopback, ListenUrl.DefaultPort);
 
@@ -38,7 +40,7 @@ internal sealed class RtspSettings
                 "maxreaders" => value => rtsp.Access = rtsp.Access with { MaxReaders = (int)Quantity.Whole(value, 0, MostReaders) },
                 _ => null,
             };
-            errors.AddRange(store is null ? [new OptionError(entry.Path, "unknown key")] : []);
+            errors.AddRange(store is null ? [new OptionError(entry.Path, Spelling.UnknownKey(entry.Key, Keys))] : []);
             StreamOptionsReader.Apply(store is null ? [] : [entry], errors, store!);
         }
 
@@ -57,12 +59,13 @@ internal sealed class RtspSettings
     /// <summary>Whether a stream pulls from or pushes to another server on the default port of this machine.</summary>
     public static bool NamesDefaultPort(StreamOptions stream) => stream.Outputs.Append(stream.Input).Any(location =>
         Locations.SchemeOf(location) is not null
-        && Uri.TryCreate($"rtsp://{location[Math.Max(location.LastIndexOf('@') + 1, location.IndexOf('/') + 2)..]}", default(UriCreationOptions), out Uri? url)
+        && location[Math.Max(location.LastIndexOf('@') + 1, location.IndexOf('/') + 2)..] is var rest
+        && Uri.TryCreate($"rtsp://{(rest is [':' or '*', ..] ? "localhost" : null)}{rest.TrimStart('*')}", UriKind.Absolute, out Uri? url)
         && url.Port == ListenUrl.DefaultPort
         && IsThisMachine(url));
 
     private static bool IsThisMachine(Uri url) => url.IsLoopback
-        || url.Host is "0.0.0.0" or "[::]" or ""
+        || url.Host is "0.0.0.0" or "[::]"
         || url.Host.Split('.')[0].Equals(Environment.MachineName, StringComparison.OrdinalIgnoreCase)
         || (IPAddress.TryParse(url.Host, out IPAddress? address)
             && IPGlobalProperties.GetIPGlobalProperties().GetUnicastAddresses().Any(own => own.Address.Equals(address)));

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Configuration;
+using StreamConceal.Cli.Usage;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Options;
@@ -6,11 +7,14 @@ using StreamConceal.Pipeline.Options;
 namespace StreamConceal.Cli.Serve.Configuration;
 
 /// <summary>A whole configuration that has passed every check. It holds the streams of all shards.</summary>
-internal sealed record ServiceSettings(HttpSettings Http, IReadOnlyDictionary<string, StreamOptions> Streams)
+internal sealed record ServiceSettings(
+    HttpSettings Http, RtspSettings Rtsp, WorkerSettings Workers, IReadOnlyDictionary<string, StreamOptions> Streams)
 {
     public const string StreamsSection = "Streams";
 
     private const int MaxNameLength = 100;
+
+    private static readonly string[] Sections = [HttpSettings.Section, RtspSettings.Section, WorkerSettings.Section, StreamsSection];
 
     /// <exception cref="UsageException">Lists everything that is wrong, each with its path.</exception>
     public static ServiceSettings Read(IConfiguration configuration, string? file = null)
@@ -20,8 +24,10 @@ internal sealed record ServiceSettings(HttpSettings Http, IReadOnlyDictionary<st
         {
             if (!IsSection(section.Key))
             {
-                errors.Add(
-                    new OptionError(section.Path, $"unknown key; the sections are {HttpSettings.Section} and {StreamsSection}"));
+                string hint = Spelling.Suggest(section.Key, Sections) is [_, ..] near
+                    ? near
+                    : $"; the sections are {string.Join(", ", Sections)}";
+                errors.Add(new OptionError(section.Path, $"unknown key{hint}"));
             }
             else if (!string.IsNullOrEmpty(section.Value))
             {
@@ -30,6 +36,8 @@ internal sealed record ServiceSettings(HttpSettings Http, IReadOnlyDictionary<st
         }
 
         HttpSettings http = HttpSettings.Read(configuration.GetSection(HttpSettings.Section), errors);
+        RtspSettings rtsp = RtspSettings.Read(configuration.GetSection(RtspSettings.Section), http.Token, errors);
+        WorkerSettings workers = WorkerSettings.Read(configuration.GetSection(WorkerSettings.Section), errors);
         Dictionary<string, StreamOptions> streams = new(StringComparer.OrdinalIgnoreCase);
         foreach (IConfigurationSection section in configuration.GetSection(StreamsSection).GetChildren())
         {
@@ -38,13 +46,11 @@ internal sealed record ServiceSettings(HttpSettings Http, IReadOnlyDictionary<st
 
         errors.AddRange(StreamClashes.Find(streams, file));
         return errors.Count == 0
-            ? new ServiceSettings(http, streams)
+            ? new ServiceSettings(http, rtsp, workers, streams)
             : throw new UsageException(errors.ConvertAll(error => $"{error}"));
     }
 
-    public static bool IsSection(string key) =>
-        key.Equals(HttpSettings.Section, StringComparison.OrdinalIgnoreCase)
-        || key.Equals(StreamsSection, StringComparison.OrdinalIgnoreCase);
+    public static bool IsSection(string key) => Sections.Contains(key, StringComparer.OrdinalIgnoreCase);
 
     private static StreamOptions ReadStream(IConfigurationSection section, List<OptionError> errors)
     {

@@ -3,6 +3,7 @@ using System.Net.Http.Headers;
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Primitives;
 using StreamConceal.Cli.Serve.Configuration;
 
 namespace StreamConceal.Cli.Serve.Http;
@@ -33,7 +34,7 @@ internal sealed class AccessGuard(Func<HttpSettings> settings)
             // The dashboard asks for a new token itself. Offered Basic, the browser would do so for each of its requests.
             headers.WWWAuthenticate = context.Request.Headers.XRequestedWith == "dashboard"
                 ? "Bearer"
-                : new(["Basic realm=\"StreamConceal\", charset=\"UTF-8\"", "Bearer"]);
+                : new StringValues(["Basic realm=\"StreamConceal\", charset=\"UTF-8\"", "Bearer"]);
             return Refusal.Send(context, StatusCodes.Status401Unauthorized, "send Http:Token as a bearer token or a password");
         }
 

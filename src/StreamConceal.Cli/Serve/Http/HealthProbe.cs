@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.Extensions.Configuration;
 using StreamConceal.Cli.Serve.Configuration;
+using StreamConceal.Cli.Usage;
 
 namespace StreamConceal.Cli.Serve.Http;
 

@@ -24,8 +24,8 @@ internal sealed partial class Supervisor(Shard shard, StreamMeters meters, TimeP
 
     /// <summary>Two spellings of one setting, such as 0.2s and 200ms, are no change.</summary>
     public static bool AreAlike(StreamOptions first, StreamOptions second) =>
-        JsonSerializer.Serialize(first, OptionsJson.Default.StreamOptions)
-            == JsonSerializer.Serialize(second, OptionsJson.Default.StreamOptions);
+        JsonSerializer.Serialize(first, OptionsJson.Whole)
+            == JsonSerializer.Serialize(second, OptionsJson.Whole);
 
     public SupervisedStream? Find(string name) =>
         streams.FirstOrDefault(stream => stream.Name.Equals(name, StringComparison.OrdinalIgnoreCase));

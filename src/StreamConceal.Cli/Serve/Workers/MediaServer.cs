@@ -1,6 +1,7 @@
 using System.Net.Sockets;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Encoders;
+using StreamConceal.Codecs.Native;
 using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Session;
 

@@ -1,4 +1,6 @@
+using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Session;
 using StreamConceal.Transport.Serving;
@@ -63,7 +65,14 @@ internal sealed record MediaRequest(MediaKind Kind, int Width = 0, bool IsMarked
 [JsonSerializable(typeof(ServedFormat))]
 internal sealed partial class WorkerJson : JsonSerializerContext;
 
-/// <summary>The lists of the options have no setters.</summary>
-[JsonSourceGenerationOptions(PreferredObjectCreationHandling = JsonObjectCreationHandling.Populate)]
 [JsonSerializable(typeof(StreamOptions))]
-internal sealed partial class OptionsJson : JsonSerializerContext;
+internal sealed partial class OptionsJson : JsonSerializerContext
+{
+    /// <summary>Fills the lists of the options, which have no setters.</summary>
+    public static JsonTypeInfo<StreamOptions> Whole => field ??= (JsonTypeInfo<StreamOptions>)new JsonSerializerOptions
+    {
+        TypeInfoResolver = Default.WithAddedModifier(type => type.Properties
+            .Where(property => property.PropertyType == typeof(IList<string>)).ToList()
+            .ForEach(list => list.ObjectCreationHandling = JsonObjectCreationHandling.Populate)),
+    }.GetTypeInfo(typeof(StreamOptions));
+}

@@ -183,7 +183,7 @@ internal sealed class WorkerProcess
             listener.Dispose();
             lock (gate)
             {
-                (link = accepted).Send(options, OptionsJson.Default.StreamOptions);
+                (link = accepted).Send(options, OptionsJson.Whole);
             }
 
             while (true)

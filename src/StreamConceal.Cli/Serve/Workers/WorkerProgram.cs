@@ -46,7 +46,7 @@ internal sealed partial class WorkerProgram(LocalLink service, StreamOptions opt
             try
             {
                 using LocalLink service = LocalLink.Connect(address);
-                using WorkerProgram worker = new(service, service.Receive(OptionsJson.Default.StreamOptions), logger);
+                using WorkerProgram worker = new(service, service.Receive(OptionsJson.Whole), logger);
                 worker.Obey();
             }
             catch (Exception failure) when (LocalLink.IsBroken(failure))

@@ -68,6 +68,7 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
         state.MayBeLost = 0;
         if (standIns.Count > 0 || header.HasGuessedSets)
         {
+            state.LossUntil = Math.Max(state.LossUntil, timestamp);
             sink.OnParameterSets(sequence.ParameterSetsOf(unit.Data));
             DecodeStandIns();
             timestamp = Timing.IsGiven || Timing.Reorders ? timestamp : Timing.Newest + Timing.Interval;

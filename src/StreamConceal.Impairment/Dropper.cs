@@ -1,7 +1,9 @@
+using StreamConceal.Impairment.Models;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Impairment.Traces;
 using StreamConceal.Transport.Datagrams;
 
-namespace StreamConceal.Impairment.Models;
+namespace StreamConceal.Impairment;
 
 /// <summary>Runs the loss models. Each sees every packet, so none changes what another does.</summary>
 internal sealed class Dropper(ImpairmentSettings settings, Dice root)

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
-using StreamConceal.Transport.Media;
 
-namespace StreamConceal.Transport.Audio;
+namespace StreamConceal.Transport.Media;
 
 /// <summary>Reads and makes AAC's AudioSpecificConfig (ISO 14496-3 §1.6.2.1).</summary>
 internal static class AacConfiguration

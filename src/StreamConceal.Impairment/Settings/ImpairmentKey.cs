@@ -3,7 +3,7 @@ using StreamConceal.Impairment.Models;
 using StreamConceal.Impairment.Traces;
 using StreamConceal.Transport;
 
-namespace StreamConceal.Impairment.Syntax;
+namespace StreamConceal.Impairment.Settings;
 
 /// <summary>One setting as users spell it: a flag of <c>impair</c>, and a key of the one-string form.</summary>
 /// <param name="Name">The flag without its dashes.</param>

@@ -1,9 +1,9 @@
 using StreamConceal.Impairment.Fec;
 using StreamConceal.Impairment.Models;
-using StreamConceal.Impairment.Syntax;
+using StreamConceal.Impairment.Settings;
 using StreamConceal.Impairment.Traces;
 
-namespace StreamConceal.Impairment;
+namespace StreamConceal.Impairment.Settings;
 
 /// <summary>A simulated network. The default is a perfect one. Shares run from 0 to 1.</summary>
 internal sealed record ImpairmentSettings

@@ -1,8 +1,7 @@
 using Microsoft.Extensions.Hosting.Systemd;
 using StreamConceal.Cli.Serve.Configuration;
-using StreamConceal.Cli.Serve.Streams;
 
-namespace StreamConceal.Cli.Serve;
+namespace StreamConceal.Cli.Serve.Streams;
 
 /// <summary>Visits every stream once a second. If that ever hangs, systemd's watchdog and <c>/healthz</c> say so.</summary>
 internal sealed class Heartbeat(LiveSettings settings, Supervisor supervisor, ISystemdNotifier systemd, TimeProvider time)

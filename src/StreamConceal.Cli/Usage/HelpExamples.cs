@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 
-namespace StreamConceal.Cli;
+namespace StreamConceal.Cli.Usage;
 
 /// <summary>Ends each command's help with two examples.</summary>
 internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineAction

@@ -1,6 +1,5 @@
-using StreamConceal.Evaluation.Reports;
 
-namespace StreamConceal.Evaluation;
+namespace StreamConceal.Evaluation.Reports;
 
 /// <summary>Damages a clip, has each method repair it, and compares the results with the original.</summary>
 internal interface IExperiment

@@ -1,6 +1,7 @@
 using StreamConceal.Codecs.Encoders;
+using StreamConceal.Codecs.Muxing;
 
-namespace StreamConceal.Codecs.Muxing;
+namespace StreamConceal.Codecs.Files;
 
 /// <summary>Encodes frames at a steady rate into an .mp4, .mkv, .ts or .264 file, replacing any that is there.</summary>
 internal sealed class VideoFileWriter(string path, FrameRate rate, EncoderSettings? settings = null) : IDisposable

@@ -1,4 +1,4 @@
-namespace StreamConceal.Impairment.Syntax;
+namespace StreamConceal.Impairment.Settings;
 
 /// <summary>Turns what users write, as flags or as one string, into <see cref="ImpairmentSettings"/>.</summary>
 internal static class ImpairmentSyntax

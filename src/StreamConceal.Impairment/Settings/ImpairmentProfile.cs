@@ -1,4 +1,4 @@
-namespace StreamConceal.Impairment.Syntax;
+namespace StreamConceal.Impairment.Settings;
 
 /// <summary>A named network. The numbers are plausible examples, not measurements.</summary>
 internal sealed record ImpairmentProfile(string Name, string Settings)
