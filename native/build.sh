@@ -17,6 +17,11 @@ case "${1:-}" in
   *) fail "usage: native/build.sh [--asan]" ;;
 esac
 
+# Hardware encoders, where their headers exist.
+need_ffmpeg_build_packages
+if [ -f /usr/include/linux/videodev2.h ]; then flags+=(--enable-v4l2-m2m '--enable-encoder=h264_v4l2m2m,hevc_v4l2m2m'); fi
+if pkg-config --exists libva libva-drm; then flags+=(--enable-vaapi '--enable-encoder=h264_vaapi,hevc_vaapi'); fi
+
 patches=()
 while read -r name; do patches+=("$root/native/patches/$name"); done <"$root/native/patches/series"
 
@@ -36,9 +41,9 @@ bundle() {
   for library in "$work"/installed/lib/lib*.so.*; do
     if [[ $library =~ \.so\.[0-9]+$ ]]; then cp -L "$library" "$folder/"; fi
   done
-  LD_LIBRARY_PATH=$folder ldd "$folder"/libavformat.so.* | awk '/libx26[45]|libnuma|libsrt/ { print $3 }' | xargs cp -L -t "$folder"
-  # shellcheck disable=SC2016 # the loader expands it
-  patchelf --set-rpath '$ORIGIN' "$folder"/libav*.so.* "$folder"/libsw*.so.* "$folder"/libx265.so.*
+  LD_LIBRARY_PATH=$folder ldd "$folder"/libavformat.so.* | awk '/libx26[45]|libnuma|libsrt|libva|libdrm/ { print $3 }' | xargs cp -L -t "$folder"
+  # shellcheck disable=SC2016,SC2046 # the loader expands it, and libva may be absent
+  patchelf --set-rpath '$ORIGIN' "$folder"/libav*.so.* "$folder"/libsw*.so.* "$folder"/libx265.so.* $(compgen -G "$folder/libva*")
   mv "$folder" "$target"
 }
 
@@ -50,7 +55,6 @@ mkdir -p "$cache"
 exec 9>"$target.lock"
 flock 9
 if [ ! -d "$target" ]; then
-  need_ffmpeg_build_packages
   say "Building FFmpeg with our patches into $target (a few minutes, once)"
   work=$cache/build-$key
   rm -rf "$work"

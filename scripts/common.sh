@@ -50,5 +50,6 @@ need_packages() {
 }
 
 need_ffmpeg_build_packages() {
-  need_packages gcc libc6-dev make nasm patch patchelf pkg-config xz-utils libx264-dev libx265-dev libsrt-openssl-dev libssl-dev zlib1g-dev
+  need_packages gcc libc6-dev make nasm patch patchelf pkg-config xz-utils libx264-dev libx265-dev libsrt-openssl-dev libssl-dev \
+    libva-dev zlib1g-dev
 }

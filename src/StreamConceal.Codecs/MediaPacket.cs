@@ -21,15 +21,26 @@ internal sealed unsafe class MediaPacket : IDisposable
 
     public long Duration => Handle->duration;
 
-    public bool IsKeyframe => (Handle->flags & ffmpeg.AV_PKT_FLAG_KEY) != 0;
+    public bool IsKeyframe
+    {
+        get => (Handle->flags & ffmpeg.AV_PKT_FLAG_KEY) != 0;
+        set => Handle->flags = value ? ffmpeg.AV_PKT_FLAG_KEY : 0;
+    }
+
+    public long DecodingTime => Handle->dts;
+
+    public bool IsVideo => Handle->stream_index == 0;
 
     public bool IsAudio => Handle->stream_index == 1;
+
+    /// <summary>For a unit of one of an MPEG-TS's other tracks, its PID.</summary>
+    public int? SidePid => Handle->stream_index > 1 ? Handle->stream_index - 2 : null;
 
     /// <summary>Drops the present contents and takes a copy of a picture.</summary>
     public void SetVideo(ReadOnlySpan<byte> units, bool isKeyframe)
     {
         Set(units);
-        Handle->flags = isKeyframe ? ffmpeg.AV_PKT_FLAG_KEY : 0;
+        IsKeyframe = isKeyframe;
     }
 
     /// <summary>Drops the present contents and takes a copy of an audio frame.</summary>
@@ -41,6 +52,14 @@ internal sealed unsafe class MediaPacket : IDisposable
         Handle->stream_index = 1;
     }
 
+    /// <summary>Drops the present contents and takes a copy of a PES packet or a section.</summary>
+    public void SetSideUnit(int pid, ReadOnlySpan<byte> unit, long due)
+    {
+        Set(unit);
+        Retime(due, duration: 0);
+        Handle->stream_index = pid + 2;
+    }
+
     /// <summary>Drops the present contents and refers to <paramref name="other"/>'s, without a copy.</summary>
     public void Share(MediaPacket other)
     {
@@ -48,10 +67,11 @@ internal sealed unsafe class MediaPacket : IDisposable
         ffmpeg.av_packet_ref(Handle, other.Handle).OrThrow("cannot share a packet");
     }
 
-    /// <summary>Sets the times of a frame that is shown in decoding order.</summary>
-    public void Retime(long timestamp, long duration)
+    /// <summary>Without a <paramref name="decodingTime"/>, the frame is shown as it is decoded.</summary>
+    public void Retime(long timestamp, long duration, long? decodingTime = null)
     {
-        Handle->pts = Handle->dts = timestamp;
+        Handle->pts = timestamp;
+        Handle->dts = decodingTime ?? timestamp;
         Handle->duration = duration;
     }
 

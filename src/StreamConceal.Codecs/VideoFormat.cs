@@ -66,6 +66,10 @@ internal readonly record struct VideoFormat(int Width, int Height)
         IsInterlaced = IsInterlaced && Height % 4 == 0,
     };
 
+    /// <summary>The same, but ten bits stay ten, since every player of H.265 takes those.</summary>
+    public VideoFormat ToYuv420OrDeeper() =>
+        Pixels == AVPixelFormat.AV_PIX_FMT_YUV420P10LE ? ToYuv420() with { Pixels = Pixels } : ToYuv420();
+
     /// <summary>Whether samples of one format can stand for the other's without conversion.</summary>
     public bool HasSamplesOf(in VideoFormat other) =>
         Width == other.Width && Height == other.Height && Pixels == other.Pixels && IsFullRange == other.IsFullRange;

@@ -96,19 +96,25 @@ public sealed class StreamOptions
     /// <summary>Forward the sender's own bitstream while it is clean, and encode only from damage to the next IDR.</summary>
     public bool Passthrough { get; set; }
 
+    /// <summary>The codec of the encoded outputs. Null is H.264, or with <see cref="Passthrough"/> that of the input.</summary>
+    public OutputCodec? Codec { get; set; }
+
+    /// <summary>FFmpeg's name for the encoder, such as <c>h264_vaapi</c>; null for x264 or x265.</summary>
+    public string? Encoder { get; set; }
+
     /// <summary>Bits a second of the encoded video. It excludes <see cref="Quality"/>.</summary>
     public long? BitRate { get; set; }
 
-    /// <summary>x264's constant rate factor, 1 to 51; lower is better. Null for the default.</summary>
+    /// <summary>The encoder's constant rate factor, 1 to 51; lower is better. Null for the default.</summary>
     public double? Quality { get; set; }
 
     /// <summary>The time from one encoded keyframe to the next.</summary>
     public TimeSpan KeyframeInterval { get; set; } = TimeSpan.FromSeconds(2);
 
-    /// <summary>The name of an x264 preset; null for the default.</summary>
+    /// <summary>The name of a preset of x264 and x265; null for the default.</summary>
     public string? EncoderPreset { get; set; }
 
-    /// <summary>x264's own options, as <c>name=value:name=value</c>.</summary>
+    /// <summary>The encoder's own options, as <c>name=value:name=value</c>.</summary>
     public string? EncoderOptions { get; set; }
 
     /// <summary>Leave the input's audio out.</summary>

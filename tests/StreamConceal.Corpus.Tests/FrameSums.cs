@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Codecs;
 using StreamConceal.Concealment;
+using StreamConceal.Pipeline.Inputs;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Repair.Loop;
 using StreamConceal.Testing;
@@ -19,8 +20,8 @@ internal sealed class FrameSums : IFrameSink
     public static List<string> OfRepairer(string file)
     {
         FrameSums sink = new();
-        using StreamRepairer repairer = new(new(), sink, NullLogger.Instance);
-        using IMediaSource source = MediaSources.Open(file, new InputSettings(), NullLogger.Instance, TimeProvider.System);
+        using IMediaSource source = StreamInputs.Open(new() { Input = file }, TimeProvider.System, NullLogger.Instance);
+        using StreamRepairer repairer = new(new() { PictureSize = source.PictureSize }, sink, NullLogger.Instance);
         source.Run(repairer, CancellationToken.None);
         repairer.Finish();
         return sink.sums;
@@ -28,5 +29,5 @@ internal sealed class FrameSums : IFrameSink
 
     [SuppressMessage("Security", "CA5351", Justification = "It is what FFmpeg's framemd5 prints.")]
     public void OnFrame(VideoFrame frame, DamageMap concealed, in FrameFacts facts) =>
-        sums.Add(Convert.ToHexStringLower(MD5.HashData(Y4mVideo.SamplesOf(frame.Picture))));
+        sums.Add(Convert.ToHexStringLower(MD5.HashData(frame.Samples())));
 }

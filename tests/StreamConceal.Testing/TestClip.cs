@@ -38,6 +38,15 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
     /// <summary>More for <c>-x264-params</c>, such as <c>cabac=0:slices=2</c>. These win over the sender's.</summary>
     public string X264 { get; init; } = string.Empty;
 
+    /// <summary>Encodes with GStreamer's OpenH264, which gives each IDR new parameter set ids.</summary>
+    public bool IsOpenH264 { get; init; }
+
+    /// <summary>Frames come from 20 to 47 ms apart.</summary>
+    public bool IsUneven { get; init; }
+
+    /// <summary>Ten bits a sample.</summary>
+    public bool IsDeep { get; init; }
+
     public bool IsH265 { get; init; }
 
     /// <summary>More for <c>-x265-params</c>, such as <c>ctu=16:slices=2</c>. These win over the sender's.</summary>
@@ -58,11 +67,29 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
         string path = Folder[$"{Sender}-{Guid.NewGuid():N}.{extension}"];
         Programs.Ffmpeg(extension switch
         {
-            "mp4" => [.. Sources(), .. IsH265 ? H265Encoding() : Encoding(), path],
-            "y4m" => ["-i", Mp4, "-fps_mode", "passthrough", path],
+            "mp4" when IsOpenH264 => ["-r", FrameRate, "-i", EncodeWithOpenH264(path), "-c", "copy", path],
+            "mp4" => [.. Sources(), .. IsH265 ? H265Encoding() : Encoding(), .. Habits(), path],
+            "y4m" => ["-i", Mp4, "-fps_mode", "passthrough", "-enc_time_base", "1/90000", "-strict", -1, path],
             _ => ["-i", Mp4, "-c", "copy", path],
         });
         return path;
+    }
+
+    private string EncodeWithOpenH264(string stem)
+    {
+        Programs.Ffmpeg([.. Sources(), $"{stem}.y4m"]);
+        using ChildProcess encoder = Programs.StartGStreamer(
+            $"filesrc location={stem}.y4m ! y4mdec ! openh264enc gop-size={KeyInterval} multi-thread=1 rate-control=off qp-min=24 qp-max=24 "
+            + $"scene-change-detection=false ! filesink location={stem}.264");
+        encoder.WaitForExit().EnsureSuccess();
+        return $"{stem}.264";
+    }
+
+    private object[] Habits()
+    {
+        object[] uneven = ["-vf", "settb=1/90000,setpts=3000*N+700*sin(2.1*N)", "-fps_mode", "passthrough", "-enc_time_base", "1/90000"];
+        object[] deep = ["-pix_fmt", "yuv420p10le", "-profile:v", IsH265 ? "main10" : "high10"];
+        return [.. IsUneven ? uneven : [], .. IsDeep ? deep : []];
     }
 
     private object[] Sources()

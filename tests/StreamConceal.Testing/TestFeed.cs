@@ -1,7 +1,10 @@
+using StreamConceal.Codecs;
 using StreamConceal.Codecs.Files;
+using StreamConceal.Codecs.Muxing;
 using StreamConceal.Impairment;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Transport.Bitstream;
+using StreamConceal.Transport.MpegTs;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Testing;
@@ -53,6 +56,15 @@ internal static class TestFeed
         return feed;
     }
 
+    /// <summary>The clip as MPEG-TS in plain UDP, sent evenly over its length.</summary>
+    public static DatagramRecording ToMpegTs(this TestClip clip)
+    {
+        byte[][] payloads = [.. File.ReadAllBytes(clip.As("ts")).Chunk(TsDemuxer.PacketsPerDatagram * TsPacket.Length)];
+        RecordedDatagram model = clip.ToRtp().Datagrams[0];
+        TimeSpan step = clip.Frames * FrameInterval / payloads.Length;
+        return new() { Datagrams = [.. payloads.Select((payload, index) => model with { Payload = payload, Time = index * step })] };
+    }
+
     /// <summary>What is left after a network such as <c>loss=5%,burst=3</c>. The seed is 1 unless it is given.</summary>
     public static DatagramRecording Through(this DatagramRecording feed, string network)
     {
@@ -60,6 +72,28 @@ internal static class TestFeed
         DatagramRecording received = new();
         feed.Replay(new Impairer(settings with { Seed = settings.Seed ?? 1 }, received));
         return received;
+    }
+
+    /// <summary>The same for only a part of the feed, given in shares of its packets.</summary>
+    public static DatagramRecording Through(this DatagramRecording feed, string network, double from, double until)
+    {
+        List<RecordedDatagram> all = feed.Datagrams;
+        (int first, int end) = ((int)(from * all.Count), (int)(until * all.Count));
+        DatagramRecording middle = new DatagramRecording { Datagrams = all[first..end] }.Through(network);
+        return new() { Datagrams = [.. all[..first].Concat(middle.Datagrams).Concat(all[end..]).OrderBy(datagram => datagram.Time)] };
+    }
+
+    /// <summary>A copy of a frame's planes, one after another, in any format that Y4M has.</summary>
+    public static byte[] Samples(this VideoFrame frame)
+    {
+        using MemoryStream file = new();
+        using (Y4mWriter writer = new(file, new FrameRate(1)))
+        {
+            writer.Write(frame);
+        }
+
+        byte[] bytes = file.ToArray();
+        return bytes[(Array.IndexOf(bytes, (byte)'\n') + "\nFRAME\n".Length)..];
     }
 
     /// <summary>Writes a pcap file, and returns its path.</summary>

@@ -4,7 +4,7 @@ using StreamConceal.Concealment;
 
 namespace StreamConceal.Testing;
 
-/// <summary>A whole 8-bit 4:2:0 video in memory. Each frame is its three planes, one after another, without padding.</summary>
+/// <summary>A whole 4:2:0 video in memory. Each frame is its three planes, one after another, without padding.</summary>
 public sealed record Y4mVideo(string Header, int Width, int Height, IReadOnlyList<byte[]> Frames)
 {
     public static Y4mVideo Read(string path) => Parse(File.ReadAllBytes(path));
@@ -12,7 +12,7 @@ public sealed record Y4mVideo(string Header, int Width, int Height, IReadOnlyLis
     /// <summary>Decodes any video file with the system's FFmpeg, which must report no error.</summary>
     public static Y4mVideo Decode(string path)
     {
-        ProcessResult result = Programs.Ffmpeg("-i", path, "-fps_mode", "passthrough", "-f", "yuv4mpegpipe", "-");
+        ProcessResult result = Programs.Ffmpeg("-i", path, "-fps_mode", "passthrough", "-strict", -1, "-f", "yuv4mpegpipe", "-");
         return result.Error.Length == 0 ? Parse(result.Output) : throw new InvalidDataException($"{path}: {result.Error}");
     }
 
@@ -23,7 +23,8 @@ public sealed record Y4mVideo(string Header, int Width, int Height, IReadOnlyLis
         int Field(char tag) =>
             int.Parse(header.Split(' ').Skip(1).First(field => field[0] == tag)[1..], CultureInfo.InvariantCulture);
         (int width, int height) = (Field('W'), Field('H'));
-        int size = (width * height) + (2 * ((width + 1) / 2) * ((height + 1) / 2));
+        int bytesInASample = header.Contains("C420p10", StringComparison.Ordinal) ? 2 : 1;
+        int size = bytesInASample * ((width * height) + (2 * ((width + 1) / 2) * ((height + 1) / 2)));
         List<byte[]> frames = [];
         while (!bytes.IsEmpty)
         {
@@ -72,7 +73,9 @@ public sealed record Y4mVideo(string Header, int Width, int Height, IReadOnlyLis
 
     private double LumaPsnr(byte[] frame, byte[] truth)
     {
-        double error = Enumerable.Range(0, Width * Height).Average(i => (double)(frame[i] - truth[i]) * (frame[i] - truth[i]));
+        bool isDeep = frame.Length >= 2 * Width * Height;
+        double Level(byte[] samples, int i) => isDeep ? BitConverter.ToUInt16(samples, 2 * i) / 4.0 : samples[i];
+        double error = Enumerable.Range(0, Width * Height).Average(i => Math.Pow(Level(frame, i) - Level(truth, i), 2));
         return error == 0 ? 100 : 10 * Math.Log10(255 * 255 / error);
     }
 }

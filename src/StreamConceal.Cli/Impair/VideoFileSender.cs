@@ -98,7 +98,7 @@ internal sealed class VideoFileSender
 
         // One thread makes the same packets on every machine, as a seed promises.
         EncoderSettings settings = new() { Threads = 1 };
-        using H264Encoder encoder = new(
+        using VideoEncoder encoder = new(
             file.Format, rate, settings, packet => send(packet.Data, packet.Timestamp, packet.Timestamp));
         for (long index = 0; !cancellation.IsCancellationRequested && file.Read(frame); index++)
         {

@@ -31,12 +31,21 @@ internal static unsafe class FrameCopies
         ffmpeg.av_frame_copy(frame.Handle, source.Handle).OrThrow("cannot copy a picture");
     }
 
-    /// <summary>Refers to the part of a coded frame that is meant to be seen.</summary>
-    public static void ShareCropped(this VideoFrame frame, VideoFrame coded)
+    /// <summary>
+    /// Refers to the part of a coded frame that is meant to be seen. As in FFmpeg, a container's <paramref name="size"/> may
+    /// crop it further, within its last macroblocks.
+    /// </summary>
+    public static void ShareCropped(this VideoFrame frame, VideoFrame coded, (int Width, int Height)? size = null)
     {
         const int Unaligned = 1;
         frame.Share(coded);
         ffmpeg.av_frame_apply_cropping(frame.Handle, Unaligned).OrThrow("cannot crop a picture");
+        if (size is var (width, height) && Trims(width, frame.Width) && Trims(height, frame.Height))
+        {
+            (frame.Handle->width, frame.Handle->height) = (width, height);
+        }
+
+        static bool Trims(int stated, int coded) => stated <= coded && (stated + 15) / 16 == (coded + 15) / 16;
     }
 
     /// <summary>Fills the lost macroblocks from the same place in <paramref name="source"/>, or with grey without one.</summary>

@@ -45,6 +45,12 @@ internal sealed unsafe class VideoDecoder : IDisposable
     /// <summary>How many frames may precede a frame in decoding order and follow it in display order.</summary>
     public int ReorderDepth => context->has_b_frames;
 
+    /// <summary>Reads headers alone. Pictures then have no samples, motion or losses, so decoding must resume from a checkpoint.</summary>
+    public bool SkipsSamples
+    {
+        set => context->skip_idct = value ? AVDiscard.AVDISCARD_ALL : AVDiscard.AVDISCARD_DEFAULT;
+    }
+
     /// <summary>Decodes an Annex B access unit. Data that the decoder rejects just brings no picture.</summary>
     /// <param name="unit">The bytes.</param>
     /// <param name="id">Becomes the picture's <see cref="DecodedPicture.Id"/>.</param>

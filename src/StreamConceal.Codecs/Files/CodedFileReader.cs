@@ -33,6 +33,9 @@ internal sealed unsafe class CodedFileReader : IDisposable
 
     public FrameRate FrameRate => file.FrameRate;
 
+    /// <summary>As the container states it.</summary>
+    public (int Width, int Height) Size => (file.Video->codecpar->width, file.Video->codecpar->height);
+
     /// <summary>The share of the file that has been read.</summary>
     public double Progress => file.Progress;
 

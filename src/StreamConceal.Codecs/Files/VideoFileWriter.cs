@@ -7,14 +7,14 @@ namespace StreamConceal.Codecs.Files;
 internal sealed class VideoFileWriter(string path, FrameRate rate, EncoderSettings? settings = null) : IDisposable
 {
     private readonly MuxerTarget target = MuxerTarget.ForFile(path);
-    private H264Encoder? encoder;
+    private VideoEncoder? encoder;
     private Muxer? muxer;
     private long frames;
 
     /// <summary>The first frame fixes the size, and later ones are scaled to it.</summary>
     public void Write(VideoFrame frame)
     {
-        encoder ??= new H264Encoder(VideoFormat.Of(frame).ToYuv420(), rate, settings ?? new(), OnPacket);
+        encoder ??= new VideoEncoder(VideoFormat.Of(frame).ToYuv420(), rate, settings ?? new(), OnPacket);
         encoder.Encode(frame, frames++ * FrameRate.ClockRate * rate.Denominator / rate.Numerator);
     }
 

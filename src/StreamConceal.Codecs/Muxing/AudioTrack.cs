@@ -31,7 +31,7 @@ internal sealed record AudioTrack(AVCodecID Codec, int SampleRate, int Channels,
     /// <summary>Whether players expect this codec in a container, given by FFmpeg's name.</summary>
     public bool FitsIn(string container) => container is "matroska" or "rtp" or "rtsp" || Codec switch
     {
-        AVCodecID.AV_CODEC_ID_AAC => container != "h264",
+        AVCodecID.AV_CODEC_ID_AAC => container is not ("h264" or "hevc"),
         AVCodecID.AV_CODEC_ID_OPUS => container is "mp4" or "mpegts",
         _ => container == "mov" || (container == "flv" && SampleRate == 8000 && Channels == 1),
     };

@@ -5,13 +5,10 @@ using StreamConceal.Codecs.Native;
 namespace StreamConceal.Codecs.Muxing;
 
 /// <summary>Writes coded frames into one container, whose time starts with its first keyframe. It serves one thread.</summary>
-internal sealed unsafe class Muxer : IDisposable
+internal sealed unsafe class Muxer : IMuxer
 {
     /// <summary>How long one track waits for the other, in microseconds. It bounds delay, and what a crash loses.</summary>
     private const int MaxInterleaveDelta = 300_000;
-
-    /// <summary>MP4's sample entry for parameter sets that change in the stream (ISO/IEC 14496-15 §5.4.2).</summary>
-    private const uint Avc3 = 'a' | ('v' << 8) | ('c' << 16) | ('3' << 24);
 
     private readonly string failure;
     private readonly long origin;
@@ -35,7 +32,8 @@ internal sealed unsafe class Muxer : IDisposable
         try
         {
             AVFormatContext* allocated = null;
-            Check(ffmpeg.avformat_alloc_output_context2(&allocated, null, target.Container, target.Url));
+            string container = target.Container == "h264" && video is { IsH265: true } ? "hevc" : target.Container;
+            Check(ffmpeg.avformat_alloc_output_context2(&allocated, null, container, target.Url));
             context = allocated;
             context->interrupt_callback = io.Interrupt;
             context->max_interleave_delta = MaxInterleaveDelta;
@@ -44,7 +42,7 @@ internal sealed unsafe class Muxer : IDisposable
             {
                 videoStream = FFmpegResult.NotNull(ffmpeg.avformat_new_stream(context, null));
                 video.Describe(videoStream, keyframe.Data);
-                videoStream->codecpar->codec_tag = video.ParameterSetsChange && target.Container == "mp4" ? Avc3 : 0;
+                videoStream->codecpar->codec_tag = target.Container is "mp4" or "mov" ? video.SampleEntry : 0;
             }
 
             if (audio is not null)
@@ -55,7 +53,7 @@ internal sealed unsafe class Muxer : IDisposable
 
             io.RestartTimeout();
             Check(io.Open(context, &options));
-            Check(ffmpeg.avformat_write_header(context, &options));
+            Check(context->nb_streams == 0 ? 0 : ffmpeg.avformat_write_header(context, &options));
             holdsConnection = target.Container == "rtsp";
         }
         catch (CodecException)
@@ -84,10 +82,9 @@ internal sealed unsafe class Muxer : IDisposable
         return Marshal.PtrToStringUTF8((nint)text)!;
     }
 
-    /// <summary>Writes a packet. One for a track that is not here, or from before the start, is left out.</summary>
     public void Write(MediaPacket packet)
     {
-        AVStream* stream = packet.IsAudio ? audioStream : videoStream;
+        AVStream* stream = packet.IsAudio ? audioStream : packet.IsVideo ? videoStream : null;
         if (stream == null || packet.Timestamp < origin)
         {
             return;
@@ -107,6 +104,19 @@ internal sealed unsafe class Muxer : IDisposable
         Check(ffmpeg.av_interleaved_write_frame(context, raw));
     }
 
+    /// <summary>For a muxer without tracks: sends bytes that are muxed already, in datagrams of the target's size.</summary>
+    public void WriteBytes(ReadOnlySpan<byte> bytes)
+    {
+        io.RestartTimeout();
+        fixed (byte* start = bytes)
+        {
+            ffmpeg.avio_write(context->pb, start, bytes.Length);
+        }
+
+        ffmpeg.avio_flush(context->pb);
+        Check(context->pb->error);
+    }
+
     /// <summary>Writes out all that a transport stream holds, and has it state its tables again, so that it can be cut here.</summary>
     public void Cut()
     {
@@ -116,12 +126,11 @@ internal sealed unsafe class Muxer : IDisposable
         Check(ffmpeg.av_opt_set(context->priv_data, "mpegts_flags", "+resend_headers", 0));
     }
 
-    /// <summary>Completes the container. Without this, it is left as a crash would leave it.</summary>
     public void Finish()
     {
         holdsConnection = false;
         io.RestartTimeout();
-        Check(ffmpeg.av_write_trailer(context));
+        Check(context->nb_streams == 0 ? 0 : ffmpeg.av_write_trailer(context));
         Check(io.Close(context));
     }
 

@@ -30,6 +30,7 @@ internal sealed record MuxerTarget(string Container, string Url, string Name)
         ".FLV" => "flv",
         ".M3U8" => "hls",
         ".264" or ".H264" => "h264",
+        ".265" or ".H265" or ".HEVC" => "hevc",
         _ => null,
     };
 

@@ -33,6 +33,7 @@ internal sealed class BackgroundModel
     private const float Still = 0.5f;
 
     private readonly Grid<Vector2> differences = new();
+    private Picture? forgotten;
 
     /// <summary>Null before the first look.</summary>
     public Picture? Samples { get; private set; }
@@ -53,11 +54,22 @@ internal sealed class BackgroundModel
         }
     }
 
+    /// <summary>Goes back to before the first look, but keeps its memory for the next.</summary>
+    public void Forget() => (forgotten, Samples) = (Samples ?? forgotten, null);
+
     /// <summary>Makes every block of a background for pictures of this size unseen.</summary>
     public void Reset(Picture picture)
     {
         ForgetUnlessOfSize(picture);
-        Samples ??= Picture.Allocate(picture.Width, picture.Height);
+        if (forgotten is { } spare && spare.HasSizeOf(picture))
+        {
+            spare.Luma.Samples.Span.Clear();
+            spare.Cb.Samples.Span.Clear();
+            spare.Cr.Samples.Span.Clear();
+            Samples = spare;
+        }
+
+        (Samples, forgotten) = (Samples ?? Picture.Allocate(picture.Width, picture.Height), null);
         Confidences.Resize(picture.Width / Cell.Size, picture.Height / Cell.Size);
         Confidences.Cells.Fill(new Confidence(Votes: -1, Age: 0));
         Fidelity = 0;

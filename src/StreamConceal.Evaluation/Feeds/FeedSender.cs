@@ -44,13 +44,13 @@ internal sealed record FeedSender(string Name, string Profile, string Options)
         DatagramRecording feed = new();
         RtpPacketizer packetizer = new(Packets, feed);
         TimeSpan interval = TimeSpan.FromSeconds((double)rate.Interval / FrameRate.ClockRate);
-        H264Encoder? encoder = null;
+        VideoEncoder? encoder = null;
         long sent = 0;
         try
         {
             foreach ((int index, VideoFrame frame) in frames.Index())
             {
-                encoder ??= new H264Encoder(
+                encoder ??= new VideoEncoder(
                     VideoFormat.Of(frame).ToYuv420() with { IsInterlaced = false },
                     rate,
                     Settings,

@@ -2,6 +2,7 @@ using StreamConceal.Codecs.Encoders;
 using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Storage;
+using StreamConceal.Transport.Bitstream;
 using static StreamConceal.Pipeline.Configuration.ValueKind;
 
 namespace StreamConceal.Pipeline.Configuration;
@@ -18,6 +19,7 @@ internal static class DeliverySettings
             "rtsp://127.0.0.1:8554/NAME?listen to be the server; window; - for standard output; or null. May be repeated.")
         {
             Alias = "-o",
+            Conflict = FaultOfCodecs,
         },
         new(nameof(StreamOptions.Format), Choice<OutputFormat>(), "What the output - writes to standard output.")
         {
@@ -25,10 +27,18 @@ internal static class DeliverySettings
             Conflict = options => options.Outputs.Contains("-") ? null : "needs the output -; a file's name gives its format",
         },
         new(nameof(StreamOptions.Passthrough), Switch, "Forward the sender's bitstream while it is clean."),
+        new(nameof(StreamOptions.Codec), Choice<OutputCodec>(), "The codec of the encoded outputs; same is the input's.")
+        {
+            Default = "h264, or same with --passthrough",
+        },
+        new(nameof(StreamOptions.Encoder), Text("NAME", CheckEncoder), "FFmpeg's name for the encoder, such as h264_vaapi.")
+        {
+            Default = "libx264 or libx265",
+        },
         new(nameof(StreamOptions.BitRate), Rate, "The encoder's bit rate, such as 2M.") { Range = ("10k", "1000M") },
         new(nameof(StreamOptions.Quality), Number("CRF"), "The encoder's rate factor, 1 (best) to 51.")
         {
-            Default = "21",
+            Default = "21, or 24 for H.265",
             Range = ("1", "51"),
             Conflict = options => options.BitRate is null ? null : "cannot be set along with a bit rate",
         },
@@ -41,7 +51,10 @@ internal static class DeliverySettings
         {
             Default = "superfast",
         },
-        new(nameof(StreamOptions.EncoderOptions), Text("A=B:C=D"), "x264's own options.") { Conflict = FaultOfEncoderOptions },
+        new(nameof(StreamOptions.EncoderOptions), Text("A=B:C=D"), "The encoder's own options.")
+        {
+            Conflict = FaultOfEncoderOptions,
+        },
         new(nameof(StreamOptions.NoAudio), Switch, "Leave the audio out."),
         new(nameof(StreamOptions.Segment), Time, "Split recordings into files of this length, such as 10m.")
         {
@@ -83,6 +96,19 @@ internal static class DeliverySettings
     private static string? NeedsSegments(StreamOptions options) =>
         options.Segment is null ? "needs a segment length, such as 10m" : null;
 
+    private static string? FaultOfCodecs(StreamOptions options) =>
+        EncoderChoice.Demands(options).DistinctBy(demand => demand.Codec).ToArray() is [var first, var second, ..]
+            ? $"all share one encoder, but {first.Source} asks for {first.Codec} and {second.Source} for {second.Codec}"
+            : null;
+
+    private static void CheckEncoder(string name)
+    {
+        if (!VideoEncoder.Available.Contains(name))
+        {
+            throw new FormatException($"'{name}' is not one of this build's encoders: {string.Join(", ", VideoEncoder.Available)}");
+        }
+    }
+
     private static void CheckPreset(string name)
     {
         if (!EncoderSettings.Presets.Contains(name))
@@ -94,9 +120,15 @@ internal static class DeliverySettings
     /// <summary>Tries them with the default settings, so that a fault of another option is not blamed on them.</summary>
     private static string? FaultOfEncoderOptions(StreamOptions options)
     {
-        StreamOptions alone = new() { EncoderOptions = options.EncoderOptions };
-        alone.BitRate = options.BitRate is null ? null : 1_000_000;
-        return H264Encoder.FindFault(EncodingStage.SettingsFor(alone)) is { } fault ? $"x264 refuses them: {fault}" : null;
+        EncoderSettings alone = new()
+        {
+            Name = EncoderChoice.SettingsFor(options, VideoCodec.H264).Name,
+            Options = options.EncoderOptions,
+            BitRate = options.BitRate is null ? null : 1_000_000,
+        };
+        return alone.Name is EncoderSettings.X264 or EncoderSettings.X265 && VideoEncoder.FindFault(alone) is { } fault
+            ? $"{alone.Name[3..]} refuses them: {fault}"
+            : null;
     }
 
     /// <summary>Null while an output is wrong, since it may be meant as one of this kind.</summary>

@@ -23,6 +23,8 @@ internal sealed partial class VideoFileSource(string path, ILogger logger) : IMe
 
     public TimeSpan Now { get; private set; }
 
+    public (int Width, int Height)? PictureSize => reader.IsH265 ? null : reader.Size;
+
     public static bool Reads(string path) =>
         Locations.SchemeOf(path) is null
         && Path.GetExtension(path).ToUpperInvariant() is ".MP4" or ".M4V" or ".MOV" or ".MKV" or ".FLV" or ".AVI";

@@ -3,13 +3,15 @@ using StreamConceal.Codecs;
 using StreamConceal.Codecs.Encoders;
 using StreamConceal.Pipeline.Outputs.Audio;
 using StreamConceal.Pipeline.Repair;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.MpegTs;
 
 namespace StreamConceal.Pipeline.Outputs;
 
 /// <summary>Encodes once for all coded outputs, on a thread of its own and only while there are any.</summary>
 internal sealed partial class EncodingStage(
-    StreamOptions options, Passthrough? passthrough, PacketFanOut outputs, bool mayWait, ILogger logger)
+    StreamOptions options, bool mayForward, PacketFanOut outputs, SideTrackQueue? sideTracks, bool mayWait, ILogger logger)
     : QueueWorker<EncodingJob>("encoder", mayWait ? 4 : 60), IDisposable
 {
     /// <summary>How many audio frames go on alone at a time, when their pictures do not come.</summary>
@@ -18,28 +20,12 @@ internal sealed partial class EncodingStage(
     /// <summary>Audio waits for the picture of its time, which reordering and look-ahead hold back.</summary>
     private readonly int maxWaitingAudio = AudioAlone * (3 + options.LookAhead);
 
-    private readonly StreamEncoder encoder = new(
-        SettingsFor(options), options.KeyframeInterval, passthrough is not null, outputs);
+    private readonly StreamEncoder encoder = new(options.KeyframeInterval, outputs, sideTracks);
     private readonly AudioBatch waitingAudio = new();
+    private EncoderSettings? settings;
+    private Passthrough? passthrough;
     private AudioCarrier? audio;
     private long frameDuration;
-    private volatile bool mustEncode;
-
-    public static EncoderSettings SettingsFor(StreamOptions options)
-    {
-        EncoderSettings defaults = new();
-        return defaults with
-        {
-            Preset = options.EncoderPreset ?? defaults.Preset,
-            Quality = options.Quality ?? defaults.Quality,
-            BitRate = options.BitRate,
-            KeyframeInterval = null,
-            Threads = options.Threads,
-
-            // The sender's pictures can follow ours only if ours are sent in display order.
-            Options = options.Passthrough ? $"{options.EncoderOptions}:bframes=0".TrimStart(':') : options.EncoderOptions,
-        };
-    }
 
     /// <summary>Frames that went out as the sender's own bitstream.</summary>
     public long FramesForwarded { get; private set; }
@@ -47,12 +33,23 @@ internal sealed partial class EncodingStage(
     /// <summary>The length of the video that waits for the encoder.</summary>
     public TimeSpan Lag => MediaTime.ToTimeSpan(Backlog * frameDuration);
 
+    /// <summary>Whether a clean frame may have to be encoded.</summary>
+    public bool NeedsSamples => passthrough?.NeedsSamples != false;
+
     public void RequestKeyframe() => encoder.RequestKeyframe();
 
-    /// <summary>Has our encoder take over from a sender that gives no keyframes. Any thread may call it.</summary>
-    public void EndForwarding() => mustEncode = true;
+    /// <inheritdoc cref="Passthrough.RequestBreak"/>
+    public void EndForwarding() => passthrough?.RequestBreak();
 
-    public void OnUnit(in AccessUnit unit, long index) => passthrough?.Remember(unit, index);
+    public void OnUnit(in AccessUnit unit, long index)
+    {
+        if (settings is null)
+        {
+            Choose(unit.Info.Codec);
+        }
+
+        passthrough?.Remember(unit, index);
+    }
 
     public void OnAudioFormat(AudioFormat format)
     {
@@ -74,33 +71,20 @@ internal sealed partial class EncodingStage(
     /// <summary>Queues a frame. One that <paramref name="isAltered"/> is not the picture that the facts describe.</summary>
     public void OnFrame(VideoFrame frame, in FrameFacts facts, bool isAltered)
     {
-        if (!outputs.HasTakers || Rent(mayWait) is not { } job)
+        if (passthrough is null)
         {
-            passthrough?.Interrupt();
-            outputs.CountDrop();
-            return;
-        }
-
-        if (isAltered || mustEncode)
-        {
-            mustEncode = false;
-            passthrough?.Interrupt();
+            Queue(frame, facts, original: null);
         }
         else
         {
-            passthrough?.Offer(frame, facts, job.Original);
-            FramesForwarded += job.Original.Data.IsEmpty ? 0 : 1;
+            passthrough.Add(frame, facts, isAltered);
         }
-
-        job.Frame.Share(frame);
-        (job.Timestamp, job.Duration) = (facts.Timestamp, facts.Duration);
-        frameDuration = facts.Duration;
-        PostWithAudio(job, until: facts.Timestamp + facts.Duration);
     }
 
     /// <summary>Ends the stream. The thread works off its queue, and then lets go of the encoder.</summary>
     public void Dispose()
     {
+        passthrough?.Flush();
         SendAudioAlone();
         Complete();
         waitingAudio.Dispose();
@@ -121,6 +105,52 @@ internal sealed partial class EncodingStage(
 
     [LoggerMessage(LogLevel.Warning, "Leaving the audio out: no output takes this {Codec} ({Rate} Hz, {Channels} channels)")]
     private static partial void LogUnusableAudio(ILogger logger, AudioCodec codec, int rate, int channels);
+
+    [LoggerMessage(LogLevel.Warning, "No passthrough, because the output's codec is not the input's {Codec}; re-encoding throughout")]
+    private static partial void LogOtherCodec(ILogger logger, string codec);
+
+    private void Choose(VideoCodec input)
+    {
+        settings = EncoderChoice.SettingsFor(options, input);
+        if (mayForward && settings.IsH265 == (input == VideoCodec.H265))
+        {
+            passthrough = new Passthrough(input, settings.FormatFor, options.LookAhead, Queue, logger);
+        }
+        else if (mayForward)
+        {
+            LogOtherCodec(logger, input.Syntax.Name);
+        }
+
+        encoder.Configure(settings, isMixed: passthrough is not null);
+    }
+
+    private void Queue(VideoFrame frame, in FrameFacts facts, MediaPacket? original)
+    {
+        // Without takers nobody misses a frame, since a newcomer starts at a keyframe.
+        if (!outputs.HasTakers || (original is null && facts.IsUndecoded) || Rent(mayWait) is not { } job)
+        {
+            if (outputs.HasTakers)
+            {
+                passthrough?.Interrupt();
+            }
+
+            outputs.CountDrop();
+            return;
+        }
+
+        if (original is not null)
+        {
+            job.Original.Share(original);
+            FramesForwarded++;
+        }
+
+        job.Frame.Share(frame);
+        (job.Timestamp, job.Duration, frameDuration) = (facts.Timestamp, facts.Duration, facts.Duration);
+        job.SenderBitRate = options.Quality is null && passthrough is { MeanFrameBytes: > 0 and var bytes }
+            ? (long)(8 * bytes * AccessUnit.ClockRate / facts.Duration)
+            : null;
+        PostWithAudio(job, until: facts.Timestamp + facts.Duration);
+    }
 
     private void OnTimedAudio(ReadOnlySpan<byte> frame, long timestamp, long duration)
     {

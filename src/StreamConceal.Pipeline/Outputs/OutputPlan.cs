@@ -1,3 +1,5 @@
+using StreamConceal.Codecs.Encoders;
+using StreamConceal.Codecs.Native;
 using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Storage;
 
@@ -20,12 +22,20 @@ internal sealed record OutputPlan(StreamOptions Options, bool IsUnattended)
     /// <summary>Whether someone watches, so that a file must be played at its own pace.</summary>
     public bool IsWatched => Targets.Any(target => target.IsNetwork || target.Kind == OutputKind.Window);
 
+    /// <summary>Whether an output takes the other tracks of an MPEG-TS.</summary>
+    public bool KeepsSideTracks => Targets.Any(target => target.Container == "mpegts");
+
     /// <summary>Checks every file. In an unattended run, an output that cannot be written gets an obstacle.</summary>
     /// <exception cref="OutputException">A file cannot be written, or may not be replaced.</exception>
     public static OutputPlan Prepare(StreamOptions options, bool isUnattended)
     {
         OutputPlan plan = new(options, isUnattended);
         OutputTarget[] targets = [.. options.Outputs.Select(output => OutputTarget.Parse(output, options.Format))];
+        if (EncoderChoice.SettingsFor(options, default) is { IsHardware: true } hardware && VideoEncoder.FindFault(hardware) is { } fault)
+        {
+            throw new CodecException(fault);
+        }
+
         if (options.OutputSdp is { } sdp)
         {
             plan.CheckIndex(sdp, text => targets.Any(target => RtpDestination.IsEarlierSdp(target, text)));

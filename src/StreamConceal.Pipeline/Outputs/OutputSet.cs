@@ -5,6 +5,7 @@ using StreamConceal.Codecs;
 using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.MpegTs;
 
 namespace StreamConceal.Pipeline.Outputs;
 
@@ -33,14 +34,22 @@ internal sealed partial class OutputSet : IDisposable
     private readonly PacketFanOut coded = new();
     private readonly EncodingStage encoding;
     private readonly Dictionary<OutputTarget, ListeningServer> servers;
+    private readonly bool showsPictures;
     private bool hasSeenAudio;
 
-    public OutputSet(OutputPlan plan, bool isLive, TimeProvider time, ILogger logger)
+    public OutputSet(OutputPlan plan, bool isLive, TimeProvider time, ILogger logger, SideTrackQueue? sideTracks = null)
     {
         (this.plan, this.isLive, this.time, this.logger, aborted) = (plan, isLive, time, logger, abort.Token);
         servers = ListeningServer.StartAll(plan.Targets, time, logger);
-        Passthrough? passthrough = plan.Options.Passthrough ? Passthrough.For(plan, logger) : null;
-        encoding = new EncodingStage(plan.Options, passthrough, coded, mayWait: !isLive, logger);
+        OutputTarget? strict = plan.Targets.FirstOrDefault(target => target.Container is "flv" or "mov");
+        if (plan.Options.Passthrough && strict is not null)
+        {
+            LogNoPassthrough(logger, strict.Name);
+        }
+
+        bool mayForward = plan.Options.Passthrough && strict is null;
+        encoding = new EncodingStage(plan.Options, mayForward, coded, sideTracks, mayWait: !isLive, logger);
+        showsPictures = plan.Targets.Any(target => target.IsRaw || target.Kind == OutputKind.Window);
         encoding.Start();
         mustFinish.Add(encoding.Completion);
         foreach (OutputTarget target in plan.Targets)
@@ -71,6 +80,9 @@ internal sealed partial class OutputSet : IDisposable
     /// <summary>Whether nothing is left to write for. Live segments are worth waiting for, until the disk has room.</summary>
     public bool AllHaveFailed => !(isLive && plan.Options.Segment is not null)
         && monitors.Count > 0 && monitors.TrueForAll(monitor => monitor.State == OutputState.Failed);
+
+    /// <inheritdoc cref="IFrameSink.NeedsSamples"/>
+    public bool NeedsSamples => showsPictures || encoding.NeedsSamples;
 
     public bool DeliversAnything => plan.Targets.Any(target => target.Kind != OutputKind.Null);
 
@@ -142,6 +154,9 @@ internal sealed partial class OutputSet : IDisposable
 
     [LoggerMessage(LogLevel.Information, "{Output} cannot hold audio, so it is silent")]
     private static partial void LogNoAudio(ILogger logger, string output);
+
+    [LoggerMessage(LogLevel.Warning, "No passthrough, because {Output} states its parameter sets only once; re-encoding throughout")]
+    private static partial void LogNoPassthrough(ILogger logger, string output);
 
     /// <summary>Not on the repair thread, since a dead mount can hold a check up.</summary>
     private async Task AwaitWritableAsync(OutputTarget target, OutputMonitor monitor)

@@ -51,7 +51,7 @@ internal sealed class PacketOutput(IDestination destination, OutputMonitor monit
         MediaPacket packet = slot.Packet;
         bool isStale = destination.IsRemote && time.GetElapsedTime(slot.PostedAt) > MaxNetworkDelay;
         bool isResting = !destination.IsOpen && retry.IsResting;
-        bool isStart = packet.IsKeyframe && !packet.IsAudio;
+        bool isStart = packet.IsKeyframe && packet.IsVideo;
         awaitsKeyframe = isStale || isResting || ((awaitsKeyframe || slot.FollowsGap) && !isStart);
         latestKeyframe = isStart ? packet.Timestamp : latestKeyframe ?? packet.Timestamp;
         long? neededSince = awaitsKeyframe ? latestKeyframe : destination.CutDueAt(latestKeyframe.Value);
@@ -69,7 +69,7 @@ internal sealed class PacketOutput(IDestination destination, OutputMonitor monit
         try
         {
             destination.Write(packet, slot.Tracks!);
-            if (!packet.IsAudio)
+            if (packet.IsVideo)
             {
                 monitor.CountFrame(destination.FileName);
                 if (!isStart)
@@ -123,7 +123,7 @@ internal sealed class PacketOutput(IDestination destination, OutputMonitor monit
 
     private void Drop(MediaPacket packet)
     {
-        if (!packet.IsAudio)
+        if (packet.IsVideo)
         {
             monitor.CountDrop();
         }

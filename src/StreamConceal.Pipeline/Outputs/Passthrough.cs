@@ -6,128 +6,160 @@ using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Outputs;
 
+/// <summary>Takes a frame in display order, with the sender's picture to send in its turn; null to encode the frame.</summary>
+internal delegate void FrameHandler(VideoFrame frame, in FrameFacts facts, MediaPacket? original);
+
 /// <summary>
-/// Decides for each frame whether the sender's own bitstream can be forwarded. It can from a clean IDR on, for as long
-/// as every picture comes out whole and in the order that it was sent. All other frames go to our encoder.
+/// Decides which frames go out as the sender's own bitstream: those from a clean keyframe on, for as long as all are exact.
+/// A reference and the B-frames that are shown before it go together or not at all.
 /// </summary>
-internal sealed partial class Passthrough(int lookAhead, ILogger logger) : IDisposable
+internal sealed partial class Passthrough(
+    VideoCodec codec, Func<VideoFormat, VideoFormat> toOutput, int lookAhead, FrameHandler next, ILogger logger) : IDisposable
 {
-    /// <summary>More than the decoder holds back for reordering.</summary>
-    private const int Reordered = 32;
-
-    private readonly Original[] originals = [.. Enumerable.Range(0, Reordered + lookAhead).Select(_ => new Original())];
-    private readonly SelfContainedUnits rewriter = new();
+    private readonly OriginalPictures originals = new(codec, lookAhead);
+    private readonly List<VideoFrame> frames = [];
+    private readonly List<(FrameFacts Facts, OriginalPicture? Exact, int Pictures)> group = [];
+    private readonly List<int> sendingOrder = [];
     private VideoFormat? outputFormat;
-    private long pictures;
-    private long lastShown = -1;
+    private long nextNumber;
+    private long reorderDelay;
     private bool isForwarding;
-    private bool isRuledOut;
-    private bool hasExplainedScaling;
+    private bool hasExplainedFormat;
+    private volatile bool isBreakWanted;
 
-    /// <summary>Null, with a word in the log, if an output cannot take a bitstream whose parameter sets change.</summary>
-    public static Passthrough? For(OutputPlan plan, ILogger logger)
+    /// <summary>Whether the next frame may have to be encoded, even if it is clean.</summary>
+    public bool NeedsSamples => !isForwarding || isBreakWanted;
+
+    public double MeanFrameBytes => originals.MeanFrameBytes;
+
+    /// <inheritdoc cref="OriginalPictures.Add"/>
+    public void Remember(in AccessUnit unit, long index) => originals.Add(unit, index);
+
+    /// <summary>Takes a frame. One that <paramref name="isAltered"/> is not the picture that the facts describe.</summary>
+    public void Add(VideoFrame frame, in FrameFacts facts, bool isAltered)
     {
-        if (plan.Targets.FirstOrDefault(target => target.Container is "flv" or "mov") is not { } strict)
+        if (frames.Count == group.Count)
         {
-            return new Passthrough(plan.Options.LookAhead, logger);
+            frames.Add(new VideoFrame());
         }
 
-        LogRuledOut(logger, $"{strict.Name} states its parameter sets only once");
-        return null;
+        frames[group.Count].Share(frame);
+        OriginalPicture? original = originals.Take(facts.UnitIndex, facts.LastUnitIndex, out int pictures);
+        bool isExact = Fits(frame) && !isAltered && original is { IsWhole: true } && facts is { MacroblocksConcealed: 0, TaintedShare: 0 };
+        group.Add((facts, isExact ? original : null, pictures));
+        if (facts.EndsGroup || group.Count > FrameFacts.LongestGroup)
+        {
+            Flush();
+        }
     }
 
-    /// <summary>Takes every unit that the repairer is about to get. After a rewind, it gets the same indices again.</summary>
-    public void Remember(in AccessUnit unit, long index)
+    /// <summary>Hands on the group in hand.</summary>
+    public void Flush()
     {
-        foreach (Original revised in originals)
-        {
-            if (revised.UnitIndex >= index)
-            {
-                (revised.UnitIndex, pictures) = (null, Math.Min(pictures, revised.Number));
-            }
-        }
-
-        if (isRuledOut || !rewriter.TryRewrite(unit.Data, out ReadOnlySpan<byte> bytes, out NalInfo picture))
+        if (group.Count == 0)
         {
             return;
         }
 
-        Original original = originals[pictures % originals.Length];
-        original.Packet.SetVideo(bytes, picture.IsIdr);
-        (original.UnitIndex, original.Number) = (index, pictures++);
-        original.IsWhole = !picture.IsCut && (picture.IsIdr || unit.Info is { FollowsRestart: false, MaxPicturesLostBefore: 0 });
-    }
-
-    /// <summary>Fills <paramref name="packet"/> if the frame can be forwarded.</summary>
-    public void Offer(VideoFrame frame, in FrameFacts facts, MediaPacket packet)
-    {
-        Original? original = Find(facts.UnitIndex);
-        bool fits = Fits(VideoFormat.Of(frame), isReordered: facts.Type == 'B' || original?.Number < lastShown);
-        isForwarding = fits && original is { IsWhole: true } && facts is { MacroblocksConcealed: 0, TaintedShare: 0 }
-            && (original.Packet.IsKeyframe || (isForwarding && original.Number == lastShown + 1));
-        lastShown = original?.Number ?? lastShown;
-        if (isForwarding)
+        bool breaks = isBreakWanted && !group.Exists(static frame => frame.Facts.IsUndecoded);
+        isBreakWanted &= !breaks;
+        if (isForwarding && !breaks && FindSendingOrder())
         {
-            packet.Share(original!.Packet);
-            packet.Retime(facts.Timestamp, facts.Duration);
+            ForwardAll();
         }
+        else
+        {
+            BridgeAll(mayResume: !breaks);
+        }
+
+        for (int index = 0; index < group.Count; index++)
+        {
+            frames[index].Clear();
+        }
+
+        group.Clear();
     }
 
-    /// <summary>A frame was dropped or replaced, so the receivers lack what the sender's next ones refer to.</summary>
+    /// <summary>A frame was dropped, so the receivers lack what the sender's next ones refer to.</summary>
     public void Interrupt() => isForwarding = false;
 
-    public void Dispose() => Array.ForEach(originals, original => original.Packet.Dispose());
+    /// <summary>Has our encoder take over from a sender that gives no keyframes. Any thread may call it.</summary>
+    public void RequestBreak() => isBreakWanted = true;
 
-    [LoggerMessage(LogLevel.Warning, "No passthrough, because {Reason}; re-encoding throughout")]
-    private static partial void LogRuledOut(ILogger logger, string reason);
-
-    [LoggerMessage(LogLevel.Warning, "No passthrough while the picture's format differs from the first; scaling and re-encoding")]
-    private static partial void LogScaling(ILogger logger);
-
-    private bool Fits(in VideoFormat format, bool isReordered)
+    public void Dispose()
     {
-        VideoFormat output = outputFormat ??= format.ToYuv420();
-        string? obstacle = isReordered ? "the stream has B-frames"
-            : format.IsInterlaced ? "the stream is interlaced"
-            : format.Pixels != output.Pixels ? "the stream is not 8-bit 4:2:0"
-            : null;
-        if (obstacle is not null && !isRuledOut)
-        {
-            isRuledOut = true;
-            LogRuledOut(logger, obstacle);
-        }
-
-        if (!isRuledOut && !hasExplainedScaling && !format.HasSamplesOf(output))
-        {
-            hasExplainedScaling = true;
-            LogScaling(logger);
-        }
-
-        return !isRuledOut && format.HasSamplesOf(output);
+        originals.Dispose();
+        frames.ForEach(frame => frame.Dispose());
     }
 
-    private Original? Find(long unitIndex)
+    [LoggerMessage(LogLevel.Warning, "No passthrough while the picture's format is not the output's, {Format}; re-encoding")]
+    private static partial void LogOtherFormat(ILogger logger, string format);
+
+    private bool Fits(VideoFrame frame)
     {
-        foreach (Original original in originals)
+        VideoFormat format = VideoFormat.Of(frame), output = outputFormat ??= toOutput(format);
+        if (!hasExplainedFormat && !format.HasSamplesOf(output))
         {
-            if (original.UnitIndex == unitIndex)
+            hasExplainedFormat = true;
+            LogOtherFormat(logger, $"{output.Width}x{output.Height} in 4:2:0");
+        }
+
+        return format.HasSamplesOf(output);
+    }
+
+    /// <summary>False unless the group's frames are all exact, and are just the sender's next pictures.</summary>
+    private bool FindSendingOrder()
+    {
+        sendingOrder.Clear();
+        long number = nextNumber;
+        for (int index = 0; index < group.Count && sendingOrder.Count < group.Count; index++)
+        {
+            if (group[index].Exact?.Number == number)
             {
-                return original;
+                sendingOrder.Add(index);
+                (number, index) = (number + group[index].Pictures, -1);
             }
         }
 
-        return null;
+        nextNumber = number;
+        return sendingOrder.Count == group.Count;
     }
 
-    private sealed class Original
+    private void ForwardAll()
     {
-        public MediaPacket Packet { get; } = new();
+        for (int turn = 0; turn < group.Count; turn++)
+        {
+            reorderDelay = Math.Max(reorderDelay, group[turn].Facts.Timestamp - group[sendingOrder[turn]].Facts.Timestamp);
+        }
 
-        public long? UnitIndex { get; set; }
+        for (int turn = 0; turn < group.Count; turn++)
+        {
+            // A reader that starts at a CRA would miss the pictures that lead it.
+            (FrameFacts facts, OriginalPicture? original, _) = group[sendingOrder[turn]];
+            original!.Packet.IsKeyframe &= original.Slice.IsIdr || group.Count == 1;
+            original.Packet.Retime(facts.Timestamp, facts.Duration, group[turn].Facts.Timestamp - reorderDelay);
+            next(frames[turn], group[turn].Facts, isForwarding ? original.Packet : null);
+        }
+    }
 
-        /// <summary>Counts only the units that hold a picture.</summary>
-        public long Number { get; set; }
+    /// <summary>Pictures that lead a keyframe are encoded too, and nothing after it refers to them.</summary>
+    private void BridgeAll(bool mayResume)
+    {
+        int last = group.Count - 1;
+        OriginalPicture? keyframe = mayResume && group[last].Exact is { Slice.IsKeyframe: true } exact ? exact : null;
+        int pictures = 0;
+        for (int index = 0; index <= last; index++)
+        {
+            pictures += group[index].Pictures;
+            isForwarding = index == last && keyframe is not null;
+            if (isForwarding)
+            {
+                originals.Splice(keyframe!);
+                keyframe!.Packet.Retime(group[last].Facts.Timestamp, group[last].Facts.Duration);
+                nextNumber = keyframe.Number + pictures;
+            }
 
-        public bool IsWhole { get; set; }
+            next(frames[index], group[index].Facts, isForwarding ? keyframe!.Packet : null);
+        }
     }
 }

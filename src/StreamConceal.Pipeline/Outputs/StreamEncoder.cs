@@ -2,20 +2,30 @@ using StreamConceal.Codecs;
 using StreamConceal.Codecs.Encoders;
 using StreamConceal.Codecs.Muxing;
 using StreamConceal.Pipeline.Outputs.Destinations;
+using StreamConceal.Transport.MpegTs;
 
 namespace StreamConceal.Pipeline.Outputs;
 
 /// <summary>Turns jobs into one coded stream of a fixed size, with keyframes at regular times.</summary>
-internal sealed class StreamEncoder(EncoderSettings settings, TimeSpan keyframeInterval, bool isMixed, PacketFanOut outputs)
-    : IDisposable
+internal sealed class StreamEncoder(TimeSpan keyframeInterval, PacketFanOut outputs, SideTrackQueue? sideTracks) : IDisposable
 {
+    /// <summary>Bits a second. A still scene costs its sender next to nothing, yet a bridge needs a keyframe.</summary>
+    private const long LeastBridgeRate = 50_000;
+
     private readonly long keyframeTicks = MediaTime.ToTicks(keyframeInterval);
-    private H264Encoder? encoder;
+    private readonly MediaPacket sideUnit = new();
+    private SideTrackQueue.UnitHandler? sendSideUnit;
+    private EncoderSettings settings = new();
+    private bool isMixed;
+    private VideoEncoder? encoder;
     private StreamTracks? tracks;
     private bool isEncoding;
     private long nextKeyframe;
     private (long Start, int Frames) group;
     private volatile bool isKeyframeWanted;
+
+    /// <summary>Comes before the first frame. With <paramref name="isMixed"/>, the sender's own pictures are among ours.</summary>
+    public void Configure(EncoderSettings settings, bool isMixed) => (this.settings, this.isMixed) = (settings, isMixed);
 
     /// <summary>Lets a newcomer start without waiting. Any thread may call it.</summary>
     public void RequestKeyframe() => isKeyframeWanted = true;
@@ -27,10 +37,12 @@ internal sealed class StreamEncoder(EncoderSettings settings, TimeSpan keyframeI
             return;
         }
 
-        tracks ??= new(new VideoTrack(VideoFormat.Of(job.Frame).ToYuv420(), FrameRate.FromInterval(job.Duration), isMixed), null);
-        if (!ReferenceEquals(tracks.Audio, job.AudioTrack))
+        tracks ??= new(
+            new(settings.FormatFor(VideoFormat.Of(job.Frame)), FrameRate.FromInterval(job.Duration), isMixed) { IsH265 = settings.IsH265 },
+            Audio: null);
+        if (!ReferenceEquals(tracks.Audio, job.AudioTrack) || !ReferenceEquals(tracks.Program, sideTracks?.Program))
         {
-            tracks = tracks with { Audio = job.AudioTrack };
+            tracks = tracks with { Audio = job.AudioTrack, Program = sideTracks?.Program };
         }
 
         // Sending in order of time puts each audio frame on the right side of a cut between segments.
@@ -51,15 +63,22 @@ internal sealed class StreamEncoder(EncoderSettings settings, TimeSpan keyframeI
         }
     }
 
-    /// <summary>Sends what x264 still holds, and closes it.</summary>
+    /// <summary>Sends what is still held.</summary>
     public void Finish()
     {
-        encoder?.Finish();
-        Dispose();
+        CloseEncoder();
+        SendSideTracks(until: long.MaxValue);
     }
 
     public void Dispose()
     {
+        encoder?.Dispose();
+        sideUnit.Dispose();
+    }
+
+    private void CloseEncoder()
+    {
+        encoder?.Finish();
         encoder?.Dispose();
         encoder = null;
     }
@@ -70,7 +89,7 @@ internal sealed class StreamEncoder(EncoderSettings settings, TimeSpan keyframeI
         {
             if (encoder?.HoldsFrames == true)
             {
-                Finish();
+                CloseEncoder();
             }
 
             isEncoding = false;
@@ -78,7 +97,13 @@ internal sealed class StreamEncoder(EncoderSettings settings, TimeSpan keyframeI
             return;
         }
 
-        encoder ??= new H264Encoder(tracks!.Video.Format, tracks.Video.Rate, settings, Send);
+        if (!isEncoding && job.SenderBitRate is { } rate && !(4 * Math.Abs(rate - settings.MaxBitRate ?? rate) < rate))
+        {
+            CloseEncoder();
+            settings = settings with { MaxBitRate = Math.Max(rate, LeastBridgeRate) };
+        }
+
+        encoder ??= new VideoEncoder(tracks!.Video.Format, tracks.Video.Rate, settings, Send);
         if (!isEncoding)
         {
             (isEncoding, nextKeyframe, group) = (true, job.Timestamp, (job.Timestamp, 0));
@@ -113,5 +138,18 @@ internal sealed class StreamEncoder(EncoderSettings settings, TimeSpan keyframeI
         group = (timestamp, 0);
     }
 
-    private void Send(MediaPacket packet) => outputs.Send(packet, tracks!);
+    private void Send(MediaPacket packet)
+    {
+        outputs.Send(packet, tracks!);
+        if (packet.IsVideo)
+        {
+            SendSideTracks(until: packet.Timestamp);
+        }
+    }
+
+    private void SendSideTracks(long until) => (tracks is null ? null : sideTracks)?.Take(until, sendSideUnit ??= (pid, unit, due) =>
+    {
+        sideUnit.SetSideUnit(pid, unit, due);
+        outputs.Send(sideUnit, tracks!);
+    });
 }

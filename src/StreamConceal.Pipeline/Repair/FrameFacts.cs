@@ -3,6 +3,9 @@ namespace StreamConceal.Pipeline.Repair;
 /// <summary>What is known about a frame besides its samples.</summary>
 internal readonly record struct FrameFacts
 {
+    /// <summary>Nobody waits for the end of a group that has more frames.</summary>
+    public const int LongestGroup = 32;
+
     /// <summary>Presentation time in 90 kHz ticks. It rises strictly from frame to frame.</summary>
     public long Timestamp { get; init; }
 
@@ -11,6 +14,15 @@ internal readonly record struct FrameFacts
 
     /// <summary>Which access unit it came from, counting those pushed from zero; -1 if none of it arrived.</summary>
     public long UnitIndex { get; init; }
+
+    /// <summary>That of its second field, if that came in a unit of its own; else the same.</summary>
+    public long LastUnitIndex { get; init; }
+
+    /// <summary>Whether every picture that was sent before it, or before an earlier frame, has now been shown.</summary>
+    public bool EndsGroup { get; init; }
+
+    /// <summary>Only its headers were read, since the sink had no need of its samples. They are undefined.</summary>
+    public bool IsUndecoded { get; init; }
 
     /// <summary>Whether it fills a slot for which the decoder has no picture, not even a stand-in.</summary>
     public bool IsDrawn { get; init; }

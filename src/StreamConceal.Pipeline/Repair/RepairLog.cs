@@ -23,6 +23,9 @@ internal sealed partial class RepairLog(ILogger logger)
     [LoggerMessage(LogLevel.Information, "This stream has field pictures, which are concealed without the decoder's motion")]
     public partial void FieldPictures();
 
+    [LoggerMessage(LogLevel.Information, "Decoding clean frames too, because {Reason}")]
+    public partial void KeepsDecoding(string reason);
+
     [LoggerMessage(LogLevel.Information, "Joined between keyframes; waiting for a recovery point")]
     public partial void WaitingForEntryPoint();
 }

@@ -3,6 +3,7 @@ using StreamConceal.Concealment.Background;
 using StreamConceal.Concealment.Backward.Model;
 using StreamConceal.Concealment.Networks;
 using StreamConceal.Concealment.Paper;
+using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Repair;
 
@@ -26,6 +27,15 @@ internal sealed record RepairSettings
     /// <summary>Threads that may share a large hole; zero for one a core. The output does not depend on it.</summary>
     public int Threads { get; init; }
 
+    /// <inheritdoc cref="IMediaSource.PictureSize"/>
+    public (int Width, int Height)? PictureSize { get; init; }
+
+    /// <summary>
+    /// For passthrough. Frames go to the sink in whole <see cref="FrameFacts.EndsGroup">groups</see>, and concealment draws on
+    /// nothing from before an intact keyframe interval's end, so that it need not have been decoded.
+    /// </summary>
+    public bool IsForwarded { get; init; }
+
     /// <summary>For training: networks for backward correction in place of the shipped ones, and a hook.</summary>
     public (BackwardNetworks Model, IBackwardTrainingHook? Hook)? Training { get; init; }
 
@@ -33,4 +43,15 @@ internal sealed record RepairSettings
     public (Network Network, IBackgroundTrainingHook? Hook)? BackgroundTraining { get; init; }
 
     public int ThreadsToUse => Threads > 0 ? Threads : Environment.ProcessorCount;
+
+    public static RepairSettings Of(StreamOptions options) => new()
+    {
+        Method = options.Method,
+        Preset = options.Preset,
+        Paper = options.Paper,
+        LookAhead = options.LookAhead,
+        JoinAtOnce = options.JoinAtOnce,
+        Threads = options.Threads,
+        IsForwarded = options.Passthrough,
+    };
 }

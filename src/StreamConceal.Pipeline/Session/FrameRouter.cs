@@ -32,6 +32,8 @@ internal sealed class FrameRouter(IMediaSource source, OutputSet outputs, FrameT
 
     public TimeSpan BusyTime { get; private set; }
 
+    public bool NeedsSamples => HoldAbove is not null || outputs.NeedsSamples || taps.NeedsSamples;
+
     public FrameTotals Totals
     {
         get
@@ -83,6 +85,7 @@ internal sealed class FrameRouter(IMediaSource source, OutputSet outputs, FrameT
             totals.Count++;
             totals.Damaged += facts.MacroblocksConcealed > 0 ? 1 : 0;
             totals.Lost += facts.UnitIndex < 0 ? 1 : 0;
+            totals.Undecoded += facts.IsUndecoded ? 1 : 0;
             totals.Held += isHeld ? 1 : 0;
             totals.Forwarded = outputs.FramesForwarded;
             totals.Macroblocks += facts.Macroblocks;

@@ -8,7 +8,9 @@ namespace StreamConceal.Pipeline.Session;
 internal sealed class FrameTaps : IFrameSink
 {
     private readonly Lock gate = new();
-    private IFrameSink[] sinks = [];
+    private volatile IFrameSink[] sinks = [];
+
+    public bool NeedsSamples => Array.Exists(sinks, static sink => sink.NeedsSamples);
 
     public IDisposable Attach(IFrameSink sink)
     {
@@ -26,7 +28,10 @@ internal sealed class FrameTaps : IFrameSink
         {
             foreach (IFrameSink sink in sinks)
             {
-                sink.OnFrame(frame, concealed, facts);
+                if (!facts.IsUndecoded)
+                {
+                    sink.OnFrame(frame, concealed, facts);
+                }
             }
         }
     }

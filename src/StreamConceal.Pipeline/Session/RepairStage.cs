@@ -21,23 +21,14 @@ internal sealed class RepairStage : IMediaSink, IDisposable
 
     /// <summary>If there is a <paramref name="comparison"/>, it gets the same stream as FFmpeg would conceal it.</summary>
     public RepairStage(
-        StreamOptions options, FrameRouter router, OutputSet outputs, IFrameSink? comparison, TimeProvider time, ILogger logger)
+        RepairSettings settings, FrameRouter router, OutputSet outputs, IFrameSink? comparison, TimeProvider time, ILogger logger)
     {
         (this.router, this.outputs, this.time, startedAt) = (router, outputs, time, time.GetTimestamp());
-        RepairSettings settings = new()
-        {
-            Method = options.Method,
-            Preset = options.Preset,
-            Paper = options.Paper,
-            LookAhead = options.LookAhead,
-            JoinAtOnce = options.JoinAtOnce,
-            Threads = options.Threads,
-        };
         repairer = new StreamRepairer(settings, router, logger);
         rival = comparison is null
             ? null
             : new StreamRepairer(settings with { Method = RepairMethod.Ffmpeg, LookAhead = 0 }, comparison, NullLogger.Instance);
-        governor = options.Method == RepairMethod.Adaptive ? new LoadGovernor(options.Preset, logger) : null;
+        governor = settings.Method == RepairMethod.Adaptive ? new LoadGovernor(settings.Preset, logger) : null;
     }
 
     public ConcealmentPreset Preset => repairer.Preset;

@@ -11,6 +11,7 @@ using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.MpegTs;
 
 namespace StreamConceal.Pipeline.Session;
 
@@ -80,7 +81,8 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
         {
             FFmpegLibrary.EnsureLoaded();
             OutputPlan plan = OutputPlan.Prepare(options, IsUnattended);
-            using IMediaSource source = StreamInputs.Open(options, time, logger);
+            SideTrackQueue? sideTracks = plan.KeepsSideTracks ? new(keepsAudio: !options.NoAudio, logger) : null;
+            using IMediaSource source = StreamInputs.Open(options, time, logger, sideTracks);
             IsLive = source.IsLive;
             if (!IsLive && plan.Targets.FirstOrDefault(target => target.Obstacle is not null) is { } obstructed)
             {
@@ -91,7 +93,7 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
             using ReportWriter? report = plan.Report is null ? null : new ReportWriter(plan.Report, options, logger);
             try
             {
-                Pump(plan, source, report, cancellation);
+                Pump(plan, source, sideTracks, report, cancellation);
             }
             finally
             {
@@ -114,11 +116,11 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
     private static OutputStatus[] IfTroubled(OutputStatus? status) =>
         status is { State: OutputState.Failed } or { FramesDropped: > 0 } ? [status] : [];
 
-    private void Pump(OutputPlan plan, IMediaSource source, ReportWriter? report, CancellationToken cancellation)
+    private void Pump(OutputPlan plan, IMediaSource source, SideTrackQueue? sideTracks, ReportWriter? report, CancellationToken cancellation)
     {
         long startedAt = time.GetTimestamp();
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        using OutputSet outputs = new(plan, source.IsLive, time, logger);
+        using OutputSet outputs = new(plan, source.IsLive, time, logger, sideTracks);
         using EventWriter? events = plan.Events is null ? null : new(plan.Events, options.EventMasks, !source.IsLive, logger);
         events?.Start();
         using FrameRouter router = new(source, outputs, taps, time)
@@ -130,7 +132,8 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
             Pacer = !source.IsLive && (options.RealTime || plan.IsWatched) ? new Pacer(time, stop.Token) : null,
             OutputsFailed = EndsWithoutOutputs ? stop.Cancel : null,
         };
-        using RepairStage repair = new(options, router, outputs, Comparison, time, logger);
+        RepairSettings settings = RepairSettings.Of(options) with { PictureSize = source.PictureSize };
+        using RepairStage repair = new(settings, router, outputs, Comparison, time, logger);
         ExceptionDispatchInfo? failure = null;
         LiveQueue? queue = source.IsLive ? new LiveQueue(repair, repair.OnWaited, OnRepairFailure, time) : null;
         readStatistics = () => new StreamStatistics

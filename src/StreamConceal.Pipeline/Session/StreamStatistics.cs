@@ -21,6 +21,9 @@ internal record struct FrameTotals
     /// <summary>Frames that went out as the sender's own bitstream.</summary>
     public long Forwarded { get; set; }
 
+    /// <summary>Frames that were not decoded when their turn came, since nothing needed their samples.</summary>
+    public long Undecoded { get; set; }
+
     public long Macroblocks { get; set; }
 
     public long MacroblocksConcealed { get; set; }

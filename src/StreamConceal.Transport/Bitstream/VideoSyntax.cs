@@ -41,6 +41,9 @@ internal abstract class VideoSyntax
     /// <summary>The first byte of a header with the low bits of <paramref name="type"/> as its type.</summary>
     public abstract byte WithType(byte first, int type);
 
+    /// <summary>The first byte of a header, for a unit of the first picture after a splice.</summary>
+    public virtual byte AfterSplice(byte first) => first;
+
     public abstract PayloadKind KindOfPayload(ReadOnlySpan<byte> payload);
 
     /// <summary>Whether this is, beyond doubt, the parameter set with which a stream of this codec begins.</summary>

@@ -197,6 +197,9 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         bool tookTail = picture is not null && pictureEnd is null && loss.IsEmpty && (isCut || marks.AreTrusted);
         buffer.EndUnit(isCut, Syntax);
         loss.Add(packets, picturesAtMost, tookTail);
+
+        // A PTS whose first slice is missing may be that of any picture in the gap.
+        stampIsTaken |= carrier != VideoCarrier.Rtp;
         marks.Interrupt();
     }
 
@@ -208,7 +211,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     {
         FindUnits(isFinal: true);
         buffer.EndUnit(isCut, Syntax);
-        picture = IsStopping ? null : picture;
+        picture = IsStopping || picture is null ? null : picture.Value with { MayLackEnd = true };
         Deliver(pictureEnd ?? buffer.Length);
         buffer.Consume(buffer.Length);
     }
@@ -325,7 +328,7 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
         }
 
         (picture, pictureEnd) = (null, null);
-        Output.Send(buffer[..length], info, picturePosition);
+        Output.Send(buffer[..length], info with { MayLackEnd = info.MayLackEnd || !loss.IsEmpty }, picturePosition);
         buffer.Consume(length);
     }
 }

@@ -11,6 +11,9 @@ internal interface IMediaSource : IDisposable
 
     ReceptionCounters Counters { get; }
 
+    /// <summary>The size that a container states for the pictures, which may crop them further.</summary>
+    (int Width, int Height)? PictureSize => null;
+
     /// <summary>The present on the clock of <see cref="AccessUnitInfo.ArrivedAt"/>.</summary>
     TimeSpan Now { get; }
 

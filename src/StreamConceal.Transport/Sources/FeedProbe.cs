@@ -126,6 +126,18 @@ internal struct FeedProbe
         syntax.DescribePayload(payload) is { IsCut: false } unit
         && (unit.Kind != NalKind.Unknown || syntax.KindOfPayload(payload) == PayloadKind.Aggregate);
 
+    /// <summary>Whether the lengths of an aggregate's units add up, and its last one is a slice.</summary>
+    private static bool AggregatesSlice(VideoSyntax syntax, ReadOnlySpan<byte> payload)
+    {
+        int at = syntax.KindOfPayload(payload) == PayloadKind.Aggregate ? syntax.HeaderLength : int.MaxValue - 2, last = at;
+        for (; at + 2 < payload.Length; at += 2 + BinaryPrimitives.ReadUInt16BigEndian(payload[at..]))
+        {
+            last = at + 2;
+        }
+
+        return at == payload.Length && syntax.Describe(payload[last..]).IsSlice;
+    }
+
     private void Tally(ReadOnlySpan<byte> payload)
     {
         VideoSyntax h264 = VideoCodec.H264.Syntax;
@@ -134,7 +146,7 @@ internal struct FeedProbe
         packets++;
         likeH264 += IsLike(h264, payload) || (isInterleaved && !isForbidden) ? 1 : 0;
         likeH265 += IsLike(VideoCodec.H265.Syntax, payload) ? 1 : 0;
-        slices += h264.DescribePayload(payload).IsSlice ? 1 : 0;
+        slices += h264.DescribePayload(payload).IsSlice || AggregatesSlice(h264, payload) ? 1 : 0;
         interleaved += isInterleaved ? 1 : 0;
         forbidden += isForbidden ? 1 : 0;
         firstBytes |= 1UL << payload[0];

@@ -119,7 +119,7 @@ public sealed class DashboardTests(WatchedService watched, DashboardBrowser brow
             },
         });
         using ChildProcess sender = Programs.StartFfmpeg(
-            "-re", "-stream_loop", -1, "-i", new TestClip().As("ts"),
+            "-re", "-i", new TestClip { Width = 96, Height = 64, Frames = 6000 }.As("ts"),
             "-c", "copy", "-bsf:v", "filter_units=remove_types=7|8", "-f", "rtp", Rtp(ports[0]),
             "-c", "copy", "-f", "rtp", Rtp(ports[1]), "-c", "copy", "-f", "rtp", Rtp(ports[2]));
         await using var visit = await browser.OpenAsync(isPhone: true);

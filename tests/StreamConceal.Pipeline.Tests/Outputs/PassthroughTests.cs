@@ -1,3 +1,4 @@
+using StreamConceal.Pipeline.Session;
 using StreamConceal.Pipeline.Tests.Session;
 using StreamConceal.Testing;
 using static StreamConceal.Pipeline.Tests.Session.TestStream;
@@ -11,16 +12,22 @@ public sealed class PassthroughTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Theory]
-    [InlineData(Sender.Camera)]
-    [InlineData(Sender.Conference)]
-    [InlineData(Sender.Drone)]
-    public void A_clean_feed_keeps_its_very_pictures(Sender sender)
+    [InlineData(Sender.Camera, false, "")]
+    [InlineData(Sender.Conference, false, "")]
+    [InlineData(Sender.Drone, false, "")]
+    [InlineData(Sender.Broadcast, false, "")]
+    [InlineData(Sender.Broadcast, false, "interlaced=1")]
+    [InlineData(Sender.Broadcast, false, "open-gop=1")]
+    [InlineData(Sender.Camera, true, "")]
+    [InlineData(Sender.Broadcast, true, "open-gop=1")]
+    public void A_clean_feed_keeps_its_very_pictures_and_is_hardly_decoded(Sender sender, bool isH265, string habits)
     {
-        TestClip clip = new(sender);
+        TestClip clip = new(sender) { IsH265 = isH265, X264 = habits, X265 = habits };
         TestStream stream = Run(
             new() { Input = clip.ToRtp().SaveAs(folder["in.pcap"]), Outputs = { folder["a.mp4"] }, Passthrough = true });
 
         Assert.Equal(45, stream.Statistics.Frames.Forwarded);
+        Assert.InRange(stream.Statistics.Frames.Undecoded, 40, 44);
         AssertSame(clip.Decoded.Frames, Y4mVideo.Decode(folder["a.mp4"]).Frames);
     }
 
@@ -48,15 +55,67 @@ public sealed class PassthroughTests : IDisposable
     }
 
     [Theory]
-    [InlineData(Sender.Broadcast, "a.ts", "B-frames")]
-    [InlineData(Sender.Camera, "a.flv", "parameter sets only once")]
-    public void What_cannot_take_it_is_encoded_throughout_with_one_warning(Sender sender, string output, string reason)
+    [InlineData(Sender.Camera, false, "", "mp4")]
+    [InlineData(Sender.Conference, false, "", "ts")]
+    [InlineData(Sender.Broadcast, false, "", "mp4")]
+    [InlineData(Sender.Broadcast, false, "interlaced=1", "ts")]
+    [InlineData(Sender.Camera, true, "open-gop=1", "mkv")]
+    [InlineData(Sender.Broadcast, true, "open-gop=1", "mp4")]
+    public void Lazy_and_eager_give_the_same_pictures_through_loss(Sender sender, bool isH265, string habits, string container)
     {
-        TestClip clip = new(sender);
-        TestStream stream = Run(new() { Input = clip.Mp4, Outputs = { folder[output] }, Passthrough = true });
+        TestClip clip = new(sender) { IsH265 = isH265, X264 = habits, X265 = habits, Frames = 150, IsFixed = sender == Sender.Camera };
+        foreach (string network in (string[])["loss=0.5%,seed=1", "loss=1%,burst=2,seed=2", "late=0.7%,seed=3"])
+        {
+            string input = clip.ToRtp().Through(network, from: 0.25, until: 0.55).SaveAs(folder["in.pcap"]);
+            (string lazy, string eager) = (folder[$"lazy.{container}"], folder[$"eager.{container}"]);
+            FrameTotals skipped = Repair(input, lazy), decoded = Repair(input, eager, folder["raw.y4m"]);
+            Y4mVideo played = Y4mVideo.Decode(lazy), repaired = Y4mVideo.Read(folder["raw.y4m"]);
+
+            AssertSame(Y4mVideo.Decode(eager).Frames, played.Frames);
+            AssertSame(clip.Decoded.Frames.TakeLast(15), played.Frames.TakeLast(15));
+            Assert.True(skipped.Undecoded > 15 && decoded.Undecoded == 0, network);
+            Assert.Equal(skipped.Forwarded, played.Frames.Zip(repaired.Frames).Count(pair => pair.First.SequenceEqual(pair.Second)));
+            Assert.True(played.PsnrAgainst(repaired) > 35, network);
+        }
+
+        static FrameTotals Repair(string input, params string[] outputs)
+        {
+            StreamOptions options = new() { Input = input, Passthrough = true, Overwrite = true, Threads = 1 };
+            Array.ForEach(outputs, options.Outputs.Add);
+            return Run(options).Statistics.Frames;
+        }
+    }
+
+    [Fact]
+    public void A_bridge_keeps_near_the_senders_bit_rate()
+    {
+        TestClip clip = new() { Frames = 240, KeyInterval = 60, X264 = "crf=36" };
+        string input = clip.ToRtp().Through("drop-frames=65,125,185").SaveAs(folder["in.pcap"]);
+        Run(new() { Input = input, Outputs = { folder["a.264"] }, Passthrough = true });
+
+        Assert.InRange((double)new FileInfo(folder["a.264"]).Length / new FileInfo(clip.AnnexB).Length, 0.7, 1.3);
+    }
+
+    [Fact]
+    public void An_input_that_hides_its_losses_is_decoded_throughout_and_says_why()
+    {
+        TestStream stream = Run(new() { Input = new TestClip().As("ts"), Outputs = { folder["a.mkv"] }, Passthrough = true });
+
+        Assert.Equal((45, 0), (stream.Statistics.Frames.Forwarded, stream.Statistics.Frames.Undecoded));
+        Assert.Equal(1, stream.Log.Count("only the decoder can find the damage"));
+    }
+
+    [Theory]
+    [InlineData(OutputCodec.H265, "a.ts", "not the input's H.264")]
+    [InlineData(null, "a.flv", "parameter sets only once")]
+    public void What_cannot_take_it_is_encoded_throughout_with_one_warning(OutputCodec? codec, string output, string reason)
+    {
+        TestClip clip = new();
+
+        TestStream stream = Run(new() { Input = clip.Mp4, Outputs = { folder[output] }, Passthrough = true, Codec = codec });
 
         Assert.Equal(1, stream.Log.Count(reason));
-        Assert.InRange(stream.Statistics.Frames.Forwarded, 0, 1);
+        Assert.Equal(0, stream.Statistics.Frames.Forwarded);
         Assert.True(Y4mVideo.Decode(folder[output]).PsnrAgainst(clip.Decoded) > 33);
     }
 

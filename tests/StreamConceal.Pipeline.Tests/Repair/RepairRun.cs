@@ -6,6 +6,7 @@ using StreamConceal.Pipeline.Repair.Loop;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Bitstream.H264;
+using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Sources;
@@ -17,12 +18,27 @@ internal sealed class RepairRun : IFrameSink
 {
     private const byte ReferenceSlice = 0x41;
 
+    private readonly TimeSpan now;
+
     /// <summary>Takes datagrams, through the receiver.</summary>
-    public RepairRun(DatagramRecording feed, RepairSettings? settings = null)
+    public RepairRun(DatagramRecording feed, RepairSettings? settings = null, InputSettings? input = null, bool mayRewind = true)
     {
-        using StreamRepairer repairer = new(settings ?? new(), this, NullLogger.Instance);
-        feed.Replay(new FeedReceiver(repairer, new InputSettings(), Counters, NullLogger.Instance));
+        using StreamRepairer repairer = new(settings ?? new(), this, NullLogger.Instance) { MayRewind = mayRewind };
+        FeedReceiver receiver = new(repairer, input ?? new InputSettings(), Counters, NullLogger.Instance);
+        foreach (RecordedDatagram datagram in feed.Datagrams)
+        {
+            while (receiver.NextDeadline is { } deadline && deadline < datagram.Time && deadline > now)
+            {
+                receiver.AdvanceTo(now = deadline);
+            }
+
+            receiver.OnDatagram(new Datagram(datagram.Payload, now = datagram.Time, datagram.Source, datagram.Destination));
+        }
+
+        now = TimeSpan.MaxValue;
+        receiver.Complete();
         repairer.Finish();
+        Rewinds = (repairer.Rewinds, repairer.RewindsShed);
     }
 
     /// <summary>Takes access units, each shown as soon as it can be. A null unit was lost whole; an empty one, its head.</summary>
@@ -55,6 +71,11 @@ internal sealed class RepairRun : IFrameSink
     public ReceptionCounters Counters { get; } = new();
 
     public List<byte[]> Frames { get; } = [];
+
+    /// <summary>When each frame came out, on the clock of the datagrams.</summary>
+    public List<TimeSpan> ShownAt { get; } = [];
+
+    public (long Done, long Shed) Rewinds { get; }
 
     public List<bool[]> Maps { get; } = [];
 
@@ -93,9 +114,10 @@ internal sealed class RepairRun : IFrameSink
 
     public void OnFrame(VideoFrame frame, DamageMap concealed, in FrameFacts facts)
     {
-        Frames.Add(frame.IsYuv420 ? Y4mVideo.SamplesOf(frame.Picture) : []);
+        Frames.Add(frame.Samples());
         Maps.Add(concealed.Lost.ToArray());
         MapsInUse.Add(concealed);
         Facts.Add(facts);
+        ShownAt.Add(now);
     }
 }

@@ -42,7 +42,7 @@ export class Plot {
 
     const highest = Math.max(0, ...this.#samples.map(peak));
     const top = roundUp(Math.max(floor, highest));
-    const x = sample => width * (1 - (this.#samples.at(-1).time - sample.time) / this.#span);
+    const x = sample => (width - 2) * (1 - (this.#samples.at(-1).time - sample.time) / this.#span);
     const y = level => 1 + (height - 2) * (1 - level / top);
     this.#axis.textContent = format(top).replace(".0", "");
 

@@ -87,6 +87,7 @@ internal sealed record Total(string Key, string Metric, string Help, Func<Stream
         FramesLost,
         new("framesHeld", "frames_held", "Frames in whose place the last good one was shown.", s => s.Frames.Held),
         new("framesForwarded", "frames_forwarded", "Frames passed through without encoding.", s => s.Frames.Forwarded),
+        new("framesUndecoded", "frames_undecoded", "Clean frames passed through without decoding.", s => s.Frames.Undecoded),
         FramesDropped,
         new("rewinds", "rewinds", "Times that the decoder went back to use late packets.", s => s.Rewinds),
         new("rewindsShed", "rewinds_shed", "Rewinds that were left out, for lack of time or memory.", s => s.RewindsShed),

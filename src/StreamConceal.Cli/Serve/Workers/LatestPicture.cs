@@ -11,11 +11,19 @@ internal sealed class LatestPicture : IFrameSink, IDisposable
     /// <summary>A second, in 90 kHz ticks. Snapshots are fewer than frames, and would miss most shorter marks.</summary>
     private const long MarkLife = 90_000;
 
+    /// <summary>Milliseconds. A stream that is not decoded for its outputs is decoded for this long after a snapshot.</summary>
+    private const long WantedFor = 10_000;
+    private const int FreshFramePatience = 1500;
+
     private readonly Lock gate = new();
     private VideoFrame? latest;
     private long[] markEnds = [];
     private int columns;
     private long now;
+    private long frames;
+    private long wantedUntil;
+
+    public bool NeedsSamples => latest is null || Environment.TickCount64 < Volatile.Read(ref wantedUntil);
 
     public void OnFrame(VideoFrame frame, DamageMap concealed, in FrameFacts facts)
     {
@@ -29,7 +37,7 @@ internal sealed class LatestPicture : IFrameSink, IDisposable
                 Array.Fill(markEnds, facts.Timestamp);
             }
 
-            now = facts.Timestamp;
+            (now, frames) = (facts.Timestamp, frames + 1);
             for (int block = 0; facts.MacroblocksConcealed > 0 && block < lost.Length; block++)
             {
                 markEnds[block] = lost[block] ? now + MarkLife : markEnds[block];
@@ -38,8 +46,11 @@ internal sealed class LatestPicture : IFrameSink, IDisposable
     }
 
     /// <summary>The latest frame as a picture file; empty if there is none.</summary>
-    public byte[] Render(bool isMarked, Func<VideoFrame, byte[]> encode)
+    public byte[] Render(bool isMarked, bool mayBeStale, Func<VideoFrame, byte[]> encode)
     {
+        (long seen, bool waits) = (Volatile.Read(ref frames), mayBeStale && !NeedsSamples);
+        Volatile.Write(ref wantedUntil, Environment.TickCount64 + WantedFor);
+        SpinWait.SpinUntil(() => !waits || Volatile.Read(ref frames) != seen, FreshFramePatience);
         using VideoFrame frame = new();
         if (ShareWith(frame) is not { } marks)
         {

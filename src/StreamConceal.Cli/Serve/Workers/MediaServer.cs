@@ -61,7 +61,8 @@ internal sealed class MediaServer : IDisposable
             if (request.Kind is MediaKind.Jpeg or MediaKind.Png)
             {
                 Func<VideoFrame, int, byte[]> encode = request.Kind == MediaKind.Jpeg ? StillEncoder.ToJpeg : StillEncoder.ToPng;
-                link.Write(Picture.Render(request.IsMarked, frame => encode(frame, request.Width)));
+                bool mayBeStale = Session?.Statistics.Frames.Undecoded > 0;
+                link.Write(Picture.Render(request.IsMarked, mayBeStale, frame => encode(frame, request.Width)));
             }
             else if (Session is { } session)
             {

@@ -36,7 +36,8 @@ internal sealed partial class WorkerProgram(LocalLink service, StreamOptions opt
         PosixSignalRegistration[] ignored = Array.ConvertAll(
             [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, FileTooLarge],
             signal => PosixSignalRegistration.Create(signal, context => context.Cancel = true));
-        ParentProcess.WakeUsAtItsEnd();
+        WorkerSignals.WakeAtParentsEnd();
+        WorkerSignals.EndOnSegmentationFault();
         OfferToOutOfMemoryKiller();
         new LogSetup().Start(arguments: null);
         MemoryTrimmer.Start();

@@ -7,8 +7,9 @@ namespace StreamConceal.Pipeline.Outputs.Destinations;
 /// <summary>A destination that FFmpeg's muxers write.</summary>
 internal abstract partial class Destination(string name, string container, ILogger logger) : IDestination
 {
-    private readonly List<Muxer> muxers = [];
+    private readonly List<IMuxer> muxers = [];
     private AudioTrack? audio;
+    private ProgramMuxer? program;
     private bool hasExplainedSilence;
 
     public bool IsOpen => muxers.Count > 0;
@@ -23,7 +24,7 @@ internal abstract partial class Destination(string name, string container, ILogg
 
     public void Write(MediaPacket packet, StreamTracks tracks)
     {
-        if (IsOpen && packet.IsKeyframe && !packet.IsAudio && StartsAnewAt(packet, audioChanged: audio != Carried(tracks)))
+        if (IsOpen && packet.IsKeyframe && packet.IsVideo && StartsAnewAt(packet, audioChanged: program is null && audio != Carried(tracks)))
         {
             Finish();
         }
@@ -34,18 +35,19 @@ internal abstract partial class Destination(string name, string container, ILogg
             Open(tracks with { Audio = audio }, packet, muxers);
         }
 
-        if (packet.IsAudio && !ReferenceEquals(audio, tracks.Audio))
+        program?.Program = tracks.Program!;
+        if (packet.IsAudio && program is null && !ReferenceEquals(audio, tracks.Audio))
         {
             ExplainSilence(tracks);
             return;
         }
 
-        if (!packet.IsAudio)
+        if (packet.IsVideo)
         {
             BeforeVideo(packet);
         }
 
-        foreach (Muxer muxer in muxers)
+        foreach (IMuxer muxer in muxers)
         {
             muxer.Write(packet);
         }
@@ -66,6 +68,7 @@ internal abstract partial class Destination(string name, string container, ILogg
     {
         muxers.ForEach(muxer => muxer.Dispose());
         muxers.Clear();
+        program = null;
         OnClosed();
     }
 
@@ -73,7 +76,13 @@ internal abstract partial class Destination(string name, string container, ILogg
     {
     }
 
-    protected abstract void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened);
+    protected abstract void Open(StreamTracks tracks, MediaPacket keyframe, List<IMuxer> opened);
+
+    /// <summary>An MPEG-TS that is made from one keeps its other tracks, and all else is left to FFmpeg.</summary>
+    protected IMuxer OpenMuxer(MuxerTarget target, StreamTracks tracks, MediaPacket keyframe, CancellationToken abort = default) =>
+        target.Container == "mpegts" && tracks.Program is { } kept
+            ? program = new ProgramMuxer(new Muxer(target, null, null, keyframe, abort), kept, tracks.Video.IsH265)
+            : new Muxer(target, tracks.Video, tracks.Audio, keyframe, abort);
 
     /// <summary>Whether to close and open again at this keyframe.</summary>
     protected virtual bool StartsAnewAt(MediaPacket keyframe, bool audioChanged) => false;

@@ -25,7 +25,7 @@ internal sealed class HlsDestination(OutputTarget target, bool isLive, TimeProvi
 
     public override long? CutDueAt(long latestKeyframe) => latestKeyframe;
 
-    protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened)
+    protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<IMuxer> opened)
     {
         followsGap = segment is not null;
         Begin(keyframe);

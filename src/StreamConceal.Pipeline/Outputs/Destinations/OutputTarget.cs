@@ -18,7 +18,7 @@ internal enum OutputKind
     TextFile,
     Rtp,
 
-    /// <summary>MPEG-TS over UDP or SRT, RTMP, or RTSP.</summary>
+    /// <summary>MPEG-TS over UDP, RTP or SRT, RTMP, or RTSP.</summary>
     Push,
 
     /// <summary>An RTSP server of our own.</summary>
@@ -28,6 +28,9 @@ internal enum OutputKind
 /// <summary>One output as the user named it. <c>Container</c> is FFmpeg's muxer, for those that are encoded.</summary>
 internal sealed record OutputTarget(OutputKind Kind, string Location, string Container = "")
 {
+    /// <summary>The end of an <c>rtp://</c> address that takes a transport stream.</summary>
+    public const string MpegTsInRtp = "?mpegts";
+
     /// <summary>For logs and pages: it holds no secret.</summary>
     public string Name => Kind == OutputKind.StandardOutput ? OutputFile.StandardOutputName : Locations.Redact(Location);
 
@@ -74,7 +77,7 @@ internal sealed record OutputTarget(OutputKind Kind, string Location, string Con
         _ when path.EndsWith(".y4m", StringComparison.OrdinalIgnoreCase) => new(OutputKind.Y4mFile, path),
         _ => throw new FormatException(
             $"'{Locations.Redact(path)}' is no known output: "
-            + "use .mp4, .mov, .mkv, .ts, .flv, .264, .m3u8, .y4m, a URL, window, - or null"),
+            + "use .mp4, .mov, .mkv, .ts, .flv, .264, .265, .m3u8, .y4m, a URL, window, - or null"),
     };
 
     private static OutputTarget ParseUrl(string scheme, string url)
@@ -88,6 +91,7 @@ internal sealed record OutputTarget(OutputKind Kind, string Location, string Con
 
         OutputTarget target = scheme switch
         {
+            "rtp" when url.EndsWith(MpegTsInRtp, StringComparison.OrdinalIgnoreCase) => new(OutputKind.Push, url, "mpegts"),
             "rtp" => new(OutputKind.Rtp, url, "rtp"),
             "udp" or "srt" => new(OutputKind.Push, url, "mpegts"),
             "rtmp" => new(OutputKind.Push, url, "flv"),

@@ -26,7 +26,7 @@ internal sealed class RecordingDestination(
 
     public override void Release() => retention?.Dispose();
 
-    protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened)
+    protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<IMuxer> opened)
     {
         if (segment is { } length)
         {
@@ -41,7 +41,7 @@ internal sealed class RecordingDestination(
         {
             Options = ContainerOptions.For(target.Container, isEndless: (isLive && segment is null) || !file.CanSeek),
         };
-        opened.Add(new Muxer(container, tracks.Video, tracks.Audio, keyframe));
+        opened.Add(OpenMuxer(container, tracks, keyframe));
     }
 
     protected override bool StartsAnewAt(MediaPacket keyframe, bool audioChanged) =>

@@ -26,6 +26,11 @@ internal sealed class RelayDestination(ICodedSink sink, Action requestKeyframe, 
 
     public void Write(MediaPacket packet, StreamTracks tracks)
     {
+        if (packet.SidePid is not null)
+        {
+            return;
+        }
+
         CodedKind kind = packet.IsAudio ? CodedKind.Audio : packet.IsKeyframe ? CodedKind.Keyframe : CodedKind.Picture;
         bool isAsked = sink.TakeKeyframeRequest();
         if (isAsked)
@@ -37,7 +42,7 @@ internal sealed class RelayDestination(ICodedSink sink, Action requestKeyframe, 
         if (kind == CodedKind.Keyframe && !ReferenceEquals(tracks, announced))
         {
             announced = tracks;
-            sink.OnFormat(new ServedFormat(VideoCodec.H264, FormatOf(tracks.Audio)));
+            sink.OnFormat(new ServedFormat(tracks.Video.IsH265 ? VideoCodec.H265 : VideoCodec.H264, FormatOf(tracks.Audio)));
         }
 
         if (kind != CodedKind.Audio || ReferenceEquals(tracks.Audio, announced?.Audio))

@@ -24,7 +24,7 @@ internal sealed partial class RtpDestination(OutputTarget target, string? sdpPat
             || (text.Contains("a=tool:libavformat", StringComparison.Ordinal)
                 && text.Contains($"m=video {new Uri(target.Location).Port} ", StringComparison.Ordinal)));
 
-    protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened)
+    protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<IMuxer> opened)
     {
         // This size passes tunnels and IPv6 without fragments.
         MuxerTarget video = new("rtp", target.Location, target.Name) { Options = [("pkt_size", "1200")] };
@@ -38,7 +38,7 @@ internal sealed partial class RtpDestination(OutputTarget target, string? sdpPat
             opened.Add(new Muxer(audio, null, tracks.Audio, keyframe, abort));
         }
 
-        Publish(Muxer.DescribeRtp(opened).Replace("s=No Name", SessionName, StringComparison.Ordinal));
+        Publish(Muxer.DescribeRtp([.. opened.Cast<Muxer>()]).Replace("s=No Name", SessionName, StringComparison.Ordinal));
     }
 
     [LoggerMessage(LogLevel.Information, "A receiver of {Output} needs this SDP, which --output-sdp writes to a file:\n{Sdp:l}")]

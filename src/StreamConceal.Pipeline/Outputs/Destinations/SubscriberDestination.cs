@@ -18,7 +18,7 @@ internal sealed class SubscriberDestination(Stream client, string container, Can
 
     public override bool IsRemote => true;
 
-    protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<Muxer> opened)
+    protected override void Open(StreamTracks tracks, MediaPacket keyframe, List<IMuxer> opened)
     {
         MuxerTarget target = new(container, string.Empty, Name)
         {

@@ -3,7 +3,7 @@ using StreamConceal.Codecs.Decoding;
 namespace StreamConceal.Pipeline.Repair.Decoding;
 
 /// <summary>Tells from the vectors of each predicted frame whether the camera stands still.</summary>
-internal sealed class CameraState
+internal struct CameraState()
 {
     // Tenths of the macroblocks that must stand still for a camera to become fixed, and to remain so.
     private const int ToBecomeFixed = 7;
@@ -16,13 +16,13 @@ internal sealed class CameraState
     private int fixedFor = FramesToSettle;
     private int movingFor;
 
-    public bool IsFixed => fixedFor > 0;
+    public readonly bool IsFixed => fixedFor > 0;
 
     /// <summary>Whether it has been fixed for several frames: a moving camera may repeat one.</summary>
-    public bool IsSettled => fixedFor == FramesToSettle;
+    public readonly bool IsSettled => fixedFor == FramesToSettle;
 
     /// <summary>This outlasts something large that passes close by.</summary>
-    public bool WasFixedLately => movingFor < FramesToForget;
+    public readonly bool WasFixedLately => movingFor < FramesToForget;
 
     public void Observe(DecodedPicture picture)
     {

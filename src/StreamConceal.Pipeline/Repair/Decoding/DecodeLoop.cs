@@ -1,3 +1,4 @@
+using StreamConceal.Codecs;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair.Sequencing;
@@ -47,6 +48,15 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
     /// <summary>The frames that the latest step has begun.</summary>
     public List<StoredPicture> Begun { get; } = [];
 
+    /// <inheritdoc cref="VideoDecoder.SkipsSamples"/>
+    public bool SkipsSamples { get; set; }
+
+    /// <summary>Whether the headers of a picture have shown that its samples should not have been skipped.</summary>
+    public bool MissesSamples { get; private set; }
+
+    /// <summary>Whether none of the frames at hand descends from a loss.</summary>
+    public bool IsExact => store.InDecodingOrder.TrueForAll(static picture => picture.Facts.TaintedShare == 0);
+
     public ConcealmentPreset Preset
     {
         get => concealer.Preset;
@@ -72,6 +82,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
             Settle();
         }
 
+        Decoder.SkipsSamples = SkipsSamples;
         Decoder.Decode(unit, ++pictureId, previews);
         bool resetsOrder = Begun is [.., { } last] && last.Decoded.Is(PictureTraits.ResetsOrder);
         return new DecodeResult(hasPicture, Begun.Count > 0, resetsOrder, Decoder.ReorderDepth);
@@ -101,6 +112,13 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         {
             store.Discard(picture);
         }
+    }
+
+    /// <summary>Forgets the motion and the background that the frames so far have shown.</summary>
+    public void Forget()
+    {
+        store.InDecodingOrder.ForEach(static picture => picture.Motion.Forget());
+        concealer.Forget();
     }
 
     /// <summary>Makes every frame final, since no unit follows.</summary>
@@ -135,7 +153,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         Decoder.Restore(saved.Decoder);
         store.CopyFrom(saved.Store);
         exactness.CopyFrom(saved.Exactness);
-        epoch = saved.Epoch;
+        (epoch, SkipsSamples, MissesSamples) = (saved.Epoch, false, false);
         concealer.Interrupt();
     }
 
@@ -161,6 +179,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
             && half.Frame.HasLayoutOf(picture.Frame))
         {
             half.TakeSecondField(picture);
+            half.Facts = half.Facts with { LastUnitIndex = step.Facts.UnitIndex };
             TrackField(half, taint);
             half.State = ConcealmentState.Final;
             return false;
@@ -172,9 +191,16 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
             return true;
         }
 
+        VideoFormat? formatBefore = SkipsSamples && store.Latest is { } latest ? VideoFormat.Of(latest.Frame) : null;
         StoredPicture stored = Begin(picture);
         DecodedPicture decoded = stored.Decoded;
         taint = decoded.Is(PictureTraits.Reference) ? references.Add(decoded, stored.Timestamp).Taint : disposableTaint;
+        if (SkipsSamples)
+        {
+            Skip(stored, formatBefore);
+            return false;
+        }
+
         if (decoded.Is(PictureTraits.Field))
         {
             TrackField(stored, decoded.References(0) is [long nearest, ..] ? references.Find(nearest)?.Taint : null);
@@ -204,6 +230,17 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
 
         Begun.Add(stored);
         return stored;
+    }
+
+    private void Skip(StoredPicture picture, VideoFormat? formatBefore)
+    {
+        DecodedPicture decoded = picture.Decoded;
+        MissesSamples |= picture.IsStandIn || step.IsGuessed || (decoded.MissingReferences(0) | decoded.MissingReferences(1)) != 0
+            || formatBefore?.HasSamplesOf(VideoFormat.Of(picture.Frame)) != true;
+        taint.Clear();
+        picture.Motion.Forget();
+        picture.Facts = picture.Facts with { IsUndecoded = true };
+        (picture.State, picture.IsEntryPoint) = (decoded.Is(PictureTraits.Field) ? ConcealmentState.HalfDecoded : picture.State, true);
     }
 
     /// <summary>Returns true to leave the frame to FFmpeg.</summary>
@@ -256,6 +293,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
     {
         if (store.Latest is { State: ConcealmentState.HalfDecoded } half)
         {
+            MissesSamples |= SkipsSamples;
             half.Decoded.DoubleField();
             half.State = ConcealmentState.Final;
         }
@@ -263,6 +301,11 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
 
     private void TrackField(StoredPicture picture, TaintMap? before)
     {
+        if (SkipsSamples)
+        {
+            return;
+        }
+
         taint.Accumulate(picture.Decoded, before);
         NoteTaint(picture);
         if (picture.Decoded.LostCount > 0)

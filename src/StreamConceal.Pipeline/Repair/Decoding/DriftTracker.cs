@@ -22,9 +22,9 @@ internal sealed class DriftTracker(RepairSettings settings)
 
     /// <summary>Backward correction needs the errors under a moving camera too.</summary>
     private readonly bool isAlwaysNeeded = settings is { LookAhead: > 1, Preset: ConcealmentPreset.Best };
-    private readonly CameraState camera = new();
     private readonly BackgroundModel background = new();
     private readonly StainRemover stains = new();
+    private CameraState camera = new();
     private BackgroundFilter? backgroundFilter;
     private int alertLeft = AlertAtStart;
     private int sinceLook = LookEveryWhenClean;
@@ -79,6 +79,14 @@ internal sealed class DriftTracker(RepairSettings settings)
 
     /// <summary>The next frame does not follow the last one.</summary>
     public void Interrupt() => backgroundFilter?.Interrupt();
+
+    /// <summary>Starts again as at the beginning of a stream.</summary>
+    public void Forget()
+    {
+        (camera, alertLeft, sinceLook) = (new CameraState(), AlertAtStart, LookEveryWhenClean);
+        background.Forget();
+        Interrupt();
+    }
 
     private void FilterBackground(StoredPicture picture, ReferencePicture previous, bool isAnchor)
     {

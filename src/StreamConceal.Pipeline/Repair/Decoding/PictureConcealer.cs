@@ -42,6 +42,8 @@ internal sealed class PictureConcealer(RepairSettings settings) : IDisposable
     /// <summary>The next frame does not follow the last one.</summary>
     public void Interrupt() => drift.Interrupt();
 
+    public void Forget() => drift.Forget();
+
     /// <summary>Fills the holes of a frame.</summary>
     public void Conceal(StoredPicture picture, in Neighbours around, in FrameTiming timing, MotionHint? laterMotion = null)
     {

@@ -52,6 +52,8 @@ internal sealed class PictureMotion
         }
     }
 
+    public void Forget() => (IsKnown, isBidirectional, isRead) = (false, false, false);
+
     public MotionField Read(DecodedPicture picture, DamageMap layout)
     {
         if (field is null || !field.Fits(layout))

@@ -6,7 +6,11 @@ using StreamConceal.Transport.Media;
 namespace StreamConceal.Pipeline.Repair.Loop;
 
 /// <summary>The state of the three stages just before a unit. Its sequencer and playout are copies that never run.</summary>
-internal sealed record Checkpoint(Sequencer Sequencer, DecodeLoopState Loop, Playout<StoredPicture> Playout);
+internal sealed record Checkpoint(Sequencer Sequencer, DecodeLoopState Loop, Playout<StoredPicture> Playout)
+{
+    /// <inheritdoc cref="SkippedUnits.IsIntact"/>
+    public bool IsIntact { get; set; }
+}
 
 /// <summary>The checkpoints before the units that a late packet could still change, oldest first. It reuses them.</summary>
 internal sealed class CheckpointList(Func<Checkpoint> create)

@@ -21,6 +21,11 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
     private readonly Playout<StoredPicture> playout;
     private readonly FrameRenderer renderer;
     private readonly CheckpointList checkpoints;
+    private readonly IFrameSink sink;
+    private readonly SkippedUnits? skipped;
+
+    /// <summary>The state before the skipped units, and room for the next such.</summary>
+    private (Checkpoint Kept, Checkpoint Spare) beforeSkipped;
     private (long Index, bool IsDecoded)? revision;
 
     public StreamRepairer(RepairSettings settings, IFrameSink sink, ILogger logger)
@@ -31,7 +36,13 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
         loop = new DecodeLoop(settings, policy, log);
         renderer = new FrameRenderer(sink, settings);
         playout = new Playout<StoredPicture>(renderer, log, settings.JoinAtOnce);
-        checkpoints = new CheckpointList(() => new Checkpoint(new(this, log), loop.NewState(), new(renderer, log, false)));
+        checkpoints = new CheckpointList(NewCheckpoint);
+
+        // Look-ahead corrects frames by their motion, which only decoding gives.
+        (this.sink, skipped) = (sink, settings is { IsForwarded: true, LookAhead: <= 1 } ? new SkippedUnits(log) : null);
+        beforeSkipped = (NewCheckpoint(), NewCheckpoint());
+
+        Checkpoint NewCheckpoint() => new(new(this, log), loop.NewState(), new(renderer, log, false));
     }
 
     /// <summary>May be changed between units, to shed load.</summary>
@@ -56,12 +67,24 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
     public void Push(in AccessUnit unit)
     {
         revision = unit.Info.Index == revision?.Index ? revision : null;
-        if (unit.Info.MayBeRevised)
+        bool wasIntact = skipped?.IsIntact == true;
+        DecideOnSamples(unit);
+        if (unit.Info.MayBeRevised && !TrySave(checkpoints.Add(unit.Info.Index), wasIntact))
         {
-            Save(unit.Info.Index);
+            checkpoints.DropFrom(unit.Info.Index);
         }
 
         sequencer.Push(unit);
+        if (loop.SkipsSamples)
+        {
+            skipped!.Add(unit);
+        }
+
+        if (loop.MissesSamples)
+        {
+            DecodeSkipped();
+        }
+
         Play(sequencer.Depth, moreUnitsFollow: true);
         checkpoints.Expire(unit.Info);
     }
@@ -89,6 +112,11 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
     /// <summary>Hands on the frames that are still held.</summary>
     public void Finish()
     {
+        if (sink.NeedsSamples)
+        {
+            DecodeSkipped();
+        }
+
         loop.Finish();
         for (int depth = sequencer.Depth; depth >= 0; depth--)
         {
@@ -102,6 +130,7 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
     public void Dispose()
     {
         checkpoints.Clear();
+        beforeSkipped.Kept.Loop.Clear();
         renderer.Dispose();
         loop.Dispose();
     }
@@ -165,15 +194,59 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
         }
     }
 
-    private void Save(long index)
+    /// <summary>Lazy decoding: while the stream is intact and the sink needs no samples, the decoder reads only headers.</summary>
+    private void DecideOnSamples(in AccessUnit unit)
     {
-        Checkpoint checkpoint = checkpoints.Add(index);
+        bool renews = skipped?.Observe(unit, sequencer.Timing.Reorders, checkpoints.Macroblocks) == true;
+        bool skips = skipped is { MaySkip: true } && !playout.ExpectsLoss && loop.IsExact && !sink.NeedsSamples;
+        if (!skips)
+        {
+            DecodeSkipped();
+        }
+
+        if (renews)
+        {
+            loop.Forget();
+        }
+
+        if (skips && (renews || !loop.SkipsSamples) && TrySave(beforeSkipped.Spare, isIntact: true))
+        {
+            beforeSkipped.Kept.Loop.Clear();
+            (beforeSkipped, loop.SkipsSamples) = ((beforeSkipped.Spare, beforeSkipped.Kept), true);
+            skipped!.Clear();
+        }
+    }
+
+    private void DecodeSkipped()
+    {
+        if (!loop.SkipsSamples)
+        {
+            return;
+        }
+
+        Restore(beforeSkipped.Kept);
+        beforeSkipped.Kept.Loop.Clear();
+        for (int index = 0; index < skipped!.Count; index++)
+        {
+            sequencer.Push(skipped[index]);
+            Play(sequencer.Depth, moreUnitsFollow: true);
+        }
+    }
+
+    private bool TrySave(Checkpoint checkpoint, bool isIntact)
+    {
         checkpoint.Sequencer.CopyFrom(sequencer);
         checkpoint.Playout.CopyFrom(playout);
-        if (!loop.TrySave(checkpoint.Loop))
-        {
-            checkpoints.DropFrom(index);
-        }
+        checkpoint.IsIntact = isIntact;
+        return loop.TrySave(checkpoint.Loop);
+    }
+
+    private void Restore(Checkpoint checkpoint)
+    {
+        sequencer.CopyFrom(checkpoint.Sequencer);
+        loop.Restore(checkpoint.Loop);
+        playout.CopyFrom(checkpoint.Playout);
+        renderer.Rewind(playout.PlayedUntil);
     }
 
     private bool TryRewind(long index)
@@ -181,10 +254,8 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
         Checkpoint? checkpoint = MayRewind ? checkpoints.Find(index) : null;
         if (checkpoint is not null)
         {
-            sequencer.CopyFrom(checkpoint.Sequencer);
-            loop.Restore(checkpoint.Loop);
-            playout.CopyFrom(checkpoint.Playout);
-            renderer.Rewind(playout.PlayedUntil);
+            Restore(checkpoint);
+            skipped?.IsIntact = checkpoint.IsIntact;
         }
 
         // A revision may add units, so later checkpoints no longer fit their numbers.

@@ -17,6 +17,20 @@ internal sealed class DisplayQueue<TPicture>
 
     public int Count => waiting.Count;
 
+    /// <summary>Whether a frame waits that was received before this unit.</summary>
+    public bool HoldsUnitBefore(long index)
+    {
+        foreach (TPicture picture in waiting)
+        {
+            if (!picture.IsStandIn && picture.Facts.UnitIndex < index)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>Adds a frame. If it and another claim one slot, the stand-in among them is returned instead of queued.</summary>
     public TPicture? Add(TPicture picture, bool followsLoss, in FrameTiming timing)
     {

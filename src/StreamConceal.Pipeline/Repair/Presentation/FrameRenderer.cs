@@ -45,6 +45,12 @@ internal sealed class FrameRenderer(IFrameSink sink, RepairSettings settings) : 
             return;
         }
 
+        if (previous.Facts.IsUndecoded && next is not null)
+        {
+            // A lost picture that leads a keyframe, before which nothing was decoded.
+            (beforePrevious, previous, next) = (null, next, null);
+        }
+
         long started = Stopwatch.GetTimestamp();
         if (whole.Columns != previous.Damage.Columns || whole.Rows != previous.Damage.Rows || !whole.Lost[0])
         {

@@ -32,7 +32,7 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
     /// <summary>Adds a frame. Its motion and drift are those of <paramref name="source"/>, or are taken to be.</summary>
     public void Add(VideoFrame coded, DamageMap damage, in FrameFacts facts, StoredPicture source)
     {
-        if (length == 0)
+        if (length == 0 && line.Count == 0 && (facts.EndsGroup || !settings.IsForwarded))
         {
             Send(coded, damage, facts);
             return;
@@ -42,7 +42,7 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
         held.Set(coded, damage, facts, source);
         line.Add(held);
         suitsCorrection &= facts.Type != 'B' || source.ReorderedBy <= BackwardCorrector.MostBFrames;
-        if (Preset == ConcealmentPreset.Best && suitsCorrection && coded.IsYuv420)
+        if (length > 0 && Preset == ConcealmentPreset.Best && suitsCorrection && coded.IsYuv420)
         {
             long started = Stopwatch.GetTimestamp();
             corrector ??= new BackwardCorrector(
@@ -55,9 +55,12 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
             corrector?.Clear();
         }
 
-        if (line.Count > length)
+        for (int group = OldestGroup(); group > 0 && line.Count - group >= length; group = OldestGroup())
         {
-            SendOldest(isEnding: false);
+            for (; group > 0; group--)
+            {
+                SendOldest(isEnding: false);
+            }
         }
     }
 
@@ -94,6 +97,11 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
     private static void Charge(HeldFrame held, long started) =>
         held.Facts = held.Facts with { ConcealmentTime = held.Facts.ConcealmentTime + Stopwatch.GetElapsedTime(started) };
 
+    /// <summary>How many of the oldest frames must go together; zero until the last of them has come.</summary>
+    private int OldestGroup() => !settings.IsForwarded || line.Count > length + FrameFacts.LongestGroup
+        ? Math.Min(1, line.Count)
+        : line.FindIndex(static held => held.Facts.EndsGroup) + 1;
+
     private void SendOldest(bool isEnding)
     {
         long started = Stopwatch.GetTimestamp();
@@ -128,7 +136,7 @@ internal sealed class LookAheadLine(IFrameSink sink, RepairSettings settings) : 
     private void Send(VideoFrame coded, DamageMap damage, in FrameFacts facts)
     {
         SentUntil = facts.Timestamp;
-        cropped.ShareCropped(coded);
+        cropped.ShareCropped(coded, settings.PictureSize);
         sink.OnFrame(cropped, damage, facts);
         cropped.Clear();
     }

@@ -27,6 +27,9 @@ internal sealed class Playout<TPicture>(IFrameRenderer<TPicture> renderer, Repai
     /// <summary>The time of the latest frame that has had its turn.</summary>
     public long? PlayedUntil => state.PlayedUntil;
 
+    /// <summary>Whether a slot that is yet to be played may be empty.</summary>
+    public bool ExpectsLoss => state.MayBeLost > 0;
+
     public void NoteLoss(in LossNotice loss)
     {
         state.MayBeLost = (int)Math.Min(MaxFramesForAGap, (long)state.MayBeLost + loss.Pictures);
@@ -143,7 +146,13 @@ internal sealed class Playout<TPicture>(IFrameRenderer<TPicture> renderer, Repai
     private FrameFacts Retime(in FrameFacts facts, long timestamp, in FrameTiming timing)
     {
         state.PlayedUntil = Math.Max(timestamp, (state.PlayedUntil + 1) ?? timestamp);
-        return facts with { Timestamp = state.PlayedUntil.Value, Duration = timing.Interval };
+        state.LatestUnit = Math.Max(state.LatestUnit, facts.UnitIndex);
+        return facts with
+        {
+            Timestamp = state.PlayedUntil.Value,
+            Duration = timing.Interval,
+            EndsGroup = !queue.HoldsUnitBefore(state.LatestUnit),
+        };
     }
 
     private struct State
@@ -159,6 +168,7 @@ internal sealed class Playout<TPicture>(IFrameRenderer<TPicture> renderer, Repai
         public int MayBeLost;
         public long LossUntil;
         public long LastCertain;
+        public long LatestUnit;
         public long? OrderStep;
         public int FramesHidden;
         public bool HasJoined;

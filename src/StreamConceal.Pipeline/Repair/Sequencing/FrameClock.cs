@@ -40,14 +40,16 @@ internal sealed class FrameClock
         state.HasReordered |= header.Type == 'B' || (header.FramesAfterPrevious < 0 && info.MaxPicturesLostBefore == 0);
         state.LastStamp = (info.Timestamp, state.LastStamp) switch
         {
-            (long given, long before) when !state.HasReordered && !header.IsField => KeepMoving(given, before, info),
+            (long given, long before) when !state.HasReordered && !header.IsField && !state.WasGuessed => KeepMoving(given, before, info),
             (long given, _) => given + state.Offset,
             (null, long before) when Timing.Reorders && header.FramesAfterPrevious is double frames =>
                 before + (long)(frames * Timing.Interval),
+            (null, long before) when Timing.IsGiven && header.FramesAfterPrevious is > 0 and double frames
+                && frames <= info.MaxPicturesLostBefore + 1 => before + (long)(frames * Timing.Interval),
             (null, long) => Timing.Newest + Timing.Interval,
             _ => 0,
         };
-        state.LastArrival = info.ArrivedAt;
+        (state.LastArrival, state.WasGuessed) = (info.ArrivedAt, info.Timestamp is null);
         return state.LastStamp.Value;
     }
 
@@ -125,6 +127,7 @@ internal sealed class FrameClock
         public bool HasReordered;
         public long Offset;
         public long? LastStamp;
+        public bool WasGuessed;
         public TimeSpan LastArrival;
         public long? LastInOrder;
     }

@@ -62,6 +62,12 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
 
         long timestamp = clock.Stamp(info, header);
         NoteLoss(info.MaxPicturesLostBefore, timestamp);
+        if (state.LostBeforeGuess > 0)
+        {
+            sink.OnLoss(new LossNotice(state.LostBeforeGuess, state.LossUntil = Math.Max(state.LossUntil, timestamp), null));
+        }
+
+        state.LostBeforeGuess = info.Timestamp is null && Timing.IsGiven ? info.MaxPicturesLostBefore : 0;
         (state.HidesReordering, state.LeavesRoom) = (header.HidesReordering, header.FramesAfterPrevious > 1 && state.MayBeLost == 0);
         PossibleLoss loss = info.FollowsRestart ? default : new(state.MayBeLost, info.LossIsInvisible);
         sequence.PlanStandIns(timestamp, loss, Timing, standIns);
@@ -78,6 +84,7 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
         {
             Timestamp = timestamp,
             UnitIndex = index,
+            LastUnitIndex = index,
             Type = header.Type,
             IsIdr = header.IsIdr,
             PacketsLost = state.PacketsLost,
@@ -121,7 +128,8 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
     {
         for (int i = 0; i < standIns.Count; i++)
         {
-            FrameFacts facts = new() { Timestamp = standIns.TimestampOf(i), UnitIndex = -1, Type = '?', ArrivedAt = state.ArrivedAt };
+            FrameFacts facts =
+                new() { Timestamp = standIns.TimestampOf(i), UnitIndex = -1, LastUnitIndex = -1, Type = '?', ArrivedAt = state.ArrivedAt };
             Decode(standIns.UnitOf(i), new DecodeStep(facts, Timing, OffersMotion: false));
         }
 
@@ -210,5 +218,8 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
         /// <summary>Pictures, since the last one that was read.</summary>
         public int MayBeLost;
         public long LossUntil;
+
+        /// <summary>The latest picture lost its time in a gap, so the slots of this many may lie after the one that it got.</summary>
+        public int LostBeforeGuess;
     }
 }

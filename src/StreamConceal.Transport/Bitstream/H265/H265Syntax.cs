@@ -43,6 +43,10 @@ internal sealed class H265Syntax : VideoSyntax
 
     public override byte WithType(byte first, int type) => (byte)((first & 0x81) | ((type & 0x3F) << 1));
 
+    /// <summary>A CRA becomes a BLA, which starts a new sequence (§7.4.2.2).</summary>
+    public override byte AfterSplice(byte first) =>
+        TypeOf(first) == (int)NalUnitType.Cra ? WithType(first, (int)NalUnitType.BlaWithLeading) : first;
+
     public override PayloadKind KindOfPayload(ReadOnlySpan<byte> payload) => NalHeader.Of(payload) switch
     {
         { TemporalId: < 0 } or { Type: NalUnitType.Paci } => PayloadKind.Unsupported,

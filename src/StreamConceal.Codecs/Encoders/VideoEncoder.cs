@@ -6,11 +6,12 @@ using StreamConceal.Codecs.Pictures;
 namespace StreamConceal.Codecs.Encoders;
 
 /// <summary>Frames in, Annex B packets out, with parameter sets before each keyframe. It serves one thread.</summary>
-internal sealed unsafe class H264Encoder : IDisposable
+internal sealed unsafe class VideoEncoder : IDisposable
 {
     private const int MaxThreads = 4;
 
     private readonly long? bitRate;
+    private readonly bool isVaapi;
     private readonly FrameRate rate;
     private readonly Action<MediaPacket> onPacket;
     private readonly FrameScaler scaler = new();
@@ -19,62 +20,68 @@ internal sealed unsafe class H264Encoder : IDisposable
     private AVCodecContext* context;
     private int framesHeld;
 
-    /// <summary>Opens x264. Frames of another format are converted; a packet is valid only during its call.</summary>
-    /// <exception cref="CodecException">x264 refuses the settings.</exception>
-    public H264Encoder(VideoFormat format, FrameRate rate, EncoderSettings settings, Action<MediaPacket> onPacket)
+    /// <summary>Opens the encoder. Frames of another format are converted; a packet is valid only during its call.</summary>
+    /// <exception cref="CodecException">It refuses the settings, or its device is missing.</exception>
+    public VideoEncoder(VideoFormat format, FrameRate rate, EncoderSettings settings, Action<MediaPacket> onPacket)
     {
         Format = format;
         this.rate = rate;
         this.onPacket = onPacket;
         bitRate = settings.BitRate;
-        context = FFmpegResult.NotNull(ffmpeg.avcodec_alloc_context3(ffmpeg.avcodec_find_encoder_by_name("libx264")));
+        isVaapi = settings.Name.EndsWith("_vaapi", StringComparison.Ordinal);
+        context = FFmpegResult.NotNull(ffmpeg.avcodec_alloc_context3(ffmpeg.avcodec_find_encoder_by_name(settings.Name)));
         Configure(settings);
-        string keyint = settings.KeyframeInterval?.ToString(CultureInfo.InvariantCulture) ?? "infinite";
-        AVDictionary* options = OptionDictionary.From(
-        [
-            ("preset", settings.Preset),
-            ("tune", settings.Tune),
-            ("profile", settings.Profile),
-            ("crf", bitRate is null ? settings.Quality.ToString(CultureInfo.InvariantCulture) : null),
-            ("forced-idr", "1"),
-            ("x264-params", $"keyint={keyint}:scenecut=0:{settings.Options}".TrimEnd(':')),
-        ]);
-        int result = ffmpeg.avcodec_open2(context, null, &options);
+        AVDictionary* options = OptionDictionary.From(settings.IsHardware ? HardwareOptions(settings) : SoftwareOptions(settings));
+        int result = isVaapi ? VaapiSurfaces.Attach(context) : 0;
+        result = result < 0 ? result : ffmpeg.avcodec_open2(context, null, &options);
         ffmpeg.av_dict_free(&options);
         if (result < 0)
         {
             Dispose();
-            result.OrThrow($"cannot encode {format.Width}x{format.Height} pictures with these settings");
+            result.OrThrow(settings.IsHardware
+                ? $"{settings.Name} finds no {(isVaapi ? "/dev/dri/renderD*" : "/dev/video*")} device that encodes {format.Width}x{format.Height}"
+                : $"cannot encode {format.Width}x{format.Height} pictures with these settings");
         }
     }
+
+    /// <summary>The H.264 and H.265 encoders that FFmpeg was built with.</summary>
+    public static IEnumerable<string> Available => Array.FindAll(
+        [EncoderSettings.X264, EncoderSettings.X265, "h264_vaapi", "hevc_vaapi", "h264_v4l2m2m", "hevc_v4l2m2m"], Exists);
 
     public VideoFormat Format { get; }
 
     /// <summary>Whether some frame has gone in whose packet has not come out.</summary>
     public bool HoldsFrames => framesHeld > 0;
 
-    /// <summary>What x264 has against the settings, or null. FFmpeg itself would skip an unknown option.</summary>
+    /// <summary>What the encoder has against the settings, or null. FFmpeg itself would skip an unknown option.</summary>
     public static string? FindFault(EncoderSettings settings)
     {
         FFmpegLibrary.EnsureLoaded();
         List<string> complaints = [];
         try
         {
-            FFmpegLog.Collect(complaints, () => new H264Encoder(new(64, 64), new(30), settings, _ => { }).Dispose());
-            return complaints.Find(line => line.StartsWith("Error parsing", StringComparison.Ordinal));
+            FFmpegLog.Collect(
+                complaints, () => new VideoEncoder(settings.IsHardware ? new(640, 480) : new(64, 64), new(30), settings, _ => { }).Dispose());
+            return complaints.Find(line => line.Split(' ') is ["Error", "parsing", ..] or ["Unknown", "option:", ..] or ["Invalid", "value", ..]);
         }
         catch (CodecException failure)
         {
-            return complaints.FirstOrDefault(failure.Message);
+            return settings.IsHardware ? failure.Message : complaints.FirstOrDefault(failure.Message);
         }
     }
 
     /// <summary>Encodes a frame whose timestamp, in 90 kHz ticks, is later than the last.</summary>
     public void Encode(VideoFrame frame, long timestamp, bool asKeyframe = false)
     {
-        input.Share(scaler.Convert(frame, Format));
+        VideoFormat samples = isVaapi ? Format with { Pixels = VaapiSurfaces.Layout } : Format;
+        input.Share(scaler.Convert(frame, samples));
+        input.Handle->format = (int)samples.Pixels;
+        if (isVaapi)
+        {
+            VaapiSurfaces.Upload(context, input);
+        }
+
         Format.Describe(input);
-        input.Handle->format = (int)Format.Pixels;
         input.Handle->pts = timestamp;
         input.Handle->duration = rate.Interval;
         input.Handle->pict_type = asKeyframe ? AVPictureType.AV_PICTURE_TYPE_I : AVPictureType.AV_PICTURE_TYPE_NONE;
@@ -83,7 +90,7 @@ internal sealed unsafe class H264Encoder : IDisposable
         input.Clear();
     }
 
-    /// <summary>Keeps the bit rate true when frames come at another interval than x264 was told at the start.</summary>
+    /// <summary>Keeps the bit rate true when frames come at another interval than the encoder was told at the start.</summary>
     public void AdaptToInterval(long ticks)
     {
         if (bitRate is { } wanted)
@@ -105,6 +112,39 @@ internal sealed unsafe class H264Encoder : IDisposable
         output.Dispose();
     }
 
+    private static bool Exists(string name)
+    {
+        FFmpegLibrary.EnsureLoaded();
+        return ffmpeg.avcodec_find_encoder_by_name(name) != null;
+    }
+
+    private static (string, string?)[] HardwareOptions(EncoderSettings settings) =>
+    [
+        ("bf", "0"),
+        ("g", $"{settings.KeyframeInterval ?? short.MaxValue}"),
+        ("async_depth", "1"),
+        .. from option in (settings.Options ?? string.Empty).Split(':')
+           where option.Contains('=')
+           select (option.Split('=')[0], option.Split('=', 2)[1]),
+    ];
+
+    private (string, string?)[] SoftwareOptions(EncoderSettings settings)
+    {
+        string? keyint = settings.KeyframeInterval?.ToString(CultureInfo.InvariantCulture);
+        string own = settings.IsH265
+            ? $"keyint={keyint ?? "-1"}:open-gop=0:repeat-headers=1:info=0:log-level=error:pools={context->thread_count}:frame-threads=1"
+            : $"keyint={keyint ?? "infinite"}";
+        return
+        [
+            ("preset", settings.Preset),
+            ("tune", settings.Tune),
+            ("profile", settings.Profile),
+            ("crf", bitRate is null ? settings.Quality.ToString(CultureInfo.InvariantCulture) : null),
+            ("forced-idr", "1"),
+            (settings.IsH265 ? "x265-params" : "x264-params", $"{own}:scenecut=0:{settings.Options}".TrimEnd(':')),
+        ];
+    }
+
     private void Configure(EncoderSettings settings)
     {
         context->width = Format.Width;
@@ -123,9 +163,13 @@ internal sealed unsafe class H264Encoder : IDisposable
 
         // Any other value would override the tune's choice between slice and frame threads.
         context->thread_type = 0;
-        if (bitRate is { } wanted)
+
+        // Hardware has no rate factor, so it gets a tenth of a bit for each sample.
+        long usual = (long)Format.Width * Format.Height * rate.Numerator / rate.Denominator / 10;
+        if ((bitRate ?? settings.MaxBitRate ?? (settings.IsHardware ? usual : null)) is { } most)
         {
-            SetBitRate(wanted);
+            SetBitRate(most);
+            context->bit_rate = bitRate is null && !settings.IsHardware ? 0 : most;
         }
     }
 

@@ -1,0 +1,87 @@
+using StreamConceal.Pipeline.Tests.Session;
+using StreamConceal.Testing;
+using StreamConceal.Transport.Sending;
+
+namespace StreamConceal.Pipeline.Tests.Repair;
+
+/// <summary>Encoders with different habits, each through RTP and MPEG-TS, against the system's FFmpeg.</summary>
+public sealed class EncoderMatrixTests
+{
+    private static readonly TestClip Plain = new() { Frames = 75 };
+    private static readonly TestClip Reordered = Plain with { Sender = Sender.Broadcast };
+
+    private static readonly Dictionary<string, TestClip> Clips = new()
+    {
+        ["OpenH264"] = Plain with { IsOpenH264 = true },
+        ["x264"] = Plain,
+        ["x264, slices"] = Plain with { Sender = Sender.Conference },
+        ["x264, B-pyramid"] = Reordered,
+        ["x264, open GOP"] = Reordered with { X264 = "open-gop=1" },
+        ["x264, weighted"] = Reordered with { X264 = "weightp=2:weightb=1:direct=temporal" },
+        ["x264, 16 references"] = Plain with { X264 = "ref=16" },
+        ["x264, interlaced"] = Reordered with { X264 = "interlaced=1" },
+        ["x264, uneven"] = Plain with { IsUneven = true },
+        ["x264, uneven B-frames"] = Reordered with { IsUneven = true },
+        ["x264, 10 bits"] = Reordered with { IsDeep = true },
+        ["x265"] = Plain with { IsH265 = true },
+        ["x265, slices"] = Plain with { IsH265 = true, Sender = Sender.Conference },
+        ["x265, B-pyramid"] = Reordered with { IsH265 = true },
+        ["x265, open GOP"] = Reordered with { IsH265 = true, X265 = "open-gop=1" },
+        ["x265, temporal layers"] = Reordered with { IsH265 = true, X265 = "temporal-layers=1:ctu=16" },
+        ["x265, 10 bits"] = Plain with { IsH265 = true, IsDeep = true, X265 = "ctu=64" },
+    };
+
+    public static TheoryData<string, bool> Cases
+    {
+        get
+        {
+            TheoryData<string, bool> cases = [];
+            foreach (string name in Clips.Keys)
+            {
+                cases.Add(name, false);
+                cases.Add(name, true);
+            }
+
+            return cases;
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void Without_loss_the_frames_and_their_times_are_FFmpegs(string encoder, bool inMpegTs)
+    {
+        TestClip clip = Clips[encoder];
+        RepairRun run = new(FeedOf(clip, inMpegTs));
+        long[] times = [.. clip.AccessUnits().Select(unit => unit.Timestamp).Order()];
+
+        TestStream.AssertSame(clip.Decoded.Frames, run.Frames);
+        Assert.Equal(times.Select(time => time - times[0]), run.Timestamps.Select(time => time - run.Timestamps[0]));
+        Assert.All(run.Facts, facts => Assert.Equal((0, 0, 0), (facts.PacketsLost, facts.MacroblocksConcealed, facts.TaintedShare)));
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void With_loss_untainted_frames_are_exact_and_so_are_all_from_the_next_whole_keyframe(string encoder, bool inMpegTs)
+    {
+        TestClip clip = Clips[encoder];
+        DatagramRecording feed = FeedOf(clip, inMpegTs);
+        RepairRun clean = new(feed);
+        Dictionary<long, byte[]> sent = clean.Timestamps.Zip(clean.Frames).ToDictionary();
+        for (int seed = 1; seed <= 12; seed++)
+        {
+            RepairRun run = new(feed.Through($"loss={2 * seed}%,burst={1 + (seed % 4)},seed={seed}", from: 0.12, until: 0.7));
+
+            Assert.All(
+                run.Facts.Zip(run.Frames).Where(frame => frame.First.TaintedShare == 0),
+                frame => Assert.True(sent[frame.First.Timestamp].SequenceEqual(frame.Second), $"seed {seed}: {frame.First}"));
+            TestStream.AssertSame(clean.Frames[^clip.KeyInterval..], run.Frames[^clip.KeyInterval..]);
+            Assert.True(run.Frames.Count == clip.Frames || (clip.IsUneven && run.Frames.Count < clip.Frames), $"seed {seed}: {run.Frames.Count}");
+            Assert.DoesNotContain(run.Frames, frame => IsFlat(frame));
+        }
+    }
+
+    private static DatagramRecording FeedOf(TestClip clip, bool inMpegTs) => inMpegTs ? clip.ToMpegTs() : clip.ToRtp();
+
+    /// <summary>Grey and green frames are; the test pattern is far from it.</summary>
+    private static bool IsFlat(byte[] frame) => frame.Take(frame.Length / 2).Distinct().Count() < 16;
+}
