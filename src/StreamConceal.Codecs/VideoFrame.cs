@@ -31,6 +31,9 @@ internal sealed unsafe class VideoFrame : IDisposable
     /// <summary>Whether it is 8-bit 4:2:0, the only format that <see cref="Picture"/> can show.</summary>
     public bool IsYuv420 => Format is AVPixelFormat.AV_PIX_FMT_YUV420P or AVPixelFormat.AV_PIX_FMT_YUVJ420P;
 
+    /// <summary>Whether it is 10-bit 4:2:0.</summary>
+    public bool IsDeepYuv420 => Format == AVPixelFormat.AV_PIX_FMT_YUV420P10LE;
+
     /// <summary>A view of the samples, valid until this handle changes.</summary>
     public Picture Picture => IsYuv420
         ? new(PlaneAt(0, Width, Height), ChromaAt(1), ChromaAt(2))

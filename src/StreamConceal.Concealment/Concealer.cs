@@ -57,6 +57,7 @@ public sealed class Concealer : IDisposable
     {
         context.RequireFit(picture, damage);
         scene.Set(picture, damage, context.Previous, context.Next);
+        scene.IsInterlaced = context.IsInterlaced;
         if (scene.LostCount == 0)
         {
             return;
@@ -65,7 +66,7 @@ public sealed class Concealer : IDisposable
         bool isThorough = Preset != ConcealmentPreset.Fast;
         if (scene.HasReference)
         {
-            motion.Estimate(context, isThorough);
+            motion.Estimate(context, damage, isThorough);
             painter.Paint();
         }
 

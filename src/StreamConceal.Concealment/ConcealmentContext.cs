@@ -18,6 +18,12 @@ public readonly record struct ConcealmentContext
     /// <summary>The motion of a picture that follows it in decoding order.</summary>
     public MotionHint? LaterMotion { get; init; }
 
+    /// <summary>Whether even and odd lines are fields that were taken at different times.</summary>
+    internal bool IsInterlaced { get; init; }
+
+    /// <summary>A second view of the picture.</summary>
+    internal IMotionGuide? Guide { get; init; }
+
     /// <summary>Receives the estimated error of the concealed blocks.</summary>
     internal DriftMap? Drift { get; init; }
 

@@ -49,6 +49,12 @@ public readonly struct Picture
     /// <summary>Every second line, starting at line <paramref name="parity"/>.</summary>
     internal Picture Field(int parity) => new(Luma.Field(parity), Cb.Field(parity), Cr.Field(parity));
 
+    /// <summary>The upper left part.</summary>
+    internal Picture Crop(int width, int height) => new(
+        new(Luma.Samples, width, height, Luma.Stride),
+        new(Cb.Samples, Half(width), Half(height), Cb.Stride),
+        new(Cr.Samples, Half(width), Half(height), Cr.Stride));
+
     internal bool HasSizeOf(Picture other) => Width == other.Width && Height == other.Height;
 
     internal void CopyTo(Picture target)

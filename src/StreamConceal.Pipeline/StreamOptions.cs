@@ -36,6 +36,9 @@ public sealed class StreamOptions
     /// <summary>An <c>rtp://</c> address or a capture that brings the same RTP stream as the input over another link.</summary>
     public string? SecondPath { get; set; }
 
+    /// <summary>The camera's second, smaller stream of the same picture, as any kind of input. It repairs the main one.</summary>
+    public string? Substream { get; set; }
+
     /// <summary>Ends a live input after this long without video; null waits for ever.</summary>
     public TimeSpan? IdleTimeout { get; set; }
 

@@ -8,12 +8,14 @@ using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Bitstream.H264;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.MpegPs;
 using StreamConceal.Transport.MpegTs;
 using StreamConceal.Transport.Rtcp;
 using StreamConceal.Transport.Rtp;
 using StreamConceal.Transport.Rtsp;
 using StreamConceal.Transport.Sdp;
 using StreamConceal.Transport.Sending;
+using StreamConceal.Transport.Serving;
 using StreamConceal.Transport.Sources;
 using H265 = StreamConceal.Transport.Bitstream.H265;
 
@@ -44,6 +46,11 @@ internal static class Targets
         ["sdp"] = Refusing<InputException>(bytes => SdpReader.Read(bytes, "fuzz")),
         ["rtsp"] = Refusing<InvalidDataException>(Refusing<InputException>(ReadRtsp)),
         ["mpegts"] = Refusing<InputException>(Demultiplex),
+        ["mpegps"] = Refusing<InputException>(bytes => Feed(
+            new PsDemuxer(Assembler(VideoCarrier.MpegTs, new CheckingSink()), new AudioOutlet(new CheckingSink()), NullLogger.Instance, null),
+            bytes,
+            1400)),
+        ["server"] = Refusing<InvalidDataException>(Serve),
         ["capture"] = Refusing<InputException>(ReadCapture),
         ["trace"] = Refusing<FormatException>(bytes => LossTrace.Read(new StreamReader(new MemoryStream(bytes)), "fuzz")),
     };
@@ -143,9 +150,16 @@ internal static class Targets
     private static void ReadH265(byte[] bytes)
     {
         H265.HeaderReader reader = new();
+        H265.H265PictureSequence sequence = new();
         foreach (byte[] piece in bytes.Chunk(200))
         {
             reader.Read(piece, out _)?.WriteEmptySlice(new byte[H265.SliceHeader.EmptySliceCapacity]);
+            if (sequence.Read(piece) is { IsSkipped: false })
+            {
+                FrameTiming timing = new() { Interval = 3000, IsGiven = true, Reorders = bytes.Length % 2 == 0 };
+                sequence.PlanStandIns(3000 * piece[^1], new PossibleLoss(piece[^1], MayBeUncounted: true), timing, new StandIns());
+                sequence.NoteDecoded(3000 * piece[^1], resetsOrder: false, timing);
+            }
         }
 
         AccessUnitAssembler assembler = Assembler(VideoCarrier.AnnexB, new CheckingSink());
@@ -166,7 +180,14 @@ internal static class Targets
         }
 
         CheckingSink sink = new();
-        Feed(new TsDemuxer(Assembler(VideoCarrier.MpegTs, sink), new AudioOutlet(sink), null, NullLogger.Instance), bytes, 1472);
+        SideTrackQueue others = new(keepsAudio: true, NullLogger.Instance);
+        Feed(new TsDemuxer(Assembler(VideoCarrier.MpegTs, sink), new AudioOutlet(sink), null, NullLogger.Instance, others), bytes, 1472);
+        if (others.Program is { } program)
+        {
+            TsWriter writer = new(VideoCodec.H264);
+            writer.WritePicture(program, [0, 0, 1, 5], timestamp: 0, decodingTime: 0, isKeyframe: true);
+            others.Take(long.MaxValue, (pid, unit, _) => writer.WriteUnit(pid, unit));
+        }
     }
 
     private static void ReadCapture(byte[] bytes)
@@ -201,6 +222,27 @@ internal static class Targets
                         url.Redirect(message.Header("Location") ?? "")?.Host is null or "camera", "the host stays");
                 }
             }
+        }
+    }
+
+    /// <summary>What the RTSP server reads of a reader's requests.</summary>
+    private static void Serve(byte[] bytes)
+    {
+        (RtspFramer framer, DigestGuard guard) = (new(), new());
+        foreach (byte[] piece in bytes.Chunk(1 + (bytes.Length % 512)))
+        {
+            piece.CopyTo(framer.GetSpace());
+            framer.Advance(piece.Length);
+            while (framer.TryReadPacket(out _, out _) || (framer.ReadMessage() is { } request && Check(request)))
+            {
+            }
+        }
+
+        bool Check(RtspMessage request)
+        {
+            CheckingSink.Require(!guard.Admits(request, new ReaderAccess(User: null, "secret")), "nobody gets in without the password");
+            CheckingSink.Require(TransportRequest.Choose(request.Header("Transport"), track: 0) is null or { Rtp: >= 0, Rtcp: >= 0 }, "ports exist");
+            return true;
         }
     }
 

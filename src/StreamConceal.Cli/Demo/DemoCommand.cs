@@ -1,6 +1,8 @@
 using System.CommandLine;
 using StreamConceal.Cli.Impair;
 using StreamConceal.Cli.Usage;
+using StreamConceal.Evaluation.Feeds;
+using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Storage;
 
 namespace StreamConceal.Cli.Demo;
@@ -20,7 +22,7 @@ internal static class DemoCommand
         Option<string> impair = new("--impair")
         {
             HelpName = "NETWORK",
-            Description = "The network to simulate, such as loss=5%,burst=3 or weak-wifi.",
+            Description = "The network to simulate, such as loss=5%,burst=3, late=5% or weak-wifi.",
             DefaultValueFactory = _ => "loss=2%,seed=1",
         };
         Option<string> output = new("--output", "-o")
@@ -28,10 +30,12 @@ internal static class DemoCommand
             HelpName = "FOLDER",
             Description = $"Where to write the results; by default a new folder, {DefaultFolder}.",
         };
+        Option<bool> substream = new("--substream") { Description = "Also send a small second stream, and repair from it." };
+        Option<OutputCodec> codec = new("--codec") { HelpName = "h264|h265", Description = "What the camera sends. [default: h264]" };
         Option<bool> overwrite = new("--overwrite", "-y") { Description = "Replace existing files." };
         Command command = new("demo", "Send footage through a lossy network, repair it, and compare the result with FFmpeg's.")
         {
-            video, impair, output, overwrite,
+            video, impair, substream, codec, output, overwrite,
         };
         command.SetAction((arguments, cancellation) => Task.Run(
             () =>
@@ -44,7 +48,12 @@ internal static class DemoCommand
                     throw new UsageException("--output needs the name of a folder");
                 }
 
-                new DemoRun(folder, Console.Out, cancellation).Run(arguments.GetValue(video), network, replaces);
+                DemoRun demo = new(folder, Console.Out, cancellation)
+                {
+                    Sender = arguments.GetValue(codec) == OutputCodec.H265 ? FeedSender.Camera265 : FeedSender.Camera,
+                    HasSubstream = arguments.GetValue(substream),
+                };
+                demo.Run(arguments.GetValue(video), network, replaces);
                 return ExitCode.Done;
             },
             CancellationToken.None));

@@ -21,6 +21,10 @@ internal sealed class DemoRun(string folder, TextWriter console, CancellationTok
     private readonly string picturePath = Path.Combine(folder, "side-by-side.png");
     private readonly string capturePath = Path.Combine(folder, "lossy.pcap");
 
+    public FeedSender Sender { get; init; } = FeedSender.Camera;
+
+    public bool HasSubstream { get; init; }
+
     public void Run(string? video, Network network, bool overwrite)
     {
         console.WriteLine(video is null ? "Filming the built-in harbour scene" : $"Reading {video}");
@@ -32,15 +36,17 @@ internal sealed class DemoRun(string folder, TextWriter console, CancellationTok
 
         (int width, int height) = original.Format;
         console.WriteLine($"Encoding {original.Frames.Count} frames of {width}x{height} as a camera would");
-        DatagramRecording clean = FeedSender.Camera.Send(original.Frames, original.Rate);
+        DatagramRecording clean = Sender.Send(original.Frames, original.Rate);
         DatagramRecording lossy = Transmit(clean, network);
 
         console.WriteLine("Repairing the same packets with FFmpeg's concealment and with ours");
         using Viewing best = View("No loss", original, clean, RepairMethod.Ffmpeg);
         using Viewing theirs = View("FFmpeg", original, lossy, RepairMethod.Ffmpeg);
         using Viewing ours = View("StreamConceal", original, lossy, RepairMethod.Adaptive);
-        ShowScores(best, theirs, ours);
-        WriteComparison(best, theirs, ours);
+        DatagramRecording? second = HasSubstream ? FeedSender.SendSubstream(original.Frames, original.Rate) : null;
+        using Viewing? guided = second is null ? null : View("With substream", original, lossy, RepairMethod.Adaptive, second);
+        ShowScores(best, theirs, guided is null ? [ours] : [ours, guided]);
+        WriteComparison(best, theirs, guided ?? ours);
     }
 
     /// <summary>Of the frames that the loss harmed in either picture, the one where our gain is the median.</summary>
@@ -67,21 +73,26 @@ internal sealed class DemoRun(string folder, TextWriter console, CancellationTok
         return received;
     }
 
-    private Viewing View(string name, Reel original, DatagramRecording feed, RepairMethod method)
+    private Viewing View(string name, Reel original, DatagramRecording feed, RepairMethod method, DatagramRecording? substream = null)
     {
         Viewing viewing = new(name, new Reel(original.Rate), []);
 
         // A bit error in the parameter sets can change the size.
         using FrameScaler scaler = new();
-        FeedPlayer.Play(feed, new RepairSettings { Method = method }, original.Rate, original.Frames.Count, (_, frame, _) =>
-            viewing.Reel.Add(scaler.Convert(frame, original.Format)));
+        FeedPlayer.Play(
+            feed,
+            new RepairSettings { Method = method },
+            original.Rate,
+            original.Frames.Count,
+            (_, frame, _) => viewing.Reel.Add(scaler.Convert(frame, original.Format)),
+            substream);
         cancellation.ThrowIfCancellationRequested();
         viewing.Psnr.AddRange(
             original.Frames.Zip(viewing.Reel.Frames, (sent, shown) => Psnr.Of(sent.Picture.Luma, shown.Picture.Luma)));
         return viewing;
     }
 
-    private void ShowScores(Viewing best, Viewing theirs, Viewing ours)
+    private void ShowScores(Viewing best, Viewing theirs, Viewing[] ours)
     {
         static string Row(Viewing row) => $"  {row.Name,-15}{row.Psnr.Average(),7:F2} dB{row.Psnr.Min(),11:F2} dB";
 
@@ -90,9 +101,9 @@ internal sealed class DemoRun(string folder, TextWriter console, CancellationTok
               Luma PSNR            mean   worst frame
             {Row(best)}
             {Row(theirs)}
-            {Row(ours)}
+            {string.Join('\n', ours.Select(Row))}
 
-              Gain over FFmpeg: {ours.Psnr.Average() - theirs.Psnr.Average():+0.00;-0.00} dB
+              Gain over FFmpeg: {ours[^1].Psnr.Average() - theirs.Psnr.Average():+0.00;-0.00} dB
 
             """);
     }

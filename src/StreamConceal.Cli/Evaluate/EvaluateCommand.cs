@@ -22,13 +22,13 @@ internal static class EvaluateCommand
 
     private static int Run(EvaluationRequest request, CancellationToken cancellation)
     {
-        Console.WriteLine(request.Experiment.Description);
+        Console.WriteLine(request.Experiments[0].Description);
         List<ClipResult> results = [];
         try
         {
-            foreach (Clip clip in request.Clips)
+            foreach ((Clip clip, IExperiment experiment) in request.Clips.SelectMany(_ => request.Experiments, ValueTuple.Create))
             {
-                results.Add(Evaluate(request, clip, cancellation));
+                results.Add(Evaluate(request, experiment, clip, cancellation));
                 TextReport.Write(Console.Out, results[^1]);
             }
 
@@ -36,7 +36,7 @@ internal static class EvaluateCommand
         }
         catch (OperationCanceledException)
         {
-            Console.Error.WriteLine($"Stopped after {results.Count} of {request.Clips.Count} clips.");
+            Console.Error.WriteLine($"Stopped after {results.Count / request.Experiments.Count} of {request.Clips.Count} clips.");
             return ExitCode.Failed;
         }
         finally
@@ -44,18 +44,18 @@ internal static class EvaluateCommand
             // The clips that were finished are kept, whatever became of a later one.
             if (results.Count > 0)
             {
-                Save(request.JsonPath, file => JsonReport.Write(file, request.Experiment, results));
-                Save(request.HtmlPath, file => HtmlReport.Write(file, request.Experiment, results));
+                Save(request.JsonPath, file => JsonReport.Write(file, request.Experiments[0], results));
+                Save(request.HtmlPath, file => HtmlReport.Write(file, request.Experiments[0], results));
             }
         }
     }
 
-    private static ClipResult Evaluate(EvaluationRequest request, Clip clip, CancellationToken cancellation)
+    private static ClipResult Evaluate(EvaluationRequest request, IExperiment experiment, Clip clip, CancellationToken cancellation)
     {
         ShowStatus($"Evaluating {clip.Name}...");
         try
         {
-            return request.Experiment.Run(clip, withPictures: request.HtmlPath is not null, cancellation);
+            return experiment.Run(clip, withPictures: request.HtmlPath is not null, cancellation);
         }
         finally
         {

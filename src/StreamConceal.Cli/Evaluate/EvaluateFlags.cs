@@ -33,11 +33,17 @@ internal sealed class EvaluateFlags
     private readonly Option<string> pattern =
         Flag("--pattern", "grid|rows|checkerboard|random", "The blocks to cut out. [default: grid]");
     private readonly Option<string> loss =
-        Flag("--loss", "SHARE", "Run the real pipeline, and lose this share of packets, such as 2%.");
+        Flag("--loss", "SHARE[,SHARE...]", "Run the real pipeline, and lose this share of packets, such as 2% or 1%,2%,5%.");
+
+    private readonly Option<string> late =
+        Flag("--late", "SHARE[:TIME-TIME]", "Run the real pipeline, and hold this share of packets up, by 80ms-250ms unless set.");
+
+    private readonly Option<bool> substream =
+        new("--substream") { Description = "Also repair with a second stream, a third of the size.", Arity = ArgumentArity.Zero };
     private readonly Option<string> burst = Flag("--burst", "PACKETS", "Lose them in runs of this mean length.");
     private readonly Option<string> sender = Flag(
         "--sender",
-        string.Join('|', FeedSender.All.Select(kind => kind.Name)),
+        string.Join('|', FeedSender.OfBothCodecs.Select(kind => kind.Name)),
         "How the clip is encoded for --loss. [default: camera]");
 
     private readonly Option<string> seed = Flag("--seed", "NUMBER", "Picks the random losses. [default: 1]");
@@ -55,7 +61,8 @@ internal sealed class EvaluateFlags
     {
         command.Arguments.Add(clips);
         Array.ForEach<Option>(
-            [size, frames, pattern, loss, burst, sender, seed, preset, lookAhead, json, html, overwrite], command.Options.Add);
+            [size, frames, pattern, loss, late, burst, sender, substream, seed, preset, lookAhead, json, html, overwrite],
+            command.Options.Add);
         paper.AddTo(command);
     }
 
@@ -63,9 +70,9 @@ internal sealed class EvaluateFlags
     /// <exception cref="UsageException">The flags are wrong.</exception>
     public EvaluationRequest Read(ParseResult arguments)
     {
-        IExperiment experiment = arguments.GetValue(loss) is null
-            ? ReadBlockExperiment(arguments)
-            : ReadFeedExperiment(arguments);
+        IExperiment[] experiments = (arguments.GetValue(loss) ?? (arguments.GetValue(late) is null ? null : "0%")) is { } shares
+            ? [.. shares.Split(',').Select(share => ReadFeedExperiment(arguments, share))]
+            : [ReadBlockExperiment(arguments)];
         string[] paths = arguments.GetRequiredValue(clips);
         string[] reports = [.. new[] { arguments.GetValue(json), arguments.GetValue(html) }.OfType<string>()];
         HashSet<string> taken = [.. paths.Select(Locations.Identify)];
@@ -85,12 +92,12 @@ internal sealed class EvaluateFlags
         bool namesDiffer = paths.DistinctBy(Path.GetFileName).Count() == paths.Length;
         Clip[] opened = Array.ConvertAll(
             paths, path => new Clip(path, namesDiffer ? Path.GetFileName(path) : path, count, MayBeRaw(path) ? rawSize : null));
-        return new EvaluationRequest(experiment, opened, arguments.GetValue(json), arguments.GetValue(html));
+        return new EvaluationRequest(experiments, opened, arguments.GetValue(json), arguments.GetValue(html));
     }
 
     private BlockExperiment ReadBlockExperiment(ParseResult arguments)
     {
-        if (Array.Find([burst, sender, lookAhead], flag => arguments.GetValue(flag) is not null) is { } stray)
+        if (Array.Find<Option>([burst, sender, lookAhead, substream], flag => arguments.GetResult(flag) is { Implicit: false }) is { } stray)
         {
             throw new UsageException($"{stray.Name}: needs --loss");
         }
@@ -105,16 +112,17 @@ internal sealed class EvaluateFlags
         };
     }
 
-    private FeedExperiment ReadFeedExperiment(ParseResult arguments)
+    private FeedExperiment ReadFeedExperiment(ParseResult arguments, string share)
     {
         if (arguments.GetValue(pattern) is not null)
         {
             throw new UsageException("--pattern and --loss are two experiments; give one of them");
         }
 
-        Dictionary<string, string> network = new[] { loss, burst }
+        Dictionary<string, string> network = new[] { late, burst }
             .Where(flag => arguments.GetValue(flag) is not null)
             .ToDictionary(flag => flag.Name.TrimStart('-'), flag => arguments.GetValue(flag)!);
+        network["loss"] = share;
         ImpairmentSettings impairment = Explain(string.Empty, () => ImpairmentSyntax.Resolve(network, "--"));
         RepairSettings settings = new()
         {
@@ -125,7 +133,11 @@ internal sealed class EvaluateFlags
         return new FeedExperiment(
             Value(arguments, sender, FeedSender.Camera, ParseSender),
             impairment with { Seed = (ulong)ReadSeed(arguments) },
-            settings);
+            settings)
+        {
+            NetworkName = ImpairmentSyntax.Join(network),
+            HasSubstream = arguments.GetValue(substream),
+        };
     }
 
     private int ReadSeed(ParseResult arguments) => Value(arguments, seed, 1, text => Whole(text, 0, int.MaxValue));
@@ -158,8 +170,8 @@ internal sealed class EvaluateFlags
         : throw new FormatException($"'{text}' is not a size, such as 352x288");
 
     private static FeedSender ParseSender(string text) =>
-        FeedSender.All.FirstOrDefault(kind => kind.Name.Equals(text, StringComparison.OrdinalIgnoreCase))
-        ?? throw new FormatException($"'{text}' is not one of {string.Join(", ", FeedSender.All.Select(kind => kind.Name))}");
+        FeedSender.OfBothCodecs.FirstOrDefault(kind => kind.Name.Equals(text, StringComparison.OrdinalIgnoreCase))
+        ?? throw new FormatException($"'{text}' is not one of {string.Join(", ", FeedSender.OfBothCodecs.Select(kind => kind.Name))}");
 
     private static bool MayBeRaw(string path) =>
         !SelfDescribing.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);

@@ -16,7 +16,7 @@ internal sealed class ImpairFlags
     private readonly Option<string> output = new("--output", "-o")
     {
         HelpName = "OUTPUT",
-        Description = "rtp://HOST:PORT or udp://HOST:PORT to send to, or a .pcap file.",
+        Description = "rtp://HOST:PORT or udp://HOST:PORT to send to, or a .pcap, .ts or .mp4 file.",
     };
 
     private readonly Option<bool> overwrite = new("--overwrite", "-y") { Description = "Replace existing files." };

@@ -5,8 +5,10 @@ using StreamConceal.Impairment;
 using StreamConceal.Impairment.Traces;
 using StreamConceal.Pipeline.Storage;
 using StreamConceal.Transport.Datagrams;
+using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Sockets;
+using StreamConceal.Transport.Sources;
 
 namespace StreamConceal.Cli.Impair;
 
@@ -20,6 +22,7 @@ internal sealed class ImpairRun(ImpairRequest request, ILogger logger, Cancellat
 
     private UdpSender? sender;
     private BufferedStream? capture;
+    private DamagedFileWriter? video;
 
     public void Run()
     {
@@ -41,6 +44,7 @@ internal sealed class ImpairRun(ImpairRequest request, ILogger logger, Cancellat
     {
         sender?.Dispose();
         capture?.Dispose();
+        video?.Dispose();
     }
 
     private void Relay(UdpEnd listen)
@@ -76,17 +80,23 @@ internal sealed class ImpairRun(ImpairRequest request, ILogger logger, Cancellat
 
     private void PlayVideo()
     {
-        VideoFileSender video = new(request.Input)
+        VideoFileSender file = new(request.Input)
         {
             Plays = request.Plays ?? 1,
             OnSdp = request.Sdp is { } path ? text => OutputFiles.Publish(path, text) : Console.Out.Write,
         };
         RtpSenderSettings stream = request.Target is { } target ? new() { Destination = UdpAddress.From(target.Media) } : new();
-        Impair(OpenOutput(rtcpInputPort: null), network => video.Send(stream, CaptureStart, network, cancellation));
+        Impair(OpenOutput(rtcpInputPort: null), network => file.Send(stream, CaptureStart, network, cancellation));
     }
 
     private IDatagramSink OpenOutput(int? rtcpInputPort)
     {
+        if (request.Target is null && DamagedFileWriter.Writes(request.Output!))
+        {
+            video = new DamagedFileWriter(request.Output!);
+            return new FeedReceiver(video, new InputSettings { RepairWindow = TimeSpan.Zero }, new ReceptionCounters(), logger);
+        }
+
         if (request.Target is not { } target)
         {
             capture = new BufferedStream(OutputFiles.Create(request.Output!, IfExists.Replace), 1 << 16);
@@ -109,6 +119,7 @@ internal sealed class ImpairRun(ImpairRequest request, ILogger logger, Cancellat
             play(network);
         }
 
+        video?.Finish();
         network.Trace?.Complete();
         ImpairmentSummary.Log(network.Counters, logger);
         if (sender?.Unsent > 0)

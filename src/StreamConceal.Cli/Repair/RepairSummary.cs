@@ -23,11 +23,13 @@ internal static partial class RepairSummary
             (packets.PacketsMismatched, "of mismatched FEC or second path"),
             (packets.PacketsDuplicated, "duplicated"),
             (packets.PacketsMalformed, "malformed"),
+            (packets.PacketsUnauthenticated, "not authentic"),
             (packets.PacketsForeign, "from other senders"),
             (packets.PacketsDroppedByKernel, "dropped by the kernel"));
         string otherFrames = Mention(
             (frames.Lost, "lost whole"),
             (frames.Held, "held"),
+            (frames.FromSubstream, "repaired from the substream"),
             (frames.Forwarded, "passed through"),
             (statistics.FramesDropped, "dropped"));
         (double lost, double concealed) = (LossPercent(statistics), Percent(frames.MacroblocksConcealed, frames.Macroblocks));

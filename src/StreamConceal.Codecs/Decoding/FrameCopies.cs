@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using FFmpeg.AutoGen;
 using StreamConceal.Codecs.Native;
+using StreamConceal.Concealment;
 
 namespace StreamConceal.Codecs.Decoding;
 
@@ -47,6 +48,10 @@ internal static unsafe class FrameCopies
 
         static bool Trims(int stated, int coded) => stated <= coded && (stated + 15) / 16 == (coded + 15) / 16;
     }
+
+    /// <summary>The part of an 8-bit coded frame that is meant to be seen, but with any margin above and to the left.</summary>
+    public static Picture Visible(this VideoFrame coded) =>
+        coded.Picture.Crop(coded.Width - (int)coded.Handle->crop_right, coded.Height - (int)coded.Handle->crop_bottom);
 
     /// <summary>Fills the lost macroblocks from the same place in <paramref name="source"/>, or with grey without one.</summary>
     public static void CopyLostBlocks(this DecodedPicture picture, VideoFrame? source)

@@ -5,14 +5,12 @@ namespace StreamConceal.Concealment.Adaptive;
 /// <summary>A decoded picture, with its damage, motion and drift.</summary>
 internal readonly record struct AnnotatedPicture(Picture Picture, DamageMap Damage, MotionField Motion, DriftMap Drift)
 {
-    /// <summary>
-    /// Whether all that was received of some columns of macroblocks is intra. The vectors of lost ones are the concealer's.
-    /// </summary>
-    public bool AreIntra(int firstColumn, int count)
+    /// <summary>Whether all that was received is intra. The vectors of lost macroblocks are the concealer's.</summary>
+    public bool IsIntra()
     {
         for (int row = 0; row < Damage.Rows; row++)
         {
-            for (int column = firstColumn; column < firstColumn + count; column++)
+            for (int column = 0; column < Damage.Columns; column++)
             {
                 if (!Damage[column, row] && Motion.Vectors[2 * ((row * Motion.Columns) + column)].IsKnown())
                 {
@@ -21,6 +19,6 @@ internal readonly record struct AnnotatedPicture(Picture Picture, DamageMap Dama
             }
         }
 
-        return true;
+        return Damage.Lost.Contains(false);
     }
 }

@@ -28,6 +28,9 @@ internal sealed class Scene
     /// <summary>Frames back to <see cref="Reference"/>: a vector times this is a displacement into it.</summary>
     public int Distance { get; private set; }
 
+    /// <inheritdoc cref="ConcealmentContext.IsInterlaced"/>
+    public bool IsInterlaced { get; set; }
+
     public bool HasReceived => LostCount < Columns * Rows;
 
     public void Set(Picture picture, DamageMap damage, ReferencePicture? previous, ReferencePicture? next)

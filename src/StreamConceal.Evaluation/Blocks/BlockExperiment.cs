@@ -31,7 +31,8 @@ internal sealed record BlockExperiment : IExperiment
     public string Description =>
         $"Seiler and Kaup's experiment, with the {Pattern.ToString().ToLowerInvariant()} pattern: blocks are cut " +
         "from each frame and concealed from the intact frame before. " +
-        "Figures are luma PSNR (dB) over the lost blocks, as means over frames.";
+        "Figures are luma PSNR (dB) over the lost blocks, as means over frames. " +
+        "The method \"adaptive\" is StreamConceal's own, and its default.";
 
     public ClipResult Run(Clip clip, bool withPictures, CancellationToken cancellation)
     {
@@ -62,11 +63,11 @@ internal sealed record BlockExperiment : IExperiment
             return new ClipResult(
                 clip.Name,
                 Invariant($"{clip.Width}x{clip.Height}, frames {First} to {lastFrame}, {blocks} blocks lost in each"),
-                [["method", "direct", "refined", "gain"], .. rows.Select(row => row.Cells())],
+                [["method", "direct", "refined", "refinement adds"], .. rows.Select(row => row.Cells())],
                 [.. rows.Select(row => row.Json(clip))],
                 [
                     new Chart("PSNR per frame", First, shown),
-                    new Chart("Gain per frame", First, [.. shown.Skip(1).Select(series => series.Over(baseline))]),
+                    new Chart($"Gain over {baseline.Name} per frame", First, [.. shown.Skip(1).Select(series => series.Over(baseline))]),
                 ],
                 withPictures ? Photograph(clip, WorstFrame.Choose(First, _ => true, ours, baseline), cancellation) : []);
         }
@@ -97,15 +98,20 @@ internal sealed record BlockExperiment : IExperiment
     /// <summary>Ours sees every frame again, in case it carries anything from one to the next.</summary>
     private List<WorstFrame> Photograph(Clip clip, List<WorstFrame> worst, CancellationToken cancellation)
     {
-        using Contender ours = new(Preset, Parameters.Refine);
+        using Contender ours = new(Preset, Parameters.Refine), theirs = new(Parameters with { Temporal = Methods[^1], Refine = false });
         foreach ((int index, VideoFrame previous, VideoFrame original, DamageMap damage) in DamagedFrames(clip, cancellation))
         {
             ours.Conceal(original, damage, previous.Picture);
-            worst.Find(frame => frame.Index == index)?.Stills.AddRange(
-                Still.Of("original", original),
-                Still.Damaged(original, damage),
-                FfmpegBlockConcealment.ToStill(previous, original, damage),
-                ours.ToStill());
+            if (worst.Find(frame => frame.Index == index) is { } shown)
+            {
+                theirs.Conceal(original, damage, previous.Picture);
+                shown.Stills.AddRange(
+                    Still.Of("original", original),
+                    Still.Damaged(original, damage),
+                    FfmpegBlockConcealment.ToStill(previous, original, damage),
+                    theirs.ToStill(),
+                    ours.ToStill());
+            }
         }
 
         return worst;

@@ -12,6 +12,10 @@ internal sealed record FeedContender(string Name, string Key, DatagramRecording 
 {
     public static string[] Header => ["method", "luma PSNR", "over FFmpeg", "chroma PSNR", "SSIM"];
 
+    public DatagramRecording? Substream { get; init; }
+
+    public bool UsesLatePackets { get; init; } = true;
+
     public List<FrameQuality> Frames { get; } = [];
 
     public List<bool> WasDamaged { get; } = [];
@@ -31,9 +35,10 @@ internal sealed record FeedContender(string Name, string Key, DatagramRecording 
         Figures.Similarity(Mean.Ssim),
     ];
 
-    public JsonObject Json(Clip clip, int packetsSent) => new()
+    public JsonObject Json(Clip clip, string network, int packetsSent) => new()
     {
         ["clip"] = clip.Name,
+        ["network"] = network,
         ["method"] = Key,
         ["lumaPsnr"] = Figures.Json(Mean.LumaPsnr),
         ["chromaPsnr"] = Figures.Json(Mean.ChromaPsnr),

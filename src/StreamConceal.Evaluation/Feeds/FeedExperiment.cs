@@ -17,11 +17,18 @@ internal sealed class FeedExperiment(FeedSender sender, ImpairmentSettings netwo
 {
     private const int MinFrames = LossyFeed.SparedAtEnd + 2;
 
+    /// <summary>The network as the user gave it, such as <c>loss=2%</c>.</summary>
+    public string NetworkName { get; init; } = string.Empty;
+
+    /// <summary>Adds a row for the repair with a second stream, which loses nothing.</summary>
+    public bool HasSubstream { get; init; }
+
     public string Name => "feed";
 
     public string Description =>
         $"Each clip is encoded as a {sender.Name} sender would, and every method repairs the same lossy RTP feed. " +
-        "PSNR (dB) and SSIM compare whole frames with the clip, and are means over frames.";
+        "PSNR (dB) and SSIM compare whole frames with the clip, and are means over frames. " +
+        "The method \"adaptive\" is StreamConceal's own, and its default.";
 
     public ClipResult Run(Clip clip, bool withPictures, CancellationToken cancellation)
     {
@@ -36,8 +43,21 @@ internal sealed class FeedExperiment(FeedSender sender, ImpairmentSettings netwo
         FeedContender ffmpeg = new("FFmpeg", "ffmpeg", lossy, RepairMethod.Ffmpeg);
         FeedContender paper = new("paper", "paper", lossy, RepairMethod.Paper);
         FeedContender ours = new("adaptive", "adaptive", lossy, RepairMethod.Adaptive);
-        FeedContender[] all = [new("no loss", "clean", clean, RepairMethod.Ffmpeg), ffmpeg, paper, ours];
-        Concurrently.ForEach(all, contender => Play(contender, (_, original, shown, concealed) =>
+        List<FeedContender> all = [new("no loss", "clean", clean, RepairMethod.Ffmpeg), ffmpeg, paper, ours];
+        if (network.Late.Share > 0)
+        {
+            all.Insert(3, new("adaptive, late packets unused", "adaptive-no-window", lossy, RepairMethod.Adaptive) { UsesLatePackets = false });
+        }
+
+        if (HasSubstream)
+        {
+            all.Add(ours = new("adaptive with substream", "adaptive-substream", lossy, RepairMethod.Adaptive)
+            {
+                Substream = FeedSender.SendSubstream(Originals(clip, cancellation), clip.Rate),
+            });
+        }
+
+        Concurrently.ForEach(all.ToArray(), contender => Play(contender, (_, original, shown, concealed) =>
         {
             contender.Frames.Add(FrameQuality.Of(original.Picture, shown.Picture));
             contender.WasDamaged.Add(concealed.LostCount > 0);
@@ -56,13 +76,13 @@ internal sealed class FeedExperiment(FeedSender sender, ImpairmentSettings netwo
         int sent = clean.Datagrams.Count, lost = sent - lossy.Datagrams.Count;
         return new ClipResult(
             clip.Name,
-            Invariant($"{clip.Width}x{clip.Height}, {lost} of {sent} packets lost ({100.0 * lost / sent:F1}%), ") +
+            Invariant($"{clip.Width}x{clip.Height}, {NetworkName}: {lost} of {sent} packets lost ({100.0 * lost / sent:F1}%), ") +
                 Invariant($"{ours.WasDamaged.Count(damaged => damaged)} of {frames} frames damaged"),
             [FeedContender.Header, .. all.Select(contender => contender.Cells(ffmpeg))],
-            [.. all.Select(contender => contender.Json(clip, sent))],
+            [.. all.Select(contender => contender.Json(clip, NetworkName, sent))],
             [
                 new Chart("Luma PSNR per frame", 0, [.. all.Select(contender => contender.Luma)]),
-                new Chart("Gain per frame", 0, [paper.Luma.Over(ffmpeg.Luma), ours.Luma.Over(ffmpeg.Luma)]),
+                new Chart("Gain over FFmpeg per frame", 0, [paper.Luma.Over(ffmpeg.Luma), ours.Luma.Over(ffmpeg.Luma)]),
             ],
             worst);
 
@@ -72,8 +92,15 @@ internal sealed class FeedExperiment(FeedSender sender, ImpairmentSettings netwo
         {
             using IEnumerator<VideoFrame> originals = Originals(clip, cancellation).GetEnumerator();
             RepairSettings chosen = settings with { Method = contender.Method };
-            FeedPlayer.Play(contender.Feed, chosen, clip.Rate, frames, (index, shown, concealed) =>
-                compare(index, originals.MoveNext() ? originals.Current : throw clip.TooShort(frames), shown, concealed));
+            FeedPlayer.Play(
+                contender.Feed,
+                chosen,
+                clip.Rate,
+                frames,
+                (index, shown, concealed) =>
+                    compare(index, originals.MoveNext() ? originals.Current : throw clip.TooShort(frames), shown, concealed),
+                contender.Substream,
+                contender.UsesLatePackets);
         }
     }
 

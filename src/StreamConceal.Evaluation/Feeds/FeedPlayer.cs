@@ -1,8 +1,11 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Codecs;
 using StreamConceal.Concealment;
+using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Repair.Loop;
+using StreamConceal.Pipeline.Repair.Substream;
+using StreamConceal.Pipeline.Session;
 using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Sources;
@@ -20,9 +23,10 @@ internal sealed class FeedPlayer : IFrameSink, IDisposable
     private long? origin;
     private int next;
 
-    private FeedPlayer(RepairSettings settings, FrameRate rate, int frameCount, Action<int, VideoFrame, DamageMap> onFrame)
+    private FeedPlayer(
+        RepairSettings settings, ISubstreamSource? substream, FrameRate rate, int frameCount, Action<int, VideoFrame, DamageMap> onFrame)
     {
-        repairer = new StreamRepairer(settings, this, NullLogger.Instance);
+        repairer = new StreamRepairer(settings, this, NullLogger.Instance, substream);
         interval = rate.Interval;
         this.frameCount = frameCount;
         this.onFrame = onFrame;
@@ -37,10 +41,17 @@ internal sealed class FeedPlayer : IFrameSink, IDisposable
         RepairSettings settings,
         FrameRate rate,
         int frameCount,
-        Action<int, VideoFrame, DamageMap> onFrame)
+        Action<int, VideoFrame, DamageMap> onFrame,
+        DatagramRecording? substream = null,
+        bool usesLatePackets = true)
     {
-        using FeedPlayer player = new(settings, rate, frameCount, onFrame);
-        feed.Replay(new FeedReceiver(player.repairer, new InputSettings(), new ReceptionCounters(), NullLogger.Instance));
+        using SubstreamReceiver? second = substream is null ? null : new(() => new RecordedSource(substream, new()), NullLogger.Instance);
+        using FeedPlayer player = new(settings, second, rate, frameCount, onFrame);
+
+        // FFmpeg itself has no use for them.
+        InputSettings input = usesLatePackets && settings.Method != RepairMethod.Ffmpeg ? new() : new() { RepairWindow = TimeSpan.Zero };
+        using RecordedSource source = new(feed, input);
+        source.Run(player.repairer, CancellationToken.None);
         player.repairer.Finish();
         player.HoldUntil(frameCount);
     }

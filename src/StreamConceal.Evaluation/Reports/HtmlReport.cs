@@ -2,7 +2,7 @@ using static System.Net.WebUtility;
 
 namespace StreamConceal.Evaluation.Reports;
 
-/// <summary>The results for people: one page that holds its own style, charts and pictures, and needs no script.</summary>
+/// <summary>The results for people: one page that holds its own style, charts and pictures.</summary>
 internal static class HtmlReport
 {
     public static void Write(Stream output, IExperiment experiment, IEnumerable<ClipResult> clips)
@@ -19,7 +19,7 @@ internal static class HtmlReport
             <link rel="icon" href="data:,">
             <style>{style.ReadToEnd()}</style>
             </head>
-            <body>
+            <body onkeydown="if (event.key === 'Escape') document.activeElement.blur()">
             <h1>StreamConceal evaluation</h1>
             <p class="note">{HtmlEncode(experiment.Description)}</p>
             """);
@@ -65,7 +65,7 @@ internal static class HtmlReport
     private static void WriteFrame(StreamWriter html, WorstFrame frame)
     {
         html.WriteLine($"<h3>Frame {frame.Index}, among the worst for {HtmlEncode(frame.Method)}");
-        html.WriteLine("<small>Click a picture to enlarge it, and press Tab for the next.</small></h3><div class=\"stills\">");
+        html.WriteLine("<small>Click a picture to enlarge it, and press Tab for the next or Esc to close it.</small></h3><div class=\"stills\">");
         foreach (Still still in frame.Stills)
         {
             string caption = HtmlEncode(still.Caption), png = Convert.ToBase64String(still.Png);

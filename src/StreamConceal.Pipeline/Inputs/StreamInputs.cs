@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Impairment;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline.Options;
@@ -32,6 +33,23 @@ internal static partial class StreamInputs
         }
 
         return source;
+    }
+
+    /// <summary>It comes from the same camera, over the same link. What it logs would be taken for the main stream's.</summary>
+    public static IMediaSource OpenSubstream(StreamOptions options, TimeProvider time)
+    {
+        StreamOptions second = new()
+        {
+            Input = options.Substream!,
+            Latency = options.Latency,
+            RepairWindow = options.RepairWindow,
+            Interface = options.Interface,
+            RtspTransport = options.RtspTransport,
+            TlsCa = options.TlsCa,
+            TlsFingerprint = options.TlsFingerprint,
+        };
+        options.Sources.ToList().ForEach(second.Sources.Add);
+        return Open(second, time, NullLogger.Instance);
     }
 
     private static InputSettings SettingsFor(StreamOptions options, ILogger logger)

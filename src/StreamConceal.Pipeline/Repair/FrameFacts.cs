@@ -42,6 +42,12 @@ internal readonly record struct FrameFacts
     /// <remarks>It is an estimate, except that zero means exact.</remarks>
     public double TaintedShare { get; init; }
 
+    /// <summary>That share for each macroblock, from 0 to 255, if the settings ask for it and there is any. Valid as long as its frame.</summary>
+    public ReadOnlyMemory<byte> TaintLevels { get; init; }
+
+    /// <summary>Whether the second stream has corrected it.</summary>
+    public bool UsesSubstream { get; init; }
+
     /// <summary>When its last packet arrived, on the source's clock.</summary>
     public TimeSpan ArrivedAt { get; init; }
 

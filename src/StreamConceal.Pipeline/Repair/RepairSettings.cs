@@ -4,6 +4,7 @@ using StreamConceal.Concealment.Backward.Model;
 using StreamConceal.Concealment.Networks;
 using StreamConceal.Concealment.Paper;
 using StreamConceal.Transport.Media;
+using StreamConceal.Transport.Sources;
 
 namespace StreamConceal.Pipeline.Repair;
 
@@ -36,6 +37,12 @@ internal sealed record RepairSettings
     /// </summary>
     public bool IsForwarded { get; init; }
 
+    /// <summary>Give each frame its <see cref="FrameFacts.TaintLevels"/>.</summary>
+    public bool KeepsTaint { get; init; }
+
+    /// <summary>How long a frame may wait for the second stream's.</summary>
+    public TimeSpan Latency { get; init; } = InputSettings.DefaultLatency;
+
     /// <summary>For training: networks for backward correction in place of the shipped ones, and a hook.</summary>
     public (BackwardNetworks Model, IBackwardTrainingHook? Hook)? Training { get; init; }
 
@@ -53,5 +60,6 @@ internal sealed record RepairSettings
         JoinAtOnce = options.JoinAtOnce,
         Threads = options.Threads,
         IsForwarded = options.Passthrough,
+        Latency = options.Latency is { Ticks: >= 0 } latency ? latency : InputSettings.DefaultLatency,
     };
 }

@@ -86,6 +86,7 @@ internal sealed class FrameRouter(IMediaSource source, OutputSet outputs, FrameT
             totals.Damaged += facts.MacroblocksConcealed > 0 ? 1 : 0;
             totals.Lost += facts.UnitIndex < 0 ? 1 : 0;
             totals.Undecoded += facts.IsUndecoded ? 1 : 0;
+            totals.FromSubstream += facts.UsesSubstream ? 1 : 0;
             totals.Held += isHeld ? 1 : 0;
             totals.Forwarded = outputs.FramesForwarded;
             totals.Macroblocks += facts.Macroblocks;

@@ -31,9 +31,23 @@ internal sealed class LiveQueue(IMediaSink next, Action<TimeSpan> onWaited, Acti
         Audio,
         AudioFormat,
         CaughtUp,
+        Tick,
     }
 
     public long PicturesDropped => dropped;
+
+    /// <summary>Is called on the queue's thread for each <see cref="Tick"/>, with its time.</summary>
+    public Action<TimeSpan>? Ticked { get; init; }
+
+    /// <summary>Gives the queue's thread a turn although no picture comes. Any thread may call it.</summary>
+    public void Tick(TimeSpan now)
+    {
+        if (Backlog == 0 && Rent(mayWait: false) is { } slot)
+        {
+            (slot.Content, slot.Info, slot.NewFormat) = (Content.Tick, new() { ArrivedAt = now }, null);
+            Post(slot);
+        }
+    }
 
     public void OnVideo(in AccessUnit unit)
     {
@@ -81,6 +95,9 @@ internal sealed class LiveQueue(IMediaSink next, Action<TimeSpan> onWaited, Acti
                 break;
             case Content.CaughtUp:
                 next.OnCaughtUp();
+                break;
+            case Content.Tick:
+                Ticked?.Invoke(slot.Info.ArrivedAt);
                 break;
         }
     }

@@ -4,6 +4,7 @@ using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Outputs;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Repair.Loop;
+using StreamConceal.Pipeline.Repair.Substream;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Session;
@@ -21,10 +22,16 @@ internal sealed class RepairStage : IMediaSink, IDisposable
 
     /// <summary>If there is a <paramref name="comparison"/>, it gets the same stream as FFmpeg would conceal it.</summary>
     public RepairStage(
-        RepairSettings settings, FrameRouter router, OutputSet outputs, IFrameSink? comparison, TimeProvider time, ILogger logger)
+        RepairSettings settings,
+        FrameRouter router,
+        OutputSet outputs,
+        IFrameSink? comparison,
+        ISubstreamSource? substream,
+        TimeProvider time,
+        ILogger logger)
     {
         (this.router, this.outputs, this.time, startedAt) = (router, outputs, time, time.GetTimestamp());
-        repairer = new StreamRepairer(settings, router, logger);
+        repairer = new StreamRepairer(settings, router, logger, substream);
         rival = comparison is null
             ? null
             : new StreamRepairer(settings with { Method = RepairMethod.Ffmpeg, LookAhead = 0 }, comparison, NullLogger.Instance);
@@ -32,6 +39,8 @@ internal sealed class RepairStage : IMediaSink, IDisposable
     }
 
     public ConcealmentPreset Preset => repairer.Preset;
+
+    public SubstreamState SubstreamState => repairer.SubstreamState;
 
     public long Rewinds => repairer.Rewinds;
 
@@ -70,6 +79,9 @@ internal sealed class RepairStage : IMediaSink, IDisposable
         repairer.CatchUp();
         ProcessingTime += OwnClock() - before;
     }
+
+    /// <inheritdoc cref="StreamRepairer.CoverOutage"/>
+    public void CoverOutage(TimeSpan now) => repairer.CoverOutage(now);
 
     public void OnAudioFormat(AudioFormat format) => outputs.OnAudioFormat(format);
 

@@ -52,6 +52,7 @@ internal sealed class ReportWriter : IDisposable
         json.WriteNumber("macroblocksConcealed", facts.MacroblocksConcealed);
         json.WriteNumber("taintedShare", Math.Round(facts.TaintedShare, 6));
         json.WriteBoolean("held", isHeld);
+        json.WriteBoolean("substream", facts.UsesSubstream);
         WriteSeconds(json, "concealmentSeconds", facts.ConcealmentTime);
         if (delay is { } known)
         {
@@ -78,6 +79,7 @@ internal sealed class ReportWriter : IDisposable
         WriteCounts(statistics.Reception, statistics.Frames, statistics.FramesDropped);
         json.WriteNumber("rewinds", statistics.Rewinds);
         json.WriteNumber("rewindsShed", statistics.RewindsShed);
+        json.WriteString("substream", NameOf(statistics.Substream));
         WriteSeconds(json, "durationSeconds", statistics.Frames.Duration);
         WriteSeconds(json, "elapsedSeconds", statistics.Elapsed);
         WriteSeconds(json, "processingSeconds", statistics.ProcessingTime);
@@ -123,6 +125,7 @@ internal sealed class ReportWriter : IDisposable
         json.WriteNumber("packetsRecoveredByFec", packets.PacketsRecoveredByFec);
         json.WriteNumber("packetsRecoveredBySecondPath", packets.PacketsRecoveredBySecondPath);
         json.WriteNumber("packetsMismatched", packets.PacketsMismatched);
+        json.WriteNumber("packetsUnauthenticated", packets.PacketsUnauthenticated);
         json.WriteNumber("packetsDuplicated", packets.PacketsDuplicated);
         json.WriteNumber("packetsMalformed", packets.PacketsMalformed);
         json.WriteNumber("packetsForeign", packets.PacketsForeign);
@@ -134,6 +137,8 @@ internal sealed class ReportWriter : IDisposable
         json.WriteNumber("framesLost", frames.Lost);
         json.WriteNumber("framesHeld", frames.Held);
         json.WriteNumber("framesForwarded", frames.Forwarded);
+        json.WriteNumber("framesUndecoded", frames.Undecoded);
+        json.WriteNumber("framesFromSubstream", frames.FromSubstream);
         json.WriteNumber("framesDropped", framesDropped);
         json.WriteNumber("macroblocks", frames.Macroblocks);
         json.WriteNumber("macroblocksConcealed", frames.MacroblocksConcealed);

@@ -83,6 +83,8 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
             OutputPlan plan = OutputPlan.Prepare(options, IsUnattended);
             SideTrackQueue? sideTracks = plan.KeepsSideTracks ? new(keepsAudio: !options.NoAudio, logger) : null;
             using IMediaSource source = StreamInputs.Open(options, time, logger, sideTracks);
+            using SubstreamReceiver? substream =
+                options.Substream is null ? null : new(() => StreamInputs.OpenSubstream(options, time), logger);
             IsLive = source.IsLive;
             if (!IsLive && plan.Targets.FirstOrDefault(target => target.Obstacle is not null) is { } obstructed)
             {
@@ -93,7 +95,7 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
             using ReportWriter? report = plan.Report is null ? null : new ReportWriter(plan.Report, options, logger);
             try
             {
-                Pump(plan, source, sideTracks, report, cancellation);
+                Pump(plan, source, substream, sideTracks, report, cancellation);
             }
             finally
             {
@@ -116,7 +118,13 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
     private static OutputStatus[] IfTroubled(OutputStatus? status) =>
         status is { State: OutputState.Failed } or { FramesDropped: > 0 } ? [status] : [];
 
-    private void Pump(OutputPlan plan, IMediaSource source, SideTrackQueue? sideTracks, ReportWriter? report, CancellationToken cancellation)
+    private void Pump(
+        OutputPlan plan,
+        IMediaSource source,
+        SubstreamReceiver? substream,
+        SideTrackQueue? sideTracks,
+        ReportWriter? report,
+        CancellationToken cancellation)
     {
         long startedAt = time.GetTimestamp();
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -133,9 +141,10 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
             OutputsFailed = EndsWithoutOutputs ? stop.Cancel : null,
         };
         RepairSettings settings = RepairSettings.Of(options) with { PictureSize = source.PictureSize };
-        using RepairStage repair = new(settings, router, outputs, Comparison, time, logger);
+        using RepairStage repair = new(settings, router, outputs, Comparison, substream, time, logger);
         ExceptionDispatchInfo? failure = null;
-        LiveQueue? queue = source.IsLive ? new LiveQueue(repair, repair.OnWaited, OnRepairFailure, time) : null;
+        LiveQueue? queue = source.IsLive ? new(repair, repair.OnWaited, OnRepairFailure, time) { Ticked = repair.CoverOutage } : null;
+        substream?.FrameReady = queue is null ? null : () => queue.Tick(source.Now);
         readStatistics = () => new StreamStatistics
         {
             Reception = source.Counters,
@@ -148,6 +157,7 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
             Elapsed = time.GetElapsedTime(startedAt),
             Stall = queue is null ? TimeSpan.Zero : TimeSpan.FromTicks(Math.Max(queue.Stall.Ticks, outputs.EncoderStall.Ticks)),
             Preset = repair.Preset,
+            Substream = repair.SubstreamState,
             Outputs = [.. outputs.Status, .. IfTroubled(report?.Status), .. IfTroubled(events?.Status)],
         };
         opened.SetResult(outputs);
@@ -160,6 +170,7 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
         }
         finally
         {
+            substream?.FrameReady = null;
             queue?.Complete();
             queue?.Completion.Wait(CancellationToken.None);
             failure?.Throw();

@@ -1,5 +1,6 @@
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Repair.Substream;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Session;
@@ -23,6 +24,9 @@ internal record struct FrameTotals
 
     /// <summary>Frames that were not decoded when their turn came, since nothing needed their samples.</summary>
     public long Undecoded { get; set; }
+
+    /// <summary>Frames that the second stream has corrected, or stood in for.</summary>
+    public long FromSubstream { get; set; }
 
     public long Macroblocks { get; set; }
 
@@ -74,6 +78,8 @@ internal sealed record StreamStatistics
 
     /// <summary>The preset in use, which is below the one asked for under overload.</summary>
     public ConcealmentPreset Preset { get; init; }
+
+    public SubstreamState Substream { get; init; }
 
     /// <summary>The share of a file that has been read; null for a live input.</summary>
     public double? Progress { get; init; }

@@ -73,6 +73,22 @@ public sealed class DashboardTests(WatchedService watched, DashboardBrowser brow
     }
 
     [Fact]
+    public async Task The_report_names_the_product_and_its_gain_and_closes_a_picture_on_Esc()
+    {
+        using TempFolder folder = new();
+        Programs.Cli("evaluate", new TestClip().Mp4, "--frames", 6, "--html", folder["report.html"]).EnsureSuccess();
+        await using var visit = await browser.OpenAsync();
+        await visit.Page.GotoAsync($"file://{folder["report.html"]}");
+
+        await Expect(visit[".note"].First).ToContainTextAsync("\"adaptive\" is StreamConceal's own");
+        await Expect(visit["th"].Last).ToHaveTextAsync("refinement adds");
+        await visit.Page.GetByAltText("DMVE").First.ClickAsync();
+        await Expect(visit["figure:focus"]).ToHaveCountAsync(1);
+        await visit.Page.Keyboard.PressAsync("Escape");
+        await Expect(visit["figure:focus"]).ToHaveCountAsync(0);
+    }
+
+    [Fact]
     public async Task Plots_and_rates_follow_the_times_of_the_samples_and_packets_are_told_apart()
     {
         // Ten good seconds, thirty without a sample, and one sample for all those, with the frames made for the outage.

@@ -80,6 +80,35 @@ public sealed class EncoderMatrixTests
         }
     }
 
+    [Theory]
+    [InlineData("x264, open GOP")]
+    [InlineData("x265, open GOP")]
+    public void Joining_at_an_open_GOP_leaves_out_its_leading_pictures(string encoder)
+    {
+        TestClip clip = Clips[encoder];
+        List<(byte[] Data, long Timestamp)> units = clip.AccessUnits();
+        long start = units.Select(unit => unit.Timestamp).Order().ElementAt(2 * clip.KeyInterval);
+        RepairRun run = new(clip.ToRtp().Through($"drop-frames=0-{units.FindIndex(unit => unit.Timestamp == start) - 1}"));
+
+        TestStream.AssertSame(clip.Decoded.Frames.Skip(2 * clip.KeyInterval), run.Frames);
+    }
+
+    [Theory]
+    [InlineData("OpenH264", "drop-frames=30")]
+    [InlineData("x264, interlaced", "drop=last-packet:15%")]
+    [InlineData("x264, 10 bits", "drop=last-packet:15%")]
+    [InlineData("x265", "drop=last-packet:15%")]
+    [InlineData("x265, 10 bits", "drop=last-packet:15%")]
+    public void Our_method_serves_it_and_beats_the_plain_one(string encoder, string network)
+    {
+        TestClip clip = Clips[encoder];
+        DatagramRecording feed = clip.ToRtp().Through(network);
+        RepairRun ours = new(feed), plain = new(feed, new() { Method = RepairMethod.Ffmpeg });
+
+        Assert.True(ours.Facts.Count(facts => facts.UnitIndex < 0) < clip.KeyInterval);
+        Assert.True(ours.Psnr(clip.Decoded, ..70) > plain.Psnr(clip.Decoded, ..70), $"{ours.Psnr(clip.Decoded, ..70)} dB");
+    }
+
     private static DatagramRecording FeedOf(TestClip clip, bool inMpegTs) => inMpegTs ? clip.ToMpegTs() : clip.ToRtp();
 
     /// <summary>Grey and green frames are; the test pattern is far from it.</summary>

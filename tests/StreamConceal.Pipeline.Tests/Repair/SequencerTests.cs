@@ -94,6 +94,45 @@ public sealed class SequencerTests : ISequenceSink
     }
 
     [Fact]
+    public void Uneven_times_invent_no_IDR()
+    {
+        double[] slots = [0, 0.7, 2.1, 2.8, 4.6, 5.3, 6.1, 8.0, 8.7, 9.4, 10.9];
+        Array.ForEach([.. slots.Index()], frame => Push(frame.Item, frame.Index));
+        Push(13.4, slots.Length, lost: 3);
+
+        Assert.DoesNotContain("~", Steps);
+    }
+
+    [Fact]
+    public void Time_goes_on_where_the_senders_stands_still()
+    {
+        Run(0..4);
+        Array.ForEach([4, 5, 6], frame => Push(3, frame));
+
+        Assert.Equal("I0 1 2 3 4 5 6", Steps);
+    }
+
+    [Fact]
+    public void An_order_count_that_steps_by_one_puts_a_lost_IDR_in_its_place()
+    {
+        Declare(orderType: "1 1");
+        Array.ForEach([0, 1, 2, 3, 4, 5], frame => Push(frame, frame, order: frame));
+        Push(8, 2, lost: 3, order: 2);
+
+        Assert.EndsWith("5 ~I6 ~7 8", Steps, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_lost_long_term_IDR_has_a_long_term_stand_in()
+    {
+        template = template with { IsLongTerm = true };
+        Run(0..6);
+        Push(7, 1, lost: 1);
+
+        Assert.True(steps[^2].Header is { IsIdr: true, IsLongTerm: true });
+    }
+
+    [Fact]
     public void A_copy_takes_the_sequencer_back_to_before_a_loss()
     {
         Sequencer saved = new(this, new RepairLog(NullLogger.Instance));
@@ -140,12 +179,12 @@ public sealed class SequencerTests : ISequenceSink
         }
     }
 
-    private void Push(double slot, int frameNumber, int lost = 0) =>
-        sequencer.Push(new AccessUnit(Slice(frameNumber), new() { Timestamp = (long)(slot * Interval), MaxPicturesLostBefore = lost }));
+    private void Push(double slot, int frameNumber, int lost = 0, int order = 0) =>
+        sequencer.Push(new AccessUnit(Slice(frameNumber, order), new() { Timestamp = (long)(slot * Interval), MaxPicturesLostBefore = lost }));
 
-    private byte[] Slice(int frameNumber)
+    private byte[] Slice(int frameNumber, int order = 0)
     {
         byte[] unit = new byte[SliceHeader.EmptySliceCapacity];
-        return unit[..(template with { FrameNumber = frameNumber, IsIdr = frameNumber == 0 }).WriteEmptySlice(unit)];
+        return unit[..(template with { FrameNumber = frameNumber, OrderLsb = order, IsIdr = frameNumber == 0 }).WriteEmptySlice(unit)];
     }
 }

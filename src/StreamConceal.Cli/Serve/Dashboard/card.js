@@ -136,6 +136,7 @@ export class Card {
       health === "failing" && healthReason,
       ...outputs.map(output => output.error),
       preset !== configuredPreset && `Overloaded: concealing with the ${preset} preset, to keep up.`,
+      !["none", "aligning", "aligned"].includes(this.#stream.substream) && `The substream is ${this.#stream.substream}, and not used.`,
       this.#player.problem,
     ]);
     fill(this.#find(".problems"), [...problems].filter(Boolean).map(text => ["li", sentence(text)]));
@@ -164,7 +165,7 @@ export class Card {
   }
 
   #renderTotals() {
-    const { totals, outputs, method, preset, restarts, crashes, readers } = this.#stream;
+    const { totals, outputs, method, preset, restarts, crashes, readers, substream } = this.#stream;
     const rows = [
       ["Packets received", totals.packetsReceived],
       ["Packets lost", totals.packetsLost],
@@ -178,6 +179,8 @@ export class Card {
       ["Frames", totals.frames],
       ["Frames damaged", totals.framesDamaged],
       ["Frames dropped under overload", totals.framesDropped],
+      ["Substream", substream === "none" ? null : substream],
+      ["Frames repaired from it", substream === "none" ? null : totals.framesFromSubstream],
       ["Macroblocks concealed", totals.macroblocksConcealed],
       ["Restarts", crashes ? `${restarts}, ${crashes} after a crash or hang` : restarts],
       ["RTSP readers", readers],

@@ -32,6 +32,7 @@ internal sealed record StreamDocument(
     string Preset,
     string ConfiguredPreset,
     double TaintedShare,
+    string Substream,
     DateTimeOffset? LatestFrameAt,
     IReadOnlyList<OutputDocument> Outputs,
     IReadOnlyDictionary<string, double> Totals,

@@ -74,6 +74,7 @@ internal sealed class ApiRoutes(LiveSettings settings, Supervisor supervisor)
             Word(status.Run.Preset),
             Word(stream.Options.Preset),
             status.Run.Frames.TaintedShare,
+            Word(status.Run.Substream),
             status.Run.Frames.LatestAt,
             [.. status.Run.Outputs.Select(each => new OutputDocument(
                 each.Name, Word(each.State), each.Error, each.Frames, each.FramesDropped, each.Reconnects))],

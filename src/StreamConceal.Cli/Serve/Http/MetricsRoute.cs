@@ -4,6 +4,7 @@ using StreamConceal.Cli.Serve.Configuration;
 using StreamConceal.Cli.Serve.Streams;
 using StreamConceal.Concealment.Kernels;
 using StreamConceal.Pipeline.Outputs;
+using StreamConceal.Pipeline.Repair.Substream;
 using StreamConceal.Transport.Serving;
 
 namespace StreamConceal.Cli.Serve.Http;
@@ -46,6 +47,8 @@ internal sealed class MetricsRoute(LiveSettings settings, Supervisor supervisor,
         metrics.CreateGauge($"{Prefix}overload_steps", "Presets that overload has stepped down by.").Set(stepsDown);
         metrics.CreateGauge($"{Prefix}tainted_ratio", "Share of the latest frame that descends from concealed blocks.")
             .Set(status.Run.Frames.TaintedShare);
+        metrics.CreateGauge($"{Prefix}substream_aligned", "1 while the substream is aligned and in use.")
+            .Set(status.Run.Substream == SubstreamState.Aligned ? 1 : 0);
         Gauge states = metrics.CreateGauge($"{Prefix}stream_state", "1 for the state that the stream is in.", ["state"]);
         foreach (StreamState state in Enum.GetValues<StreamState>())
         {

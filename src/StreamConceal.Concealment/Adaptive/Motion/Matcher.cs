@@ -134,7 +134,7 @@ internal sealed class Matcher(Scene scene)
     /// <summary>The mean error, or a part of it that already rules the vector out.</summary>
     private float Compare(Vector2 vector, float cost)
     {
-        PlaneSampler reference = new(scene.Reference.Luma);
+        PlaneSampler reference = new(scene.Reference.Luma, scene.IsInterlaced);
         int sum = 0;
         foreach (ref Strip strip in strips.AsSpan(0, stripCount))
         {

@@ -49,7 +49,7 @@ internal sealed class MotionEstimator
     /// <inheritdoc cref="RimSearch.Errors"/>
     public Grid<float> RimErrors => rim.Errors;
 
-    public void Estimate(in ConcealmentContext context, bool isThorough)
+    public void Estimate(in ConcealmentContext context, DamageMap damage, bool isThorough)
     {
         Vectors.Resize(2 * scene.Columns, 2 * scene.Rows);
         Uncertainties.Resize(Vectors.Columns, Vectors.Rows);
@@ -62,6 +62,7 @@ internal sealed class MotionEstimator
             disocclusion.Cover(scene, earlier, Vectors);
         }
 
+        context.Guide?.Refine(scene.Reference, scene.Distance, damage, Vectors);
         rim.Search(scene, received.Vectors, Vectors, isThorough);
         EstimateUncertainty();
         if (context.Motion is { } motion)

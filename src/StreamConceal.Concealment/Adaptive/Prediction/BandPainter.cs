@@ -92,8 +92,8 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
         // Between two pictures, the nearer one counts more.
         int ahead = scene.Previous is null ? 0 : scene.Next?.Distance ?? 0;
         int shareOfNext = (int)((long)BlendingKernel.WholeShare * scene.Distance / ((long)scene.Distance + ahead));
-        PlaneSampler reference = new(scene.Reference[plane]);
-        PlaneSampler next = ahead > 0 ? new(scene.Next!.Value.Picture[plane]) : reference;
+        PlaneSampler reference = new(scene.Reference[plane], scene.IsInterlaced);
+        PlaneSampler next = ahead > 0 ? new(scene.Next!.Value.Picture[plane], scene.IsInterlaced) : reference;
         for (int x = -1; x <= scene.Columns << cellShift; x++)
         {
             (int first, int last) = RowsWithHole(x, cellShift, upper, lower);

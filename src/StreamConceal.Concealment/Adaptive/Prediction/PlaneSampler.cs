@@ -5,7 +5,7 @@ using StreamConceal.Concealment.Kernels;
 namespace StreamConceal.Concealment.Adaptive.Prediction;
 
 /// <summary>Reads patches at any position. As in H.264, a plane goes on for ever by repeating its edge.</summary>
-internal readonly ref struct PlaneSampler(Plane plane)
+internal readonly ref struct PlaneSampler(Plane plane, bool isInterlaced = false)
 {
     private const int Extent = Patch.Size + InterpolationKernel.Margin;
 
@@ -26,6 +26,12 @@ internal readonly ref struct PlaneSampler(Plane plane)
     /// </summary>
     public void Read(int x, int y, Vector2 shift, Vector2 spread, int rows, ref Patch patch)
     {
+        if (isInterlaced)
+        {
+            ReadFields(x, y, shift, spread, rows, ref patch);
+            return;
+        }
+
         Vector2 fine =
             Vector2.Round(Vector2.ClampNative(shift, new Vector2(-Reach), new Vector2(Reach)) * InterpolationFilters.Phases);
         int fineX = float.ConvertToIntegerNative<int>(fine.X);
@@ -41,6 +47,23 @@ internal readonly ref struct PlaneSampler(Plane plane)
         else
         {
             ReadAtEdge(left, top, across, down, rows, ref patch);
+        }
+    }
+
+    /// <summary>The two fields show different instants, so each line is taken from its own field.</summary>
+    [SkipLocalsInit]
+    private void ReadFields(int x, int y, Vector2 shift, Vector2 spread, int rows, ref Patch patch)
+    {
+        Unsafe.SkipInit(out Patch field);
+        Vector2 toField = new(1, 0.5f);
+        for (int first = 0; first < 2; first++)
+        {
+            new PlaneSampler(plane.Field((y + first) & 1))
+                .Read(x, (y + first) >> 1, shift * toField, spread * toField, ((rows / 2) + 1) & ~1, ref field);
+            for (int line = first; line < rows; line += 2)
+            {
+                field[(line / 2 * Patch.Size)..][..Patch.Size].CopyTo(patch[(line * Patch.Size)..]);
+            }
         }
     }
 

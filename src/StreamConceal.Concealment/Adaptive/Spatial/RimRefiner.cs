@@ -95,7 +95,8 @@ internal sealed class RimRefiner
             int y0 = Math.Max(top, r * size), y1 = Math.Min(top + area, (r + 1) * size);
             if (scene.HasReference)
             {
-                new PlaneSampler(scene.Reference[plane]).Read(x0, y0, displacement, default, y1 - y0, ref predicted);
+                new PlaneSampler(scene.Reference[plane], scene.IsInterlaced)
+                    .Read(x0, y0, displacement, default, y1 - y0, ref predicted);
             }
 
             for (int y = y0; y < Math.Min(y1, picture.Height); y++)

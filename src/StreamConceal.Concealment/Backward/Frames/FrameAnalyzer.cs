@@ -30,7 +30,7 @@ internal sealed class FrameAnalyzer
     {
         frame.Reset(annotated.Picture, role, annotated.Drift.IsClean && !annotated.Damage.Lost.Contains(true));
         texture.Measure(annotated.Picture.Luma, frame.Columns, frame.Rows);
-        frame.IsIntra = annotated.Damage.Lost.Contains(false) && annotated.AreIntra(firstColumn: 0, annotated.Damage.Columns);
+        frame.IsIntra = annotated.IsIntra();
         bool borrows = !completed.Complete(annotated.Motion, texture, distance: 0) || frame.IsIntra;
 
         // With few vectors received, the frame before has the say.

@@ -2,6 +2,7 @@ using StreamConceal.Codecs;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair.Sequencing;
+using StreamConceal.Pipeline.Repair.Substream;
 using StreamConceal.Transport.Bitstream;
 
 namespace StreamConceal.Pipeline.Repair.Decoding;
@@ -28,21 +29,22 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
     private readonly VideoDecoder?[] decoders = new VideoDecoder?[2];
     private readonly WaitPolicy policy;
     private readonly RepairLog log;
+    private readonly bool keepsTaint;
     private VideoCodec codec;
     private DecodeStep step;
     private TaintMap taint;
     private long pictureId;
     private long epoch;
     private bool hasPicture;
-    private bool toldOfFields;
     private bool toldOfFormat;
 
-    public DecodeLoop(RepairSettings settings, WaitPolicy policy, RepairLog log)
+    public DecodeLoop(RepairSettings settings, WaitPolicy policy, SubstreamGuide? substream, RepairLog log)
     {
+        keepsTaint = settings.KeepsTaint || substream is not null;
         (this.policy, this.log, taint) = (policy, log, disposableTaint);
         store = new PictureStore(pool);
         exactness = new ExactnessTracker(references);
-        concealer = new PictureConcealer(settings);
+        concealer = new PictureConcealer(settings, substream);
     }
 
     /// <summary>The frames that the latest step has begun.</summary>
@@ -100,6 +102,9 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
             }
         }
     }
+
+    /// <summary>A frame is about to be shown, after which a final one may not change.</summary>
+    public void Release(StoredPicture picture) => concealer.Guide(picture, step.Timing, isDue: true);
 
     /// <summary>Takes back a frame after its turn. One that was not shown serves as nobody's neighbour.</summary>
     public void Return(StoredPicture picture, bool wasShown)
@@ -180,6 +185,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         {
             half.TakeSecondField(picture);
             half.Facts = half.Facts with { LastUnitIndex = step.Facts.UnitIndex };
+            half.Motion.Reset(half.Decoded, half.Timestamp, references, step.Timing);
             TrackField(half, taint);
             half.State = ConcealmentState.Final;
             return false;
@@ -257,7 +263,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         // This one may be drawn from stand-ins that still wait.
         Settle();
         bool leavesToFFmpeg = concealer.LeavesToFFmpeg(picture);
-        if (!picture.Frame.IsYuv420 && !toldOfFormat && (leavesToFFmpeg || codec == VideoCodec.H265))
+        if (!picture.IsConcealable && !toldOfFormat && (leavesToFFmpeg || codec == VideoCodec.H265))
         {
             toldOfFormat = true;
             (leavesToFFmpeg ? log.FormatLeftToFFmpeg : (Action)log.FormatCopied)();
@@ -285,6 +291,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
             }
 
             picture.State = picture.State == ConcealmentState.HalfDecoded ? picture.State : ConcealmentState.Final;
+            concealer.Guide(picture, step.Timing, isDue: false);
         }
     }
 
@@ -310,13 +317,7 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         NoteTaint(picture);
         if (picture.Decoded.LostCount > 0)
         {
-            concealer.ConcealField(picture, store.Around(picture));
-        }
-
-        if (!toldOfFields)
-        {
-            toldOfFields = true;
-            log.FieldPictures();
+            concealer.ConcealField(picture, store.Around(picture), step.Timing);
         }
     }
 
@@ -324,6 +325,11 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
     {
         exactness.Judge(picture.Decoded, taint, picture.IsStandIn, step.IsGuessed);
         picture.Facts = picture.Facts with { TaintedShare = Math.Max(taint.Share, taint.MayDiffer ? LeastTaint : 0) };
+
+        if (keepsTaint)
+        {
+            picture.KeepTaint(taint.Levels);
+        }
 
         // A keyframe of which only the end came was joined in the middle, unless packets are known to be missing.
         bool isKeyframe = picture.Facts is { Type: 'I' } facts && (!picture.Damage.Lost[0] || (facts.IsIdr && facts.PacketsLost > 0));

@@ -19,7 +19,7 @@ internal readonly record struct Neighbours(StoredPicture? BeforePrevious, Stored
 
     private static ReferencePicture? Reference(StoredPicture? other, long timestamp, in FrameTiming timing) => other is null
         ? null
-        : new(other.Frame.Picture, Math.Max(1, Math.Abs(timing.Frames(other.Timestamp - timestamp)))) { Drift = other.Drift };
+        : new(other.Picture, Math.Max(1, Math.Abs(timing.Frames(other.Timestamp - timestamp)))) { Drift = other.Drift };
 
     private static MotionHint? Hint(StoredPicture? other, long timestamp, in FrameTiming timing) =>
         other?.Motion.AsHint(other.Decoded, other.Damage, timing.Frames(other.Timestamp - timestamp));

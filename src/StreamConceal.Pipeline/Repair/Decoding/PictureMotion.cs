@@ -38,16 +38,18 @@ internal sealed class PictureMotion
     {
         Array.Clear(distances);
         isRead = false;
-        bool isFrame = !picture.Is(PictureTraits.Field);
-        IsKnown = isFrame && !picture.References(0).IsEmpty;
-        isBidirectional = isFrame && !picture.References(1).IsEmpty;
-        for (int list = 0; list < 2 && isFrame; list++)
+        IsKnown = !picture.References(0).IsEmpty;
+        isBidirectional = !picture.References(1).IsEmpty;
+
+        // The list of a field alternates between the parities (H.264 §8.2.4.2.5), and the tables count it in pairs.
+        int step = picture.Is(PictureTraits.Field) ? 2 : 1;
+        for (int list = 0; list < 2; list++)
         {
             ReadOnlySpan<long> references = picture.References(list);
-            for (int index = 0; index < references.Length; index++)
+            for (int index = 0; index < references.Length; index += step)
             {
                 long ticks = timestamp - (known.Find(references[index])?.Timestamp ?? timestamp);
-                distances[(list * MaxReferences) + index] = Math.Sign(ticks) * Math.Max(1, Math.Abs(timing.Frames(ticks)));
+                distances[(list * MaxReferences) + (index / step)] = Math.Sign(ticks) * Math.Max(1, Math.Abs(timing.Frames(ticks)));
             }
         }
     }

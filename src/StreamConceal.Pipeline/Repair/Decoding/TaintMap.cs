@@ -32,6 +32,8 @@ internal sealed class TaintMap
     /// <summary>What <see cref="Trace"/> has found, if <see cref="Share"/> is above zero.</summary>
     public Taint Describe(DamageMap damage) => new(damage, levels, suspects);
 
+    public ReadOnlySpan<byte> Levels => Share > 0 ? levels : default;
+
     public void Clear() => (Share, MayDiffer) = (0, false);
 
     /// <summary>Follows each macroblock's prediction back into the maps of its references.</summary>

@@ -3,6 +3,7 @@ using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair.Decoding;
 using StreamConceal.Pipeline.Repair.Presentation;
 using StreamConceal.Pipeline.Repair.Sequencing;
+using StreamConceal.Pipeline.Repair.Substream;
 using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Media;
 
@@ -15,6 +16,9 @@ namespace StreamConceal.Pipeline.Repair.Loop;
 /// </summary>
 internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
 {
+    /// <summary>A silence of this long, and of a few frames, is an outage.</summary>
+    private static readonly TimeSpan Outage = TimeSpan.FromSeconds(0.5);
+
     private readonly WaitPolicy policy;
     private readonly Sequencer sequencer;
     private readonly DecodeLoop loop;
@@ -23,23 +27,27 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
     private readonly CheckpointList checkpoints;
     private readonly IFrameSink sink;
     private readonly SkippedUnits? skipped;
+    private readonly SubstreamGuide? substream;
 
     /// <summary>The state before the skipped units, and room for the next such.</summary>
     private (Checkpoint Kept, Checkpoint Spare) beforeSkipped;
     private (long Index, bool IsDecoded)? revision;
+    private TimeSpan? lastArrival;
 
-    public StreamRepairer(RepairSettings settings, IFrameSink sink, ILogger logger)
+    public StreamRepairer(RepairSettings settings, IFrameSink sink, ILogger logger, ISubstreamSource? second = null)
     {
         RepairLog log = new(logger);
+        substream = second is null ? null : new SubstreamGuide(second, settings.Latency, log);
         policy = new WaitPolicy(settings);
         sequencer = new Sequencer(this, log);
-        loop = new DecodeLoop(settings, policy, log);
-        renderer = new FrameRenderer(sink, settings);
+        loop = new DecodeLoop(settings, policy, substream, log);
+        renderer = new FrameRenderer(sink, settings, substream);
         playout = new Playout<StoredPicture>(renderer, log, settings.JoinAtOnce);
         checkpoints = new CheckpointList(NewCheckpoint);
 
-        // Look-ahead corrects frames by their motion, which only decoding gives.
-        (this.sink, skipped) = (sink, settings is { IsForwarded: true, LookAhead: <= 1 } ? new SkippedUnits(log) : null);
+        // Look-ahead corrects frames by their motion, and a second stream is aligned by their samples.
+        bool maySkip = settings is { IsForwarded: true, LookAhead: <= 1 } && second is null;
+        (this.sink, skipped) = (sink, maySkip ? new SkippedUnits(log) : null);
         beforeSkipped = (NewCheckpoint(), NewCheckpoint());
 
         Checkpoint NewCheckpoint() => new(new(this, log), loop.NewState(), new(renderer, log, false));
@@ -51,6 +59,8 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
         get => policy.Preset;
         set => policy.Preset = loop.Preset = renderer.Preset = value;
     }
+
+    public SubstreamState SubstreamState => substream?.State ?? SubstreamState.None;
 
     /// <summary>False sheds load: late packets are not used.</summary>
     public bool MayRewind { get; set; } = true;
@@ -67,6 +77,15 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
     public void Push(in AccessUnit unit)
     {
         revision = unit.Info.Index == revision?.Index ? revision : null;
+        if (substream is not null)
+        {
+            // A file without times of arrival has only its timestamps.
+            TimeSpan arrival = unit.Info.ArrivedAt > TimeSpan.Zero ? unit.Info.ArrivedAt : MediaTime.ToTimeSpan(unit.Info.Timestamp ?? sequencer.Timing.Newest);
+            CoverOutage(arrival);
+            substream.AdvanceTo(arrival);
+            lastArrival = lastArrival > arrival ? lastArrival : arrival;
+        }
+
         bool wasIntact = skipped?.IsIntact == true;
         DecideOnSamples(unit);
         if (unit.Info.MayBeRevised && !TrySave(checkpoints.Add(unit.Info.Index), wasIntact))
@@ -109,6 +128,21 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
         }
     }
 
+    /// <summary>If the main stream has been silent up to this time, makes frames from the second one's.</summary>
+    public void CoverOutage(TimeSpan now)
+    {
+        TimeSpan pause = MediaTime.ToTimeSpan(3 * sequencer.Timing.Interval);
+        for (bool isFirst = true; now - lastArrival > Outage + pause && substream!.NextInstant(now - pause) is { } instant; isFirst = false)
+        {
+            if (isFirst)
+            {
+                PlayAll();
+            }
+
+            playout.FillUntil(instant, sequencer.Timing);
+        }
+    }
+
     /// <summary>Hands on the frames that are still held.</summary>
     public void Finish()
     {
@@ -117,12 +151,7 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
             DecodeSkipped();
         }
 
-        loop.Finish();
-        for (int depth = sequencer.Depth; depth >= 0; depth--)
-        {
-            Play(depth, moreUnitsFollow: false);
-        }
-
+        PlayAll();
         playout.Finish(sequencer.Timing);
         renderer.Finish();
     }
@@ -131,6 +160,7 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
     {
         checkpoints.Clear();
         beforeSkipped.Kept.Loop.Clear();
+        substream?.Dispose();
         renderer.Dispose();
         loop.Dispose();
     }
@@ -176,6 +206,15 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
     {
     }
 
+    private void PlayAll()
+    {
+        loop.Finish();
+        for (int depth = sequencer.Depth; depth >= 0; depth--)
+        {
+            Play(depth, moreUnitsFollow: false);
+        }
+    }
+
     private void Play(int depth, bool moreUnitsFollow)
     {
         while (playout.Due(depth, sequencer.Timing) is { } picture)
@@ -190,6 +229,7 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
                 loop.ConcealProvisionally();
             }
 
+            loop.Release(picture);
             loop.Return(picture, wasShown: playout.Play(picture, sequencer.Timing));
         }
     }

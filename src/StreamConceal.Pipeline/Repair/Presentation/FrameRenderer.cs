@@ -1,8 +1,11 @@
 using System.Diagnostics;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Decoding;
+using StreamConceal.Codecs.Pictures;
 using StreamConceal.Concealment;
 using StreamConceal.Pipeline.Repair.Decoding;
+using StreamConceal.Pipeline.Repair.Substream;
+using StreamConceal.Transport.Bitstream;
 
 namespace StreamConceal.Pipeline.Repair.Presentation;
 
@@ -10,11 +13,14 @@ namespace StreamConceal.Pipeline.Repair.Presentation;
 /// Hands the samples for each slot to the outputs. It interpolates the lost frames that nothing is predicted from, and after
 /// a rewind it passes over the slots that the outputs have had.
 /// </summary>
-internal sealed class FrameRenderer(IFrameSink sink, RepairSettings settings) : IFrameRenderer<StoredPicture>, IDisposable
+internal sealed class FrameRenderer(IFrameSink sink, RepairSettings settings, SubstreamGuide? substream)
+    : IFrameRenderer<StoredPicture>, IDisposable
 {
     private readonly LookAheadLine line = new(sink, settings);
     private readonly VideoFrame own = new();
+    private readonly VideoFrame narrow = new();
     private Concealer? interpolator;
+    private byte[] wholeTaint = [];
     private DamageMap whole = new(1, 1);
     private long? sentBeforeRewind;
 
@@ -56,20 +62,24 @@ internal sealed class FrameRenderer(IFrameSink sink, RepairSettings settings) : 
         {
             whole = new DamageMap(previous.Damage.Columns, previous.Damage.Rows);
             whole.Lost.Fill(true);
+            wholeTaint = [.. Enumerable.Repeat(byte.MaxValue, whole.Lost.Length)];
         }
 
-        bool interpolates = settings.Method == RepairMethod.Adaptive && previous.Frame.IsYuv420 && Fits(next, previous);
+        FrameTiming timing = new() { Interval = facts.Duration };
+        bool interpolates = settings.Method == RepairMethod.Adaptive && previous.IsConcealable && Fits(next, previous);
         if (interpolates)
         {
-            Neighbours around = new(Fits(beforePrevious, previous) ? beforePrevious : null, previous, next);
-            interpolator ??= new Concealer(Preset, settings.ThreadsToUse);
-            interpolator.Preset = Preset;
-            own.ShapeLike(previous.Frame);
-            interpolator.Conceal(own.Picture, whole, around.SamplesAndMotion(facts.Timestamp, new() { Interval = facts.Duration }));
+            Interpolate(new(Fits(beforePrevious, previous) ? beforePrevious : null, previous, next), facts.Timestamp, timing);
+        }
+        else if (substream is not null)
+        {
+            own.CopyFrom(previous.Frame);
         }
 
-        VideoFrame samples = interpolates ? own : SamplesOf(previous);
-        line.Add(samples, whole, facts with { ConcealmentTime = Stopwatch.GetElapsedTime(started) }, previous);
+        FrameFacts drawn = facts with { TaintLevels = wholeTaint };
+        drawn = drawn with { UsesSubstream = substream?.Follow(own, lost: null, drawn, timing, isRepeated: !interpolates) == true };
+        VideoFrame samples = interpolates || drawn.UsesSubstream ? own : SamplesOf(previous);
+        line.Add(samples, whole, drawn with { ConcealmentTime = Stopwatch.GetElapsedTime(started) }, previous);
     }
 
     /// <summary>The slots after <paramref name="playedUntil"/> will be played again. Those still held are replaced.</summary>
@@ -85,10 +95,28 @@ internal sealed class FrameRenderer(IFrameSink sink, RepairSettings settings) : 
     {
         line.Dispose();
         own.Dispose();
+        narrow.Dispose();
         interpolator?.Dispose();
     }
 
     private static bool Fits(StoredPicture? other, StoredPicture picture) => other?.Frame.HasLayoutOf(picture.Frame) == true;
+
+    private void Interpolate(in Neighbours around, long timestamp, in FrameTiming timing)
+    {
+        interpolator ??= new Concealer(Preset, settings.ThreadsToUse);
+        interpolator.Preset = Preset;
+        own.ShapeLike(around.Previous!.Frame);
+        ConcealmentContext context = around.SamplesAndMotion(timestamp, timing);
+        if (own.IsYuv420)
+        {
+            interpolator.Conceal(own.Picture, whole, context with { Guide = substream?.MotionFor(timestamp, timing) });
+            return;
+        }
+
+        narrow.NarrowFrom(around.Previous.Frame);
+        interpolator.Conceal(narrow.Picture, whole, context);
+        own.FillHoles(narrow, whole);
+    }
 
     /// <summary>The time of a lost frame was a guess, so the real one may lie a little after it.</summary>
     private bool WasSent(in FrameFacts facts) => facts.Timestamp <= sentBeforeRewind + (facts.Duration / 4);

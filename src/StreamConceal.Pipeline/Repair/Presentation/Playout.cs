@@ -79,11 +79,32 @@ internal sealed class Playout<TPicture>(IFrameRenderer<TPicture> renderer, Repai
         }
     }
 
+    /// <summary>During an outage, fills the slots up to this time without waiting to learn what they held.</summary>
+    public void FillUntil(long timestamp, in FrameTiming timing)
+    {
+        while (state.Previous is { } previous && state.PlayedUntil + (timing.Interval / 2) < timestamp)
+        {
+            state.MadeUpUntil = state.PlayedUntil!.Value + timing.Interval;
+            renderer.Draw(state.BeforePrevious, previous, null, Retime(LostAfter(previous, previous), state.MadeUpUntil, timing));
+        }
+    }
+
     public void CopyFrom(Playout<TPicture> other)
     {
         queue.CopyFrom(other.queue);
         state = other.state;
     }
+
+    private static FrameFacts LostAfter(TPicture previous, TPicture latest) => new()
+    {
+        UnitIndex = -1,
+        IsDrawn = true,
+        Type = '?',
+        Macroblocks = previous.Facts.Macroblocks,
+        MacroblocksConcealed = previous.Facts.Macroblocks,
+        TaintedShare = 1,
+        ArrivedAt = latest.Facts.ArrivedAt,
+    };
 
     /// <summary>
     /// A stand-in may have been guessed into a taken slot, or past a later IDR. Among reordered frames at uneven times its
@@ -124,16 +145,7 @@ internal sealed class Playout<TPicture>(IFrameRenderer<TPicture> renderer, Repai
         int byTime = timing.Frames(end - start - (timing.Interval / 8)) - 1;
         int byOrder = EmptySlotsByOrder(previous, next);
         int empty = !timing.IsUneven ? byTime : next is null ? 1 : (int)Math.Min(byOrder, end - start - 1);
-        FrameFacts facts = new()
-        {
-            UnitIndex = -1,
-            IsDrawn = true,
-            Type = '?',
-            Macroblocks = previous.Facts.Macroblocks,
-            MacroblocksConcealed = previous.Facts.Macroblocks,
-            TaintedShare = 1,
-            ArrivedAt = (next ?? previous).Facts.ArrivedAt,
-        };
+        FrameFacts facts = LostAfter(previous, next ?? previous);
         for (int slot = 1; slot <= empty && state.MayBeLost > 0; slot++, state.MayBeLost--)
         {
             state.MadeUpUntil = start + ((end - start) * slot / (empty + 1));

@@ -12,6 +12,7 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
     private const int ReorderReach = 16;
 
     private const int FramesToShowHabits = 8;
+    private const int FramesToGuessAcross = 4;
 
     private readonly FrameClock clock = new();
     private readonly StandIns standIns = new();
@@ -49,6 +50,14 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
         if (sequence.Read(unit.Data) is not { } header || Refuses(header))
         {
             sink.OnParameterSets(sequence.ParameterSetsOf(unit.Data));
+            NoteUndecodable(info);
+            return;
+        }
+
+        if (info is { Timestamp: null, MaxPicturesLostBefore: > 0 } && Timing is { IsGiven: true, Reorders: false }
+            && header is { IsIdr: false, IsField: false, FramesAfterPrevious: not (> 0 and <= FramesToGuessAcross) })
+        {
+            // Its time went with its start, and its number does not tell it beyond doubt.
             NoteUndecodable(info);
             return;
         }

@@ -23,7 +23,8 @@ internal sealed class GapPlanner
     {
         if (header.IsIdr || header.Sequence.OrderType != 0)
         {
-            return null;
+            bool countsFrames = !header.IsIdr && header is { IsField: false, Sequence.OrderType: 2 } && pattern.HasOnlyReferences;
+            return countsFrames ? (header.FrameNumber - before.FrameNumber) & ((1 << header.Sequence.FrameNumberBits) - 1) : null;
         }
 
         // Fields count by one, so their frames count by two.

@@ -1,0 +1,130 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace StreamConceal.Concealment.Kernels;
+
+/// <summary>The two passes of a separable filter whose taps differ from line to line and from column to column.</summary>
+internal static unsafe class ResamplingKernel
+{
+    /// <summary>The taps of a column come in multiples of this.</summary>
+    public const int TapGroup = 4;
+
+    /// <summary>Sums as many lines as there are taps, each times its tap.</summary>
+    public static void Down<T>(VectorWidth width, ReadOnlySpan<T> lines, int stride, ReadOnlySpan<float> taps, Span<float> sums)
+        where T : unmanaged, System.Numerics.INumberBase<T>
+    {
+        int x = 0;
+        fixed (T* first = lines[..(((taps.Length - 1) * stride) + sums.Length)])
+        {
+            for (; width >= VectorWidth.Bits256 && x + 16 <= sums.Length; x += 16)
+            {
+                Vector256<float> left = default, right = default;
+                T* at = first + x;
+                foreach (float tap in taps)
+                {
+                    (Vector256<float> low, Vector256<float> high) = Load(at);
+                    (left, right) = (left + (low * tap), right + (high * tap));
+                    at += stride;
+                }
+
+                left.CopyTo(sums[x..]);
+                right.CopyTo(sums[(x + 8)..]);
+            }
+
+            for (; width >= VectorWidth.Bits128 && x + 4 <= sums.Length; x += 4)
+            {
+                Vector128<float> sum = default;
+                for (int line = 0; line < taps.Length; line++)
+                {
+                    sum += LoadFour(first + (line * stride) + x) * taps[line];
+                }
+
+                sum.CopyTo(sums[x..]);
+            }
+
+            for (; x < sums.Length; x++)
+            {
+                sums[x] = 0;
+                for (int line = 0; line < taps.Length; line++)
+                {
+                    sums[x] += float.CreateTruncating(first[(line * stride) + x]) * taps[line];
+                }
+            }
+        }
+    }
+
+    /// <summary>Each result is the sum over its own taps of the samples from its own start on.</summary>
+    public static void Across(VectorWidth width, ReadOnlySpan<float> line, ReadOnlySpan<int> starts, ReadOnlySpan<float> taps, Span<float> results)
+    {
+        int count = taps.Length / starts.Length, x = 0;
+        fixed (float* samples = line[..(starts[^1] + count)], weights = taps)
+        {
+            for (; width >= VectorWidth.Bits128 && x < results.Length; x++)
+            {
+                Vector128<float> sum = default;
+                for (int tap = 0; tap < count; tap += TapGroup)
+                {
+                    sum += Vector128.Load(samples + starts[x] + tap) * Vector128.Load(weights + (x * count) + tap);
+                }
+
+                results[x] = Vector128.Sum(sum);
+            }
+
+            for (; x < results.Length; x++)
+            {
+                results[x] = 0;
+                for (int tap = 0; tap < count; tap++)
+                {
+                    results[x] += samples[starts[x] + tap] * weights[(x * count) + tap];
+                }
+            }
+        }
+    }
+
+    /// <summary>Over the upper left square of two patches of 8-bit levels.</summary>
+    public static int SquaredDifference(VectorWidth width, in Patch first, in Patch second, int size)
+    {
+        ReadOnlySpan<short> ours = first, theirs = second;
+        Vector128<uint> sums = default;
+        int sum = 0;
+        for (int x = 0; x < size; x += width >= VectorWidth.Bits128 ? 8 : 1)
+        {
+            Vector128<short> mask = Vector128.LessThan(Vector128<short>.Indices, Vector128.Create((short)(size - x)));
+            for (int at = x; at < size * Patch.Size; at += Patch.Size)
+            {
+                if (width >= VectorWidth.Bits128)
+                {
+                    Vector128<short> differences = (Vector128.Create(ours[at..]) - Vector128.Create(theirs[at..])) & mask;
+                    (Vector128<uint> low, Vector128<uint> high) = Vector128.Widen((differences * differences).AsUInt16());
+                    sums += low + high;
+                }
+                else
+                {
+                    sum += (ours[at] - theirs[at]) * (ours[at] - theirs[at]);
+                }
+            }
+        }
+
+        return sum + (int)Vector128.Sum(sums);
+    }
+
+    /// <summary>Takes four bytes or floats.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> LoadFour<T>(T* at)
+        where T : unmanaged => typeof(T) == typeof(float)
+        ? Vector128.Load((float*)at)
+        : Vector128.ConvertToSingle(Vector128.WidenLower(Vector128.WidenLower(Vector128.CreateScalar(*(uint*)at).AsByte())).AsInt32());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector256<float> Low, Vector256<float> High) Load<T>(T* at)
+        where T : unmanaged
+    {
+        if (typeof(T) == typeof(float))
+        {
+            return (Vector256.Load((float*)at), Vector256.Load((float*)at + 8));
+        }
+
+        (Vector256<uint> low, Vector256<uint> high) = Vector256.Widen(Vector256.WidenLower(Vector128.Load((byte*)at).ToVector256Unsafe()));
+        return (Vector256.ConvertToSingle(low.AsInt32()), Vector256.ConvertToSingle(high.AsInt32()));
+    }
+}
