@@ -19,15 +19,16 @@ RUN --mount=type=cache,id=streamconceal-nuget,target=/root/.nuget/packages \
 
 FROM ${RUNTIME_IMAGE}
 LABEL org.opencontainers.image.title="StreamConceal" \
-      org.opencontainers.image.description="Conceals packet loss in live H.264 feeds" \
+      org.opencontainers.image.description="Conceals packet loss in live H.264 and H.265 feeds" \
       org.opencontainers.image.licenses="GPL-3.0-or-later"
+RUN apt-get update && apt-get install -y --no-install-recommends libsrtp2-1 && rm -rf /var/lib/apt/lists/*
 COPY --from=build /source/artifacts/streamconceal /opt/streamconceal
 COPY LICENSE docs/licensing.md /usr/share/doc/streamconceal/
 RUN ln -s /opt/streamconceal/streamconceal /usr/local/bin/streamconceal && install -d -o 10001 -g 10001 /data
 # A number, so that Kubernetes can tell that it is not root.
 USER 10001:10001
 WORKDIR /data
-EXPOSE 8470/tcp 5004/udp
+EXPOSE 8470/tcp 8554/tcp 5004/udp
 HEALTHCHECK --interval=30s --timeout=10s --start-period=10s CMD ["streamconceal", "serve", "--probe"]
 # The program is process 1 and finishes its files on SIGTERM.
 STOPSIGNAL SIGTERM

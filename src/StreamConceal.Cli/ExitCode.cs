@@ -4,7 +4,6 @@ using System.Net.Sockets;
 using Serilog;
 using StreamConceal.Cli.Logging;
 using StreamConceal.Cli.Usage;
-using StreamConceal.Codecs;
 using StreamConceal.Codecs.Native;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Transport;

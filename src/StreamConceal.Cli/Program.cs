@@ -17,7 +17,7 @@ if (args is [WorkerProgram.Verb, string stream, string service])
     return WorkerProgram.Run(stream, service);
 }
 
-RootCommand root = new("Conceals packet loss in live H.264 feeds.")
+RootCommand root = new("Conceals packet loss in live H.264 and H.265 feeds.")
 {
     RepairCommand.Create(), ImpairCommand.Create(), EvaluateCommand.Create(), ServeCommand.Create(), DemoCommand.Create(),
 };

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Options;
-using StreamConceal.Codecs;
 using StreamConceal.Codecs.Native;
 using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Embedding;

@@ -8,7 +8,6 @@ using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Repair.Loop;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Media;
-using StreamConceal.Transport.Sources;
 
 namespace StreamConceal.Corpus.Tests;
 

@@ -2,8 +2,8 @@ using System.Diagnostics;
 using System.Globalization;
 using StreamConceal.Concealment.Networks;
 using StreamConceal.Training.Background;
-using StreamConceal.Training.Learning;
 using StreamConceal.Training.Backward;
+using StreamConceal.Training.Learning;
 using StreamConceal.Training.Scenes;
 
 const int EpisodesInARound = 40;

@@ -3,7 +3,6 @@ using StreamConceal.Cli.Logging;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Encoders;
 using StreamConceal.Codecs.Files;
-using StreamConceal.Codecs.Muxing;
 using StreamConceal.Codecs.Pictures;
 using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Evaluation.Quality;

@@ -6,7 +6,6 @@ using StreamConceal.Evaluation;
 using StreamConceal.Evaluation.Blocks;
 using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Evaluation.Reports;
-using StreamConceal.Impairment;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline.Options;
 using StreamConceal.Pipeline.Repair;

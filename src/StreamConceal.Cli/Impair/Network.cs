@@ -1,5 +1,4 @@
 using StreamConceal.Cli.Usage;
-using StreamConceal.Impairment;
 using StreamConceal.Impairment.Settings;
 
 namespace StreamConceal.Cli.Impair;

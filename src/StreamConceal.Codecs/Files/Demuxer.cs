@@ -104,7 +104,10 @@ internal sealed unsafe class Demuxer : IDisposable
         AVInputFormat* format = rawSize is null ? null : ffmpeg.av_find_input_format("rawvideo");
         int result = ffmpeg.avformat_open_input(&opened, $"file:{path}", format, &options);
         ffmpeg.av_dict_free(&options);
-        result.OrThrow($"cannot read {path} as a video");
+        bool isMp4 = Path.GetExtension(path).ToLowerInvariant() is ".mp4" or ".mov" or ".m4v";
+        result.OrThrow(isMp4 && result == ffmpeg.AVERROR_INVALIDDATA
+            ? $"cannot read {path} as a video: it has no index (moov box), as when a recording is cut short"
+            : $"cannot read {path} as a video");
         return opened;
     }
 

@@ -34,7 +34,7 @@ internal sealed class Guide
     {
         Luma.Compare(main, lost, sub, View);
         agreement.Vote(Luma);
-        bool corrects =  Agrees == true && !main.Taint.IsEmpty;
+        bool corrects = Agrees == true && !main.Taint.IsEmpty;
         bool hasChanged = corrects && fusions[0].Correct(main, Luma, View);
         agreement.Remember(Luma);
 

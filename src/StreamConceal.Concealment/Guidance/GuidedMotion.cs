@@ -17,7 +17,7 @@ internal sealed class GuidedMotion(Guide guide) : IMotionGuide
 
     /// <summary>Straying from the guess by one of those samples must lower the error by this share.</summary>
     private const float Straying = 1;
-    
+
     /// <summary>A guess whose error is within this many times the noise is left alone.</summary>
     private const float Enough = 4;
 
@@ -66,7 +66,7 @@ internal sealed class GuidedMotion(Guide guide) : IMotionGuide
             {
                 (int x, int y) = ((2 * column) + (quarter & 1), (2 * row) + (quarter >> 1));
                 Vector2 own = vectors[x, y] * toShift, start = change == default ? own : whole;
-                if ( Begin(corner + (half * new Vector2((quarter & 1) + 0.5f, (quarter >> 1) + 0.5f)), Narrow, start))
+                if (Begin(corner + (half * new Vector2((quarter & 1) + 0.5f, (quarter >> 1) + 0.5f)), Narrow, start))
                 {
                     Try(own);
                     Try(default);

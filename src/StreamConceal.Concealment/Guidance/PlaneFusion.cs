@@ -15,7 +15,7 @@ internal sealed class PlaneFusion(int plane)
 
     /// <summary>Detail is halved where the error is this share of the squared gradient: a shift of about half a sample.</summary>
     private const float Misplaced = 0.5f;
-    
+
     /// <summary>In a flat area, it is halved where the error exceeds the noise this many times.</summary>
     private const float Bias = 4;
 

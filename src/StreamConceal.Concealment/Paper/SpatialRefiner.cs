@@ -1,4 +1,3 @@
-using StreamConceal.Concealment.Adaptive;
 using StreamConceal.Concealment.Kernels;
 using StreamConceal.Concealment.Refinement;
 

@@ -3,7 +3,6 @@ using StreamConceal.Codecs.Pictures;
 using StreamConceal.Concealment;
 using StreamConceal.Evaluation.Quality;
 using StreamConceal.Evaluation.Reports;
-using StreamConceal.Impairment;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline;
 using StreamConceal.Pipeline.Repair;

@@ -6,7 +6,6 @@ using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Repair.Loop;
 using StreamConceal.Pipeline.Repair.Substream;
 using StreamConceal.Pipeline.Session;
-using StreamConceal.Transport.Media;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Sources;
 

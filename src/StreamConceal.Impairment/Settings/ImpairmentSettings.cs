@@ -1,6 +1,5 @@
 using StreamConceal.Impairment.Fec;
 using StreamConceal.Impairment.Models;
-using StreamConceal.Impairment.Settings;
 using StreamConceal.Impairment.Traces;
 
 namespace StreamConceal.Impairment.Settings;

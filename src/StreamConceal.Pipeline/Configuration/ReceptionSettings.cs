@@ -1,4 +1,3 @@
-using StreamConceal.Impairment;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline.Inputs;
 using StreamConceal.Pipeline.Options;

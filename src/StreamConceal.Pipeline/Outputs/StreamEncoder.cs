@@ -1,6 +1,5 @@
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Encoders;
-using StreamConceal.Codecs.Muxing;
 using StreamConceal.Pipeline.Outputs.Destinations;
 using StreamConceal.Transport.MpegTs;
 

@@ -1,6 +1,5 @@
 using System.Runtime.ExceptionServices;
 using Microsoft.Extensions.Logging;
-using StreamConceal.Codecs;
 using StreamConceal.Codecs.Native;
 using StreamConceal.Pipeline.Configuration;
 using StreamConceal.Pipeline.Inputs;

@@ -1,5 +1,4 @@
 using System.Buffers;
-using StreamConceal.Transport.Audio;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Transport.Sdp;

@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using StreamConceal.Evaluation.Feeds;
-using StreamConceal.Impairment;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Sending;

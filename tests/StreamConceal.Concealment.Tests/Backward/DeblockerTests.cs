@@ -1,6 +1,5 @@
 using StreamConceal.Concealment.Background;
 using StreamConceal.Concealment.Backward.Frames;
-using StreamConceal.Concealment.Backward.Model;
 using StreamConceal.Concealment.Backward.Passes;
 using StreamConceal.Concealment.Cells;
 

@@ -1,6 +1,5 @@
 using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Evaluation.Reports;
-using StreamConceal.Impairment;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline.Repair;
 using StreamConceal.Testing;

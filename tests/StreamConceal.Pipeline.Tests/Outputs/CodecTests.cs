@@ -19,7 +19,7 @@ public sealed class CodecTests : IDisposable
     [InlineData(false, OutputCodec.H265, null, "a.m3u8", "hevc")]
     [InlineData(false, null, "libx265", "a.ts", "hevc")]
     [InlineData(false, null, null, "a.265", "hevc")]
-    public void The_output_is_H264_unless_something_asks_for_more(bool isH265, OutputCodec? codec, string encoder, string output, string expected)
+    public void The_output_is_H264_unless_something_asks_for_more(bool isH265, OutputCodec? codec, string? encoder, string output, string expected)
     {
         TestClip clip = new() { IsH265 = isH265 };
         Run(new() { Input = clip.Mp4, Outputs = { folder[output] }, Codec = codec, Encoder = encoder });
@@ -41,7 +41,7 @@ public sealed class CodecTests : IDisposable
     [Theory]
     [InlineData(OutputCodec.H265, null, "a.264", "asks for H265 and a.264 for H264")]
     [InlineData(null, "h264_magic", "a.mp4", "not one of this build's encoders: libx264, libx265")]
-    public void A_choice_that_cannot_be_met_is_refused(OutputCodec? codec, string encoder, string output, string message) => Assert.Contains(
+    public void A_choice_that_cannot_be_met_is_refused(OutputCodec? codec, string? encoder, string output, string message) => Assert.Contains(
         message, Assert.Single(StreamOptionsValidator.Validate(new() { Input = "a.pcap", Outputs = { output }, Codec = codec, Encoder = encoder })).Message);
 
     [Fact]

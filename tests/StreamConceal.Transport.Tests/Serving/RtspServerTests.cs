@@ -246,7 +246,7 @@ public sealed class RtspServerTests : IDisposable
     [InlineData("rtsp://camera.example/a?listen", null, null, null)]
     [InlineData("rtsp://8554/a?listen", null, null, null)]
     [InlineData("rtsp://localhost:65536/a?listen", null, null, null)]
-    public void Listening_address_is_read(string text, string address, string path, string password)
+    public void Listening_address_is_read(string text, string? address, string? path, string? password)
     {
         ListenUrl url = ListenUrl.Parse(text);
 

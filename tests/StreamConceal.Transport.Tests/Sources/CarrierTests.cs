@@ -3,7 +3,6 @@ using CsCheck;
 using StreamConceal.Testing;
 using StreamConceal.Transport.MpegTs;
 using StreamConceal.Transport.Rtsp;
-using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Tests.Support;
 
 namespace StreamConceal.Transport.Tests.Sources;

@@ -2,7 +2,6 @@ using System.Security.Cryptography;
 using System.Text;
 using StreamConceal.Codecs.Files;
 using StreamConceal.Evaluation.Feeds;
-using StreamConceal.Impairment;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Sending;

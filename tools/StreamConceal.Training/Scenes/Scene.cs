@@ -2,7 +2,6 @@ using StreamConceal.Codecs;
 using StreamConceal.Concealment;
 using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Evaluation.Quality;
-using StreamConceal.Impairment;
 using StreamConceal.Impairment.Models;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline.Repair;

@@ -1,6 +1,5 @@
 using StreamConceal.Concealment.Adaptive;
 using StreamConceal.Concealment.Background;
-using StreamConceal.Concealment.Backward.Frames;
 using StreamConceal.Concealment.Backward.Model;
 
 namespace StreamConceal.Concealment.Backward.Passes;

@@ -1,4 +1,3 @@
-using StreamConceal.Transport.Audio;
 using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Outputs.Audio;
