@@ -29,7 +29,8 @@ internal abstract class QueueWorker<T>(string name, int capacity)
     public Task Completion => ended.Task;
 
     /// <summary>How long the thread has been at one slot. Any thread may read it.</summary>
-    public TimeSpan Stall => Volatile.Read(ref busySince) is not 0 and long since ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;
+    public TimeSpan Stall =>
+        Volatile.Read(ref busySince) is not 0 and long since ? Stopwatch.GetElapsedTime(since) : TimeSpan.Zero;
 
     protected bool HasFailed => hasFailed;
 

@@ -63,7 +63,9 @@ public sealed class StreamOptions
     /// <summary>The master key and salt of an SRTP feed, as <c>[SUITE:]KEY</c> in base64 or hexadecimal.</summary>
     public string? SrtpKey { get; set; }
 
-    /// <summary>A file with the authorities that may sign an <c>rtsps://</c> server's certificate; null for the system's.</summary>
+    /// <summary>
+    /// A file with the authorities that may sign an <c>rtsps://</c> server's certificate; null for the system's.
+    /// </summary>
     public string? TlsCa { get; set; }
 
     /// <summary>The SHA-256 of the one certificate that an <c>rtsps://</c> server may show.</summary>

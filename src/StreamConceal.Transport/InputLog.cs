@@ -63,14 +63,17 @@ internal static partial class InputLog
     [LoggerMessage(LogLevel.Information, "Only MPEG-TS outputs keep the {Track}")]
     public static partial void TrackKeptInMpegTs(this ILogger logger, string track);
 
-    [LoggerMessage(LogLevel.Information, "Taking program {Number} and leaving out the others, of {Count}; --stream picks another")]
+    [LoggerMessage(
+        LogLevel.Information, "Taking program {Number} and leaving out the others, of {Count}; --stream picks another")]
     public static partial void TakingProgram(this ILogger logger, int number, int count);
 
-    [LoggerMessage(LogLevel.Warning, "The first {Count} packets of the MPEG-TS are left out: its tables came too long after them")]
+    [LoggerMessage(
+        LogLevel.Warning, "The first {Count} packets of the MPEG-TS are left out: its tables came too long after them")]
     public static partial void TablesCameLate(this ILogger logger, long count);
 
     [LoggerMessage(
-        LogLevel.Warning, "The other tracks of the MPEG-TS have waited for pictures beyond {Megabytes} MiB; their oldest parts go")]
+        LogLevel.Warning,
+            "The other tracks of the MPEG-TS have waited for pictures beyond {Megabytes} MiB; their oldest parts go")]
     public static partial void SideTracksOverflow(this ILogger logger, int megabytes);
 
     [LoggerMessage(LogLevel.Warning, "{Problem}")]

@@ -68,7 +68,9 @@ internal static class Quantity
                 number * Math.Pow(unit.Length == 2 ? 1000 : 1024, "kmgt".IndexOf(prefix) + 1),
             _ => double.NaN,
         };
-        return bytes is >= 0 and < long.MaxValue ? (long)bytes : throw Expected(text, "a size with its unit, such as 500GB or 2TiB");
+        return bytes is >= 0 and < long.MaxValue
+            ? (long)bytes
+            : throw Expected(text, "a size with its unit, such as 500GB or 2TiB");
     }
 
     public static double Number(string text) => Split(text) is (var number, "") ? number : throw Expected(text, "a number");
@@ -94,7 +96,7 @@ internal static class Quantity
     /// <summary>The number, or NaN, and the unit in lower case. "1,5" is a mistake, not fifteen.</summary>
     private static (double Number, string Unit) Split(string text)
     {
-        int end = text.AsSpan().LastIndexOfAny("0123456789.") + 1;
+        int end = Math.Max(text.AsSpan().LastIndexOfAnyInRange('0', '9'), text.LastIndexOf('.')) + 1;
         return double.TryParse(text.AsSpan(0, end), NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
             && double.IsFinite(number)
                 ? (number, text[end..].Trim().ToLowerInvariant())

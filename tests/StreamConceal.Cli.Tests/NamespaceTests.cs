@@ -11,7 +11,9 @@ public sealed class NamespaceTests
     private const BindingFlags Declared =
         BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
 
-    /// <summary>Entry points that share a namespace with the types that they take, for their users' sake. They lie above all.</summary>
+    /// <summary>
+    /// Entry points that share a namespace with the types that they take, for their users' sake. They lie above all.
+    /// </summary>
     private static readonly string[] Facades =
     [
         typeof(Concealer).FullName, typeof(FeedRepairer).FullName, typeof(StreamConcealServiceCollectionExtensions).FullName,
@@ -45,13 +47,15 @@ public sealed class NamespaceTests
         {
         }
 
-        IEnumerable<string> lines = uses.GroupBy(use => (use.From, use.To), (_, same) => $"{same.Count()} like {same.First().Example}");
+        IEnumerable<string> lines = uses.GroupBy(use => (use.From, use.To), (_, same) =>
+            $"{same.Count()} like {same.First().Example}");
         Assert.True(uses.Count == 0, string.Join('\n', lines).Replace("StreamConceal.", string.Empty));
     }
 
     private static Type Outermost(Type type) => type.DeclaringType is { } outer ? Outermost(outer) : type;
 
-    private static string LayerOf(Type type) => Facades.Contains(Outermost(type).FullName) ? Outermost(type).FullName : type.Namespace;
+    private static string LayerOf(Type type) =>
+        Facades.Contains(Outermost(type).FullName) ? Outermost(type).FullName : type.Namespace;
 
     private static IEnumerable<Type> Parts(Type type) =>
         type is null || type.IsGenericParameter ? []

@@ -12,7 +12,8 @@ public sealed class PackageTests
         string feed = Directory.CreateDirectory(folder["feed"]).FullName;
         foreach (string library in (string[])["Concealment", "Transport", "Impairment", "Codecs", "Pipeline"])
         {
-            Dotnet("pack", Path.Combine(Repository.Root, "src", $"StreamConceal.{library}"), "-c", "Release", "--no-build", "-o", feed);
+            Dotnet("pack", Path.Combine(Repository.Root, "src", $"StreamConceal.{library}"), "-c", "Release", "--no-build", "-o",
+                feed);
         }
 
         string hosting = Regex.Match(Read("Directory.Packages.props"), "Hosting.Systemd\" Version=\"([^\"]+)").Groups[1].Value;
@@ -23,7 +24,8 @@ public sealed class PackageTests
         void Build(string page, string package, string more)
         {
             string project = Directory.CreateDirectory(folder[page]).FullName;
-            File.WriteAllText(Path.Combine(project, "Program.cs"), Regex.Match(Read($"docs/{page}.md"), "(?s)```csharp\n(.*?)```").Groups[1].Value);
+            File.WriteAllText(Path.Combine(project, "Program.cs"),
+                Regex.Match(Read($"docs/{page}.md"), "(?s)```csharp\n(.*?)```").Groups[1].Value);
             File.WriteAllText(Path.Combine(project, "Example.csproj"), $"""
                 <Project Sdk="Microsoft.NET.Sdk">
                   <PropertyGroup>

@@ -21,15 +21,18 @@ public class BitstreamTests
     [InlineData("samples/real", "dvb-1080i-paff.ts")]
     public void Each_file_of_a_device_decodes_to_the_same_frames_as_FFmpeg(string folder, string withoutReference)
     {
-        string[] files = [.. Directory.GetFiles(SharedCorpus.PathOf(folder)).Where(file => !file.EndsWith(".md", StringComparison.Ordinal))];
+        string[] files =
+            [.. Directory.GetFiles(SharedCorpus.PathOf(folder)).Where(file => !file.EndsWith(".md", StringComparison.Ordinal))];
 
         Assert.InRange(files.Length, 8, 100);
         Assert.Empty(files.Select(Path.GetFileName).Zip(files)
-            .Where(file => file.First != withoutReference && !FrameSums.OfRepairer(file.Second).SequenceEqual(Decodable(file.Second)))
+            .Where(file => file.First != withoutReference
+                && !FrameSums.OfRepairer(file.Second).SequenceEqual(Decodable(file.Second)))
             .Select(file => file.First).ToArray());
 
         // FFmpeg begins that one with a picture from before the first IDR, which it predicts from grey.
-        static IEnumerable<string> Decodable(string file) => FFmpegs(file).Skip(Path.GetFileName(file) == "broadcast-2160p.ts" ? 1 : 0);
+        static IEnumerable<string> Decodable(string file) =>
+            FFmpegs(file).Skip(Path.GetFileName(file) == "broadcast-2160p.ts" ? 1 : 0);
     }
 
     [CorpusFact]
@@ -57,7 +60,9 @@ public class BitstreamTests
     private static IEnumerable<string> FFmpegs(string file) =>
         Programs.Ffmpeg(
             [
-                "-flags", "unaligned", "-noautorotate", .. file.Contains("/h264/", StringComparison.Ordinal) ? ["-f", "h264"] : (object[])[],
+                "-flags", "unaligned", "-noautorotate", .. file.Contains("/h264/", StringComparison.Ordinal)
+                    ? ["-f", "h264"]
+                    : (object[])[],
                 "-i", file, "-an", "-autoscale", 0, "-fps_mode", "passthrough", "-f", "framemd5", "-",
             ])
             .OutputText.Split('\n', StringSplitOptions.RemoveEmptyEntries)

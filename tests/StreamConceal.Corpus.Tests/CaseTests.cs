@@ -20,7 +20,8 @@ public sealed class CaseTests : IDisposable
     public void Each_frame_keeps_its_place_and_is_exact_unless_it_is_tainted(string name, int lost)
     {
         (Y4mVideo video, JsonNode report) = Repair($"encoders/{name}");
-        Y4mVideo clean = Y4mVideo.Decode(SharedCorpus.PathOf($"cases/encoders/{Path.GetFileNameWithoutExtension(name)}.clean.264"));
+        Y4mVideo clean =
+            Y4mVideo.Decode(SharedCorpus.PathOf($"cases/encoders/{Path.GetFileNameWithoutExtension(name)}.clean.264"));
 
         Assert.Equal((clean.Frames.Count, lost), (video.Frames.Count, (int)report["summary"]["framesLost"]));
         Assert.All(
@@ -44,14 +45,16 @@ public sealed class CaseTests : IDisposable
         JsonNode summary = Repair(name).Report["summary"];
 
         Assert.Equal(frames, (int)summary["frames"]);
-        Assert.All(["packetsLost", "packetsMalformed", "packetsForeign", "framesDamaged"], key => Assert.Equal(0, (int)summary[key]));
+        Assert.All(["packetsLost", "packetsMalformed", "packetsForeign", "framesDamaged"], key =>
+            Assert.Equal(0, (int)summary[key]));
         Assert.InRange(30 * (double)summary["durationSeconds"], 0.95 * frames, 1.05 * frames);
     }
 
     [CorpusFact]
     public void Each_packet_is_counted_once_for_what_it_was()
     {
-        JsonNode late = Repair("feeds/count-late.pcap").Report["summary"], reordered = Repair("feeds/count-reordered.pcap").Report["summary"];
+        JsonNode late = Repair("feeds/count-late.pcap").Report["summary"],
+            reordered = Repair("feeds/count-reordered.pcap").Report["summary"];
 
         Assert.Equal((323, 127), ((int)late["packetsSent"], (int)late["packetsLost"]));
         Assert.Equal((0, (int)reordered["packetsLate"]), ((int)reordered["packetsMalformed"], (int)reordered["packetsLost"]));
@@ -68,7 +71,8 @@ public sealed class CaseTests : IDisposable
     public void No_trail_grows_behind_a_figure_under_a_pan()
     {
         Y4mVideo clean = Y4mVideo.Decode(SharedCorpus.PathOf("cases/pictures/growing-stain.clean.264"));
-        double Score(params object[] flags) => (clean with { Frames = [Repair("pictures/growing-stain.pcap", flags).Video.Frames[55]] })
+        double Score(params object[] flags) =>
+            (clean with { Frames = [Repair("pictures/growing-stain.pcap", flags).Video.Frames[55]] })
             .PsnrAgainst(clean with { Frames = [clean.Frames[55]] });
 
         Assert.True(Score() > Score("--method", "ffmpeg"));
@@ -77,7 +81,8 @@ public sealed class CaseTests : IDisposable
     private (Y4mVideo Video, JsonNode Report) Repair(string name, params object[] flags)
     {
         string path = SharedCorpus.PathOf($"cases/{name}"), sdp = Path.ChangeExtension(path, "sdp");
-        ProcessResult run = Programs.Cli(["repair", path, "-o", "-", "-y", "--report", folder["r.json"], .. File.Exists(sdp) ? ["--sdp", sdp] : flags]);
+        ProcessResult run = Programs.Cli(
+            ["repair", path, "-o", "-", "-y", "--report", folder["r.json"], .. File.Exists(sdp) ? ["--sdp", sdp] : flags]);
         return (Y4mVideo.Parse(run.EnsureSuccess().Output), JsonNode.Parse(File.ReadAllText(folder["r.json"])));
     }
 }

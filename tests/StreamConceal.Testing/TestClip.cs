@@ -87,7 +87,8 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
 
     private object[] Habits()
     {
-        object[] uneven = ["-vf", "settb=1/90000,setpts=3000*N+700*sin(2.1*N)", "-fps_mode", "passthrough", "-enc_time_base", "1/90000"];
+        object[] uneven =
+            ["-vf", "settb=1/90000,setpts=3000*N+700*sin(2.1*N)", "-fps_mode", "passthrough", "-enc_time_base", "1/90000"];
         object[] deep = ["-pix_fmt", "yuv420p10le", "-profile:v", IsH265 ? "main10" : "high10"];
         return [.. IsUneven ? uneven : [], .. IsDeep ? deep : []];
     }

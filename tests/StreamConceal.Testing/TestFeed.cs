@@ -62,7 +62,11 @@ internal static class TestFeed
         byte[][] payloads = [.. File.ReadAllBytes(clip.As("ts")).Chunk(TsDemuxer.PacketsPerDatagram * TsPacket.Length)];
         RecordedDatagram model = clip.ToRtp().Datagrams[0];
         TimeSpan step = clip.Frames * FrameInterval / payloads.Length;
-        return new() { Datagrams = [.. payloads.Select((payload, index) => model with { Payload = payload, Time = index * step })] };
+        return new()
+        {
+            Datagrams = [.. payloads.Select(
+            (payload, index) => model with { Payload = payload, Time = index * step })]
+        };
     }
 
     /// <summary>What is left after a network such as <c>loss=5%,burst=3</c>. The seed is 1 unless it is given.</summary>
@@ -80,7 +84,11 @@ internal static class TestFeed
         List<RecordedDatagram> all = feed.Datagrams;
         (int first, int end) = ((int)(from * all.Count), (int)(until * all.Count));
         DatagramRecording middle = new DatagramRecording { Datagrams = all[first..end] }.Through(network);
-        return new() { Datagrams = [.. all[..first].Concat(middle.Datagrams).Concat(all[end..]).OrderBy(datagram => datagram.Time)] };
+        return new()
+        {
+            Datagrams = [.. all[..first].Concat(middle.Datagrams).Concat(all[end..]).OrderBy(
+            datagram => datagram.Time)]
+        };
     }
 
     /// <summary>A copy of a frame's planes, one after another, in any format that Y4M has.</summary>

@@ -33,7 +33,8 @@ internal sealed class CheckingSink : IMediaSink, IRtcpRoute
 
     public void OnRevisedVideo(in AccessUnit unit)
     {
-        Require(unit.Info.Index >= revisableFrom && unit.Info.Index <= nextIndex, "a revision begins where it was said that one may");
+        Require(unit.Info.Index >= revisableFrom
+            && unit.Info.Index <= nextIndex, "a revision begins where it was said that one may");
         nextIndex = unit.Info.Index;
         OnVideo(unit);
     }

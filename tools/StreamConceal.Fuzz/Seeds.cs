@@ -62,7 +62,8 @@ internal static class Seeds
         byte[][] scripts =
         [
             PacketScript.Write(packets),
-            PacketScript.Write(h265.ToRtp(new RtpSenderSettings { MaxPayload = 90 }).Datagrams.Select(datagram => datagram.Payload)),
+            PacketScript.Write(
+                h265.ToRtp(new RtpSenderSettings { MaxPayload = 90 }).Datagrams.Select(datagram => datagram.Payload)),
         ];
 
         // The length chooses the codec.

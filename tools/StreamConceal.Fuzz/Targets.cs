@@ -47,7 +47,8 @@ internal static class Targets
         ["rtsp"] = Refusing<InvalidDataException>(Refusing<InputException>(ReadRtsp)),
         ["mpegts"] = Refusing<InputException>(Demultiplex),
         ["mpegps"] = Refusing<InputException>(bytes => Feed(
-            new PsDemuxer(Assembler(VideoCarrier.MpegTs, new CheckingSink()), new AudioOutlet(new CheckingSink()), NullLogger.Instance, null),
+            new PsDemuxer(Assembler(VideoCarrier.MpegTs, new CheckingSink()), new AudioOutlet(new CheckingSink()),
+                NullLogger.Instance, null),
             bytes,
             1400)),
         ["server"] = Refusing<InvalidDataException>(Serve),
@@ -157,7 +158,8 @@ internal static class Targets
             if (sequence.Read(piece) is { IsSkipped: false })
             {
                 FrameTiming timing = new() { Interval = 3000, IsGiven = true, Reorders = bytes.Length % 2 == 0 };
-                sequence.PlanStandIns(3000 * piece[^1], new PossibleLoss(piece[^1], MayBeUncounted: true), timing, new StandIns());
+                sequence.PlanStandIns(
+                    3000 * piece[^1], new PossibleLoss(piece[^1], MayBeUncounted: true), timing, new StandIns());
                 sequence.NoteDecoded(3000 * piece[^1], resetsOrder: false, timing);
             }
         }
@@ -181,7 +183,8 @@ internal static class Targets
 
         CheckingSink sink = new();
         SideTrackQueue others = new(keepsAudio: true, NullLogger.Instance);
-        Feed(new TsDemuxer(Assembler(VideoCarrier.MpegTs, sink), new AudioOutlet(sink), null, NullLogger.Instance, others), bytes, 1472);
+        Feed(new TsDemuxer(Assembler(VideoCarrier.MpegTs, sink), new AudioOutlet(sink), null, NullLogger.Instance, others), bytes,
+            1472);
         if (others.Program is { } program)
         {
             TsWriter writer = new(VideoCodec.H264);
@@ -240,8 +243,10 @@ internal static class Targets
 
         bool Check(RtspMessage request)
         {
-            CheckingSink.Require(!guard.Admits(request, new ReaderAccess(User: null, "secret")), "nobody gets in without the password");
-            CheckingSink.Require(TransportRequest.Choose(request.Header("Transport"), track: 0) is null or { Rtp: >= 0, Rtcp: >= 0 }, "ports exist");
+            CheckingSink.Require(
+                !guard.Admits(request, new ReaderAccess(User: null, "secret")), "nobody gets in without the password");
+            CheckingSink.Require(TransportRequest.Choose(
+                request.Header("Transport"), track: 0) is null or { Rtp: >= 0, Rtcp: >= 0 }, "ports exist");
             return true;
         }
     }

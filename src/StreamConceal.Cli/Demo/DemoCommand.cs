@@ -31,7 +31,8 @@ internal static class DemoCommand
             Description = $"Where to write the results; by default a new folder, {DefaultFolder}.",
         };
         Option<bool> substream = new("--substream") { Description = "Also send a small second stream, and repair from it." };
-        Option<OutputCodec> codec = new("--codec") { HelpName = "h264|h265", Description = "What the camera sends. [default: h264]" };
+        Option<OutputCodec> codec =
+            new("--codec") { HelpName = "h264|h265", Description = "What the camera sends. [default: h264]" };
         Option<bool> overwrite = new("--overwrite", "-y") { Description = "Replace existing files." };
         Command command = new("demo", "Send footage through a lossy network, repair it, and compare the result with FFmpeg's.")
         {

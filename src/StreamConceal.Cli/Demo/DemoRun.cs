@@ -72,7 +72,8 @@ internal sealed class DemoRun(string folder, TextWriter console, CancellationTok
         return received;
     }
 
-    private Viewing View(string name, Reel original, DatagramRecording feed, RepairMethod method, DatagramRecording? substream = null)
+    private Viewing View(
+        string name, Reel original, DatagramRecording feed, RepairMethod method, DatagramRecording? substream = null)
     {
         Viewing viewing = new(name, new Reel(original.Rate), []);
 

@@ -50,7 +50,8 @@ internal static class EvaluateCommand
         }
     }
 
-    private static ClipResult Evaluate(EvaluationRequest request, IExperiment experiment, Clip clip, CancellationToken cancellation)
+    private static ClipResult Evaluate(
+        EvaluationRequest request, IExperiment experiment, Clip clip, CancellationToken cancellation)
     {
         ShowStatus($"Evaluating {clip.Name}...");
         try

@@ -35,7 +35,8 @@ internal sealed class EvaluateFlags
         Flag("--loss", "SHARE[,SHARE...]", "Run the real pipeline, and lose this share of packets, such as 2% or 1%,2%,5%.");
 
     private readonly Option<string> late =
-        Flag("--late", "SHARE[:TIME-TIME]", "Run the real pipeline, and hold this share of packets up, by 80ms-250ms unless set.");
+        Flag("--late", "SHARE[:TIME-TIME]",
+            "Run the real pipeline, and hold this share of packets up, by 80ms-250ms unless set.");
 
     private readonly Option<bool> substream =
         new("--substream") { Description = "Also repair with a second stream, a third of the size.", Arity = ArgumentArity.Zero };
@@ -96,7 +97,8 @@ internal sealed class EvaluateFlags
 
     private BlockExperiment ReadBlockExperiment(ParseResult arguments)
     {
-        if (Array.Find<Option>([burst, sender, lookAhead, substream], flag => arguments.GetResult(flag) is { Implicit: false }) is { } stray)
+        if (Array.Find<Option>([burst, sender, lookAhead, substream], flag =>
+            arguments.GetResult(flag) is { Implicit: false }) is { } stray)
         {
             throw new UsageException($"{stray.Name}: needs --loss");
         }
@@ -170,7 +172,8 @@ internal sealed class EvaluateFlags
 
     private static FeedSender ParseSender(string text) =>
         FeedSender.OfBothCodecs.FirstOrDefault(kind => kind.Name.Equals(text, StringComparison.OrdinalIgnoreCase))
-        ?? throw new FormatException($"'{text}' is not one of {string.Join(", ", FeedSender.OfBothCodecs.Select(kind => kind.Name))}");
+        ?? throw new FormatException(
+            $"'{text}' is not one of {string.Join(", ", FeedSender.OfBothCodecs.Select(kind => kind.Name))}");
 
     private static bool MayBeRaw(string path) =>
         !SelfDescribing.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);

@@ -36,7 +36,9 @@ internal sealed class DamagedFileWriter(string path) : IMediaSink, IDisposable
 
         if (track is null && isKeyframe && (sequence ??= syntax.NewSequence()).Read(unit.Data) is { } header)
         {
-            track = new(new(header.Width, header.Height), new FrameRate(30), ParameterSetsChange: true) { IsH265 = syntax.Codec == VideoCodec.H265 };
+            track = new(new(header.Width, header.Height), new FrameRate(30),
+                ParameterSetsChange: true)
+            { IsH265 = syntax.Codec == VideoCodec.H265 };
         }
 
         if (track is not null && hasSlice)

@@ -64,7 +64,8 @@ internal sealed record ImpairRequest(string Input, Network Network)
     private string? FaultOfEnds(string[] files) => this switch
     {
         _ when Input.Length == 0 || files.Contains(string.Empty) => "a file name is empty",
-        { Output: null, LearnTrace: null } => "name an output with -o: rtp://HOST:PORT, udp://HOST:PORT or a .pcap, .ts or .mp4 file",
+        { Output: null, LearnTrace: null } =>
+            "name an output with -o: rtp://HOST:PORT, udp://HOST:PORT or a .pcap, .ts or .mp4 file",
         _ when UrlSecrets.IsMistyped(Input) => "the input looks like an address, but is not of the form rtp://HOST:PORT",
         { Listen: null } when Locations.SchemeOf(Input) is { } scheme =>
             $"impair listens on rtp:// and udp://, not on {scheme}://",
@@ -86,7 +87,8 @@ internal sealed record ImpairRequest(string Input, Network Network)
             return $"{twins.First()} is named twice as an output";
         }
 
-        return Target is null && Output?.EndsWith(".pcap", StringComparison.OrdinalIgnoreCase) == false && !DamagedFileWriter.Writes(Output)
+        return Target is null && Output?.EndsWith(".pcap", StringComparison.OrdinalIgnoreCase) == false
+            && !DamagedFileWriter.Writes(Output)
             ? $"cannot write {Locations.Redact(Output)}: the output is rtp://HOST:PORT, udp://HOST:PORT or a .pcap, .ts or .mp4 file"
             : null;
     }

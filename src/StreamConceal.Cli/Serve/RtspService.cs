@@ -18,7 +18,8 @@ internal static partial class RtspService
         }
 
         // That other server may start later than we do, or start again.
-        if (isDefault && settings.Current.Streams.FirstOrDefault(each => RtspSettings.NamesDefaultPort(each.Value)).Key is { } name)
+        if (isDefault
+            && settings.Current.Streams.FirstOrDefault(each => RtspSettings.NamesDefaultPort(each.Value)).Key is { } name)
         {
             LogNoServer(logger, address.Port, $"the stream {name} expects another server there");
             return null;

@@ -21,7 +21,8 @@ internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineActi
         (string first, string second) = parseResult.CommandResult.Command.Name switch
         {
             "repair" => ("repair feed.pcap -o fixed.mp4", "repair rtp://0.0.0.0:5004 -o gate.mkv --passthrough --segment 10m"),
-            "impair" => ("impair clip.mp4 -o lossy.pcap --loss 2%", "impair clip.mp4 -o rtp://127.0.0.1:5004 --loss 5% --burst 3"),
+            "impair" =>
+                ("impair clip.mp4 -o lossy.pcap --loss 2%", "impair clip.mp4 -o rtp://127.0.0.1:5004 --loss 5% --burst 3"),
             "evaluate" => ("evaluate clip.mp4", "evaluate clip.mp4 --loss 2% --html report.html"),
             "serve" => ("serve --config streamconceal.json --check", "serve --Streams:gate:Input=rtp://0.0.0.0:5004"),
             "demo" => ("demo", "demo clip.mp4 --impair loss=5%,burst=3"),

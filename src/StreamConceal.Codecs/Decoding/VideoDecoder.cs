@@ -45,7 +45,9 @@ internal sealed unsafe class VideoDecoder : IDisposable
     /// <summary>How many frames may precede a frame in decoding order and follow it in display order.</summary>
     public int ReorderDepth => context->has_b_frames;
 
-    /// <summary>Reads headers alone. Pictures then have no samples, motion or losses, so decoding must resume from a checkpoint.</summary>
+    /// <summary>
+    /// Reads headers alone. Pictures then have no samples, motion or losses, so decoding must resume from a checkpoint.
+    /// </summary>
     public bool SkipsSamples
     {
         set => context->skip_idct = value ? AVDiscard.AVDISCARD_ALL : AVDiscard.AVDISCARD_DEFAULT;

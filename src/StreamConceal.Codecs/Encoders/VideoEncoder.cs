@@ -31,7 +31,8 @@ internal sealed unsafe class VideoEncoder : IDisposable
         isVaapi = settings.Name.EndsWith("_vaapi", StringComparison.Ordinal);
         context = FFmpegResult.NotNull(ffmpeg.avcodec_alloc_context3(ffmpeg.avcodec_find_encoder_by_name(settings.Name)));
         Configure(settings);
-        AVDictionary* options = OptionDictionary.From(settings.IsHardware ? HardwareOptions(settings) : SoftwareOptions(settings));
+        AVDictionary* options = OptionDictionary.From(settings.IsHardware ? HardwareOptions(settings)
+            : SoftwareOptions(settings));
         int result = isVaapi ? VaapiSurfaces.Attach(context) : 0;
         result = result < 0 ? result : ffmpeg.avcodec_open2(context, null, &options);
         ffmpeg.av_dict_free(&options);
@@ -61,8 +62,10 @@ internal sealed unsafe class VideoEncoder : IDisposable
         try
         {
             FFmpegLog.Collect(
-                complaints, () => new VideoEncoder(settings.IsHardware ? new(640, 480) : new(64, 64), new(30), settings, _ => { }).Dispose());
-            return complaints.Find(line => line.Split(' ') is ["Error", "parsing", ..] or ["Unknown", "option:", ..] or ["Invalid", "value", ..]);
+                complaints, () =>
+                    new VideoEncoder(settings.IsHardware ? new(640, 480) : new(64, 64), new(30), settings, _ => { }).Dispose());
+            return complaints.Find(line =>
+                line.Split(' ') is ["Error", "parsing", ..] or ["Unknown", "option:", ..] or ["Invalid", "value", ..]);
         }
         catch (CodecException failure)
         {

@@ -117,7 +117,9 @@ internal sealed unsafe class Muxer : IMuxer
         Check(context->pb->error);
     }
 
-    /// <summary>Writes out all that a transport stream holds, and has it state its tables again, so that it can be cut here.</summary>
+    /// <summary>
+    /// Writes out all that a transport stream holds, and has it state its tables again, so that it can be cut here.
+    /// </summary>
     public void Cut()
     {
         Check(ffmpeg.av_interleaved_write_frame(context, null));

@@ -36,7 +36,9 @@ internal sealed record MuxerTarget(string Container, string Url, string Name)
 
     /// <summary>A stream that the caller owns. The message of an <see cref="IOException"/> from it is passed on.</summary>
     public static MuxerTarget ForStream(string container, Stream stream, string name) =>
-        new(container, string.Empty, name) { Write = bytes => stream.Write(bytes.Span), Seek = stream.CanSeek ? stream.Seek : null };
+        new(container, string.Empty,
+            name)
+        { Write = bytes => stream.Write(bytes.Span), Seek = stream.CanSeek ? stream.Seek : null };
 
     /// <summary>A file in the container that its name stands for. The prefix keeps a colon from naming a protocol.</summary>
     public static MuxerTarget ForFile(string path) =>

@@ -29,8 +29,11 @@ internal sealed record VideoTrack(VideoFormat Format, FrameRate Rate, bool Param
         Extradata.Set(codec, ParameterSetsOf(keyframe));
     }
 
-    /// <summary>MP4's name for the track (ISO/IEC 14496-15 §5.4.2 and §8.4.1), which says whether parameter sets may change.</summary>
-    public uint SampleEntry => BitConverter.ToUInt32(IsH265 ? (ParameterSetsChange ? "hev1"u8 : "hvc1"u8) : ParameterSetsChange ? "avc3"u8 : "avc1"u8);
+    /// <summary>
+    /// MP4's name for the track (ISO/IEC 14496-15 §5.4.2 and §8.4.1), which says whether parameter sets may change.
+    /// </summary>
+    public uint SampleEntry =>
+        BitConverter.ToUInt32(IsH265 ? (ParameterSetsChange ? "hev1"u8 : "hvc1"u8) : ParameterSetsChange ? "avc3"u8 : "avc1"u8);
 
     private byte[] ParameterSetsOf(ReadOnlySpan<byte> units)
     {

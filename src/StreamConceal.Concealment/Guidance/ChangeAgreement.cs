@@ -30,11 +30,13 @@ internal sealed class ChangeAgreement
     public void Vote(PlaneComparison luma)
     {
         (float agreeing, float differing) = (0, 0);
-        ReadOnlySpan<float> ours = luma.Main.Cells, theirs = luma.Sub.Cells, oursBefore = mainBefore.Cells, theirsBefore = subBefore.Cells;
+        ReadOnlySpan<float> ours = luma.Main.Cells, theirs = luma.Sub.Cells, oursBefore = mainBefore.Cells,
+            theirsBefore = subBefore.Cells;
         for (int index = 0; index < luma.Cells.Cells.Length && hasEarlier; index++)
         {
             (int row, int column) = Math.DivRem(index, luma.Cells.Columns);
-            if (luma.Cells.Cells[index] is not { Taint: >= 0, IsLost: false, OwnTaint: 0, IsExcluded: false } cell || !wasReliable.Cells[index])
+            if (luma.Cells.Cells[index] is not { Taint: >= 0, IsLost: false, OwnTaint: 0, IsExcluded: false } cell
+                || !wasReliable.Cells[index])
             {
                 continue;
             }
@@ -44,19 +46,24 @@ internal sealed class ChangeAgreement
             {
                 Vector4 main = Vector4.Create(ours[at..]) - Vector4.Create(oursBefore[at..]);
                 Vector4 sub = Vector4.Create(theirs[at..]) - Vector4.Create(theirsBefore[at..]);
-                (mains, subs, differences) = (mains + (main * main), subs + (sub * sub), differences + ((main - sub) * (main - sub)));
+                (mains, subs, differences) =
+                    (mains + (main * main), subs + (sub * sub), differences + ((main - sub) * (main - sub)));
             }
 
             float change = Math.Max(Vector4.Sum(mains), Vector4.Sum(subs)) / 16;
             if (change > Math.Max(LeastChange, 4 * cell.Noise))
             {
                 bool agrees = Vector4.Sum(differences) / 16 < change / 2;
-                (agreeing, differing) = agrees ? (agreeing + 1, differing) : (agreeing, differing + (cell.Taint > 0 ? TaintedVote : 1));
+                (agreeing, differing) = agrees
+                    ? (agreeing + 1, differing)
+                    : (agreeing, differing + (cell.Taint > 0 ? TaintedVote : 1));
             }
         }
 
         // However much moves, one comparison outweighs those before it, so that a stream which freezes is dropped at once.
-        float scale = Math.Min(1, 50 / Math.Max(1, agreeing + differing)), kept = agreeing + differing >= VotesToDecide ? 0.5f : 0.9f;
+        float scale = Math.Min(1, 50 / Math.Max(1, agreeing + differing)), kept = agreeing + differing >= VotesToDecide
+            ? 0.5f
+            : 0.9f;
         votes = ((kept * votes.For) + (scale * agreeing), (kept * votes.Against) + (scale * differing));
         Holds = votes.For + votes.Against < VotesToDecide ? Holds : votes.For > votes.Against * (Holds == true ? 1 : 2);
     }

@@ -47,11 +47,13 @@ internal sealed class GuidedMotion(Guide guide) : IMotionGuide
         Shrink(new Plane(reference.Luma.Samples, visible.Width, visible.Height, reference.Luma.Stride));
         View view = guide.View;
         Vector2 scale = new(theirs.Width / view.Width / visible.Width, theirs.Height / view.Height / visible.Height);
-        Vector2 origin = new(theirs.Width * view.Inverse().Left, theirs.Height * view.Inverse().Top), toShift = scale * (distance + framesAhead);
+        Vector2 origin = new(theirs.Width * view.Inverse().Left, theirs.Height * view.Inverse().Top),
+            toShift = scale * (distance + framesAhead);
         for (int block = 0; damage.Lost[block..].IndexOf(true) is >= 0 and int skipped; block++)
         {
             (int row, int column) = Math.DivRem(block += skipped, damage.Columns);
-            Vector2 corner = origin + (scale * DamageMap.BlockSize * new Vector2(column, row)), half = scale * MotionField.BlockSize;
+            Vector2 corner = origin + (scale * DamageMap.BlockSize * new Vector2(column, row)),
+                half = scale * MotionField.BlockSize;
             if (!Begin(corner + half, Wide, vectors.MeanOfMacroblock(column, row) * toShift))
             {
                 continue;
@@ -82,14 +84,17 @@ internal sealed class GuidedMotion(Guide guide) : IMotionGuide
     private void Shrink(Plane luma)
     {
         Plane theirs = sub.Picture.Luma;
-        reference = (reference.Width, reference.Height) == (theirs.Width, theirs.Height) ? reference : Plane.Allocate(theirs.Width, theirs.Height);
+        reference = (reference.Width, reference.Height) == (theirs.Width, theirs.Height)
+            ? reference
+            : Plane.Allocate(theirs.Width, theirs.Height);
         shrunk.Resize(theirs.Width, theirs.Height);
         shrinker.Resample(luma, guide.View, shrunk);
         (float gain, float offset) = guide.Luma.Tone;
         Span<byte> samples = reference.Samples.Span;
         for (int at = 0; at < samples.Length; at++)
         {
-            samples[at] = (byte)Math.Clamp(float.ConvertToIntegerNative<int>(((shrunk.Cells[at] - offset) / gain) + 0.5f), 0, byte.MaxValue);
+            samples[at] = (byte)Math.Clamp(
+                float.ConvertToIntegerNative<int>(((shrunk.Cells[at] - offset) / gain) + 0.5f), 0, byte.MaxValue);
         }
     }
 
@@ -97,13 +102,16 @@ internal sealed class GuidedMotion(Guide guide) : IMotionGuide
     private bool Begin(Vector2 centre, int size, Vector2 shift)
     {
         Plane theirs = sub.Picture.Luma;
-        ref readonly GuideCell cell = ref guide.Luma.Cells.Nearest((int)centre.X / GuideCell.Size, (int)centre.Y / GuideCell.Size);
-        if (cell.IsExcluded || cell.Taint == GuideCell.Outside || centre.X < 0 || centre.Y < 0 || centre.X > theirs.Width + size || centre.Y > theirs.Height + size)
+        ref readonly GuideCell cell =
+            ref guide.Luma.Cells.Nearest((int)centre.X / GuideCell.Size, (int)centre.Y / GuideCell.Size);
+        if (cell.IsExcluded || cell.Taint == GuideCell.Outside || centre.X < 0 || centre.Y < 0 || centre.X > theirs.Width + size
+            || centre.Y > theirs.Height + size)
         {
             return false;
         }
 
-        window = (Math.Clamp((int)(centre.X + 0.5f) - (size / 2), 0, theirs.Width - size), Math.Clamp((int)(centre.Y + 0.5f) - (size / 2), 0, theirs.Height - size), size);
+        window = (Math.Clamp((int)(centre.X + 0.5f) - (size / 2), 0, theirs.Width - size),
+            Math.Clamp((int)(centre.Y + 0.5f) - (size / 2), 0, theirs.Height - size), size);
         new PlaneSampler(theirs).Read(window.X, window.Y, size, ref wanted);
         (guess, noise, best) = (shift, cell.Noise, (shift, float.MaxValue, 0));
         Try(shift);
@@ -126,7 +134,8 @@ internal sealed class GuidedMotion(Guide guide) : IMotionGuide
     private void Try(Vector2 shift)
     {
         new PlaneSampler(reference).Read(window.X, window.Y, shift, default, window.Size, ref fetched);
-        float error = (float)ResamplingKernel.SquaredDifference(Processor.Widest, wanted, fetched, window.Size) / (window.Size * window.Size);
+        float error = (float)ResamplingKernel.SquaredDifference(
+            Processor.Widest, wanted, fetched, window.Size) / (window.Size * window.Size);
         float cost = (error + noise) * (1 + (Straying * Math.Min(Vector2.Distance(shift, guess), 2)));
         best = cost < best.Cost ? (shift, cost, error) : best;
     }

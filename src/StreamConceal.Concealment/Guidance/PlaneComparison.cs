@@ -71,7 +71,8 @@ internal sealed class PlaneComparison(int plane)
 
     /// <summary>The index of a cell's first sample.</summary>
     public int StartOf(int column, int row) =>
-        (Math.Min(row * GuideCell.Size, Sub.Rows - GuideCell.Size) * Sub.Columns) + Math.Min(column * GuideCell.Size, Sub.Columns - GuideCell.Size);
+        (Math.Min(row * GuideCell.Size, Sub.Rows - GuideCell.Size) * Sub.Columns)
+            + Math.Min(column * GuideCell.Size, Sub.Columns - GuideCell.Size);
 
     public void Compare(in GuideFrame main, DamageMap? lost, in GuideFrame sub, View view)
     {
@@ -93,8 +94,10 @@ internal sealed class PlaneComparison(int plane)
 
     private void Locate(in GuideFrame main, DamageMap? lost, in GuideFrame sub, View view)
     {
-        Vector2 size = new Vector2(main.Picture.Width, main.Picture.Height) / DamageMap.BlockSize, last = Vector2.Truncate(size - new Vector2(0.01f));
-        Vector2 step = GuideCell.Size * size * new Vector2(view.Width / Sub.Columns, view.Height / Sub.Rows), origin = size * new Vector2(view.Left, view.Top);
+        Vector2 size = new Vector2(main.Picture.Width, main.Picture.Height) / DamageMap.BlockSize,
+            last = Vector2.Truncate(size - new Vector2(0.01f));
+        Vector2 step = GuideCell.Size * size * new Vector2(view.Width / Sub.Columns, view.Height / Sub.Rows),
+            origin = size * new Vector2(view.Left, view.Top);
         ReadOnlySpan<byte> levels = main.Taint.Span, own = sub.Taint.Span;
         ReadOnlySpan<bool> holes = lost is null ? default : lost.Lost;
         (Range columns, Range rows) = view.Inside(Sub.Columns, Sub.Rows);
@@ -106,7 +109,8 @@ internal sealed class PlaneComparison(int plane)
             {
                 ref GuideCell cell = ref cells[column];
                 Vector2 corner = origin + (step * new Vector2(column, row));
-                Vector2 from = Vector2.ClampNative(corner, default, last), to = Vector2.ClampNative(corner + (0.99f * step), default, last);
+                Vector2 from = Vector2.ClampNative(corner, default, last),
+                    to = Vector2.ClampNative(corner + (0.99f * step), default, last);
                 (cell.Taint, cell.IsLost) = (0, false);
                 for (int y = (int)from.Y; y <= (int)to.Y && !levels.IsEmpty; y++)
                 {
@@ -141,7 +145,8 @@ internal sealed class PlaneComparison(int plane)
                     for (int y = row * GuideCell.Size; y < (row + 1) * GuideCell.Size; y++)
                     {
                         ReadOnlySpan<byte> four = samples.Slice((y * theirs.Stride) + (column * GuideCell.Size), GuideCell.Size);
-                        (ours, sum) = (ours + Vector4.Create(Main.Row(y)[(column * GuideCell.Size)..]), sum + four[0] + four[1] + four[2] + four[3]);
+                        (ours, sum) = (ours + Vector4.Create(Main.Row(y)[(column * GuideCell.Size)..]),
+                            sum + four[0] + four[1] + four[2] + four[3]);
                     }
 
                     tone.Add(sum / 16f, Vector4.Sum(ours) / 16);
@@ -180,7 +185,8 @@ internal sealed class PlaneComparison(int plane)
             {
                 Vector4 samples = Vector4.Create(theirs[at..]), difference = samples - Vector4.Create(ours[at..]);
                 Vector4 across = samples - Vector4.Shuffle(samples, 1, 2, 3, 2), down = line == 0 ? default : samples - above;
-                (differences, gradients, above) = (differences + (difference * difference), gradients + (across * across) + (down * down), samples);
+                (differences, gradients, above) =
+                    (differences + (difference * difference), gradients + (across * across) + (down * down), samples);
             }
 
             ref GuideCell cell = ref Cells.Cells[index];

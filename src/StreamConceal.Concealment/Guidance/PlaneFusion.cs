@@ -37,7 +37,8 @@ internal sealed class PlaneFusion(int plane)
         enlarger.Prepare((added.Columns, added.Rows), (target.Width, target.Height), view.Inverse());
         lines.Resize(target.Width, 2);
         int size = plane == 0 ? DamageMap.BlockSize : DamageMap.BlockSize / 2, columns = (target.Width + size - 1) / size;
-        Vector2 step = new Vector2(added.Columns / view.Width / target.Width, added.Rows / view.Height / target.Height) * size / GuideCell.Size;
+        Vector2 step = new Vector2(
+            added.Columns / view.Width / target.Width, added.Rows / view.Height / target.Height) * size / GuideCell.Size;
         Vector2 origin = new Vector2(added.Columns * view.Inverse().Left, added.Rows * view.Inverse().Top) / GuideCell.Size;
         for (int row = 0; row * size < target.Height; row++)
         {
@@ -113,11 +114,15 @@ internal sealed class PlaneFusion(int plane)
         Span<Vector4> errors = stackalloc Vector4[GuideCell.Size + 2], contrasts = stackalloc Vector4[GuideCell.Size + 2];
         for (int line = 0; line < errors.Length; line++)
         {
-            int y = Math.Clamp(top + line - 1, 0, added.Rows - 1), at = (y * width) + left, below = y + 1 < added.Rows ? at + width : at - width;
-            Vector4 first = Vector4.Create(ours[(at - before)..]), middle = Vector4.Create(ours[at..]), last = Vector4.Create(ours[(at + after)..]);
+            int y = Math.Clamp(top + line - 1, 0, added.Rows - 1), at = (y * width) + left, below = y + 1 < added.Rows
+                ? at + width
+                : at - width;
+            Vector4 first = Vector4.Create(ours[(at - before)..]), middle = Vector4.Create(ours[at..]),
+                last = Vector4.Create(ours[(at + after)..]);
             errors[line] = Square(Vector4.Create(theirs[(at - before)..]) - first) + Square(Vector4.Create(theirs[at..]) - middle)
                 + Square(Vector4.Create(theirs[(at + after)..]) - last);
-            contrasts[line] = (1.5f * (Square(middle - first) + Square(last - middle))) + (3 * Square(Vector4.Create(ours[below..]) - middle));
+            contrasts[line] = (1.5f * (Square(middle - first) + Square(last - middle)))
+                + (3 * Square(Vector4.Create(ours[below..]) - middle));
         }
 
         for (int line = 0, at = (top * width) + left; line < GuideCell.Size; line++, at += width)
@@ -148,7 +153,8 @@ internal sealed class PlaneFusion(int plane)
             Span<byte> samples = target.Row(y)[columns];
             for (int x = 0; x < samples.Length; x++)
             {
-                samples[x] = (byte)Math.Clamp(float.ConvertToIntegerNative<int>((samples[x] * (1 - fades[x])) + additions[x] + 0.5f), 0, byte.MaxValue);
+                samples[x] = (byte)Math.Clamp(
+                    float.ConvertToIntegerNative<int>((samples[x] * (1 - fades[x])) + additions[x] + 0.5f), 0, byte.MaxValue);
             }
         }
     }

@@ -22,7 +22,8 @@ internal sealed class Resampler
     }
 
     /// <summary>Fills the whole of a target that has its size already.</summary>
-    public void Resample(Plane source, View view, Grid<float> target) => Resample<byte>(source.Samples.Span, (source.Width, source.Height), source.Stride, view, target);
+    public void Resample(Plane source, View view, Grid<float> target) =>
+        Resample<byte>(source.Samples.Span, (source.Width, source.Height), source.Stride, view, target);
 
     public void Resample(Grid<float> source, View view, Grid<float> target) =>
         Resample<float>(source.Cells, (source.Columns, source.Rows), source.Columns, view, target);
@@ -34,8 +35,10 @@ internal sealed class Resampler
         ReadOnlySpan<int> starts = across.Starts.Cells.Slice(left, target.Length);
         (int first, int count) = (starts[0], across.Taps.Columns);
         ResamplingKernel.Down(
-            Processor.Widest, source[((down.Starts.Cells[y] * stride) + first)..], stride, down.Taps.Row(y), line.Cells[first..(starts[^1] + count)]);
-        ResamplingKernel.Across(Processor.Widest, line.Cells, starts, across.Taps.Cells.Slice(left * count, target.Length * count), target);
+            Processor.Widest, source[((down.Starts.Cells[y] * stride) + first)..], stride, down.Taps.Row(y),
+                line.Cells[first..(starts[^1] + count)]);
+        ResamplingKernel.Across(
+            Processor.Widest, line.Cells, starts, across.Taps.Cells.Slice(left * count, target.Length * count), target);
     }
 
     private void Resample<T>(ReadOnlySpan<T> source, (int, int) size, int stride, View view, Grid<float> target)
@@ -69,14 +72,16 @@ internal sealed class Resampler
 
             prepared = (source, target, from, extent);
             float step = extent * source / target, width = Math.Max(1, step);
-            int count = ResamplingKernel.TapGroup * Math.Min((int)MathF.Ceiling(width - 0.05f), source / ResamplingKernel.TapGroup);
+            int count =
+                ResamplingKernel.TapGroup * Math.Min((int)MathF.Ceiling(width - 0.05f), source / ResamplingKernel.TapGroup);
             Starts.Resize(target, 1);
             Taps.Resize(count, target);
             Taps.Cells.Clear();
             for (int index = 0; index < target; index++)
             {
                 float centre = (from * source) + ((index + 0.5f) * step) - 0.5f, total = 0;
-                int first = (int)MathF.Floor(centre) + 1 - (count / 2), start = Starts[index, 0] = Math.Clamp(first, 0, source - count);
+                int first = (int)MathF.Floor(centre) + 1 - (count / 2),
+                    start = Starts[index, 0] = Math.Clamp(first, 0, source - count);
                 Span<float> taps = Taps.Row(index);
                 for (int at = first; at < first + count; at++)
                 {

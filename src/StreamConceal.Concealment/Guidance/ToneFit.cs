@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace StreamConceal.Concealment.Guidance;
 
-/// <summary>Finds the gain and the offset that give the second stream's samples the mean and the spread of the main one's.</summary>
+/// <summary>
+/// Finds the gain and the offset that give the second stream's samples the mean and the spread of the main one's.
+/// </summary>
 internal struct ToneFit
 {
     /// <summary>A variance that is added to both, and pulls the gain of a flat picture towards 1.</summary>

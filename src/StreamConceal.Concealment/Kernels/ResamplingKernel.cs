@@ -54,7 +54,8 @@ internal static unsafe class ResamplingKernel
     }
 
     /// <summary>Each result is the sum over its own taps of the samples from its own start on.</summary>
-    public static void Across(VectorWidth width, ReadOnlySpan<float> line, ReadOnlySpan<int> starts, ReadOnlySpan<float> taps, Span<float> results)
+    public static void Across(
+        VectorWidth width, ReadOnlySpan<float> line, ReadOnlySpan<int> starts, ReadOnlySpan<float> taps, Span<float> results)
     {
         int count = taps.Length / starts.Length, x = 0;
         fixed (float* samples = line[..(starts[^1] + count)], weights = taps)
@@ -113,7 +114,8 @@ internal static unsafe class ResamplingKernel
     private static Vector128<float> LoadFour<T>(T* at)
         where T : unmanaged => typeof(T) == typeof(float)
         ? Vector128.Load((float*)at)
-        : Vector128.ConvertToSingle(Vector128.WidenLower(Vector128.WidenLower(Vector128.CreateScalar(*(uint*)at).AsByte())).AsInt32());
+        : Vector128.ConvertToSingle(
+            Vector128.WidenLower(Vector128.WidenLower(Vector128.CreateScalar(*(uint*)at).AsByte())).AsInt32());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Vector256<float> Low, Vector256<float> High) Load<T>(T* at)
@@ -124,7 +126,8 @@ internal static unsafe class ResamplingKernel
             return (Vector256.Load((float*)at), Vector256.Load((float*)at + 8));
         }
 
-        (Vector256<uint> low, Vector256<uint> high) = Vector256.Widen(Vector256.WidenLower(Vector128.Load((byte*)at).ToVector256Unsafe()));
+        (Vector256<uint> low, Vector256<uint> high) =
+            Vector256.Widen(Vector256.WidenLower(Vector128.Load((byte*)at).ToVector256Unsafe()));
         return (Vector256.ConvertToSingle(low.AsInt32()), Vector256.ConvertToSingle(high.AsInt32()));
     }
 }

@@ -67,7 +67,8 @@ internal sealed record BlockExperiment : IExperiment
                 [.. rows.Select(row => row.Json(clip))],
                 [
                     new Chart("PSNR per frame", First, shown),
-                    new Chart($"Gain over {baseline.Name} per frame", First, [.. shown.Skip(1).Select(series => series.Over(baseline))]),
+                    new Chart($"Gain over {baseline.Name} per frame", First,
+                        [.. shown.Skip(1).Select(series => series.Over(baseline))]),
                 ],
                 withPictures ? Photograph(clip, WorstFrame.Choose(First, _ => true, ours, baseline), cancellation) : []);
         }
@@ -98,7 +99,8 @@ internal sealed record BlockExperiment : IExperiment
     /// <summary>Ours sees every frame again, in case it carries anything from one to the next.</summary>
     private List<WorstFrame> Photograph(Clip clip, List<WorstFrame> worst, CancellationToken cancellation)
     {
-        using Contender ours = new(Preset, Parameters.Refine), theirs = new(Parameters with { Temporal = Methods[^1], Refine = false });
+        using Contender ours = new(Preset, Parameters.Refine),
+            theirs = new(Parameters with { Temporal = Methods[^1], Refine = false });
         foreach ((int index, VideoFrame previous, VideoFrame original, DamageMap damage) in DamagedFrames(clip, cancellation))
         {
             ours.Conceal(original, damage, previous.Picture);

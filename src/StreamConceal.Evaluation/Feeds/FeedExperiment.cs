@@ -45,7 +45,9 @@ internal sealed class FeedExperiment(FeedSender sender, ImpairmentSettings netwo
         List<FeedContender> all = [new("no loss", "clean", clean, RepairMethod.Ffmpeg), ffmpeg, paper, ours];
         if (network.Late.Share > 0)
         {
-            all.Insert(3, new("adaptive, late packets unused", "adaptive-no-window", lossy, RepairMethod.Adaptive) { UsesLatePackets = false });
+            all.Insert(3, new(
+                "adaptive, late packets unused", "adaptive-no-window", lossy, RepairMethod.Adaptive)
+            { UsesLatePackets = false });
         }
 
         if (HasSubstream)

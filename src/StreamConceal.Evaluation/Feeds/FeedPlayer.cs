@@ -23,7 +23,8 @@ internal sealed class FeedPlayer : IFrameSink, IDisposable
     private int next;
 
     private FeedPlayer(
-        RepairSettings settings, ISubstreamSource? substream, FrameRate rate, int frameCount, Action<int, VideoFrame, DamageMap> onFrame)
+        RepairSettings settings, ISubstreamSource? substream, FrameRate rate, int frameCount,
+            Action<int, VideoFrame, DamageMap> onFrame)
     {
         repairer = new StreamRepairer(settings, this, NullLogger.Instance, substream);
         interval = rate.Interval;
@@ -44,11 +45,15 @@ internal sealed class FeedPlayer : IFrameSink, IDisposable
         DatagramRecording? substream = null,
         bool usesLatePackets = true)
     {
-        using SubstreamReceiver? second = substream is null ? null : new(() => new RecordedSource(substream, new()), NullLogger.Instance);
+        using SubstreamReceiver? second = substream is null
+            ? null
+            : new(() => new RecordedSource(substream, new()), NullLogger.Instance);
         using FeedPlayer player = new(settings, second, rate, frameCount, onFrame);
 
         // FFmpeg itself has no use for them.
-        InputSettings input = usesLatePackets && settings.Method != RepairMethod.Ffmpeg ? new() : new() { RepairWindow = TimeSpan.Zero };
+        InputSettings input = usesLatePackets && settings.Method != RepairMethod.Ffmpeg
+            ? new()
+            : new() { RepairWindow = TimeSpan.Zero };
         using RecordedSource source = new(feed, input);
         source.Run(player.repairer, CancellationToken.None);
         player.repairer.Finish();

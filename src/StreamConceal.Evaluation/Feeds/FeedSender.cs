@@ -29,7 +29,8 @@ internal sealed record FeedSender(string Name, string Profile, string Options)
     /// <summary>Four slices, with wavefronts.</summary>
     public static FeedSender Drone265 { get; } = new("drone265", "main", "bframes=0:ref=1:keyint=60:slices=4") { IsH265 = true };
 
-    public static FeedSender Broadcast265 { get; } = new("broadcast265", "main", "bframes=3:ref=3:keyint=60:open-gop=1") { IsH265 = true };
+    public static FeedSender Broadcast265 { get; } =
+        new("broadcast265", "main", "bframes=3:ref=3:keyint=60:open-gop=1") { IsH265 = true };
 
     public static IReadOnlyList<FeedSender> All { get; } = [Camera, Conference, Drone, Broadcast];
 
@@ -56,7 +57,8 @@ internal sealed record FeedSender(string Name, string Profile, string Options)
     {
         using FrameScaler scaler = new();
         return new FeedSender("substream", "main", "bframes=0:ref=1:keyint=50:crf=24").Send(
-            frames.Select(frame => scaler.Convert(frame, VideoFormat.Of(frame) with { Width = Third(frame.Width), Height = Third(frame.Height) })),
+            frames.Select(frame =>
+                scaler.Convert(frame, VideoFormat.Of(frame) with { Width = Third(frame.Width), Height = Third(frame.Height) })),
             rate);
 
         static int Third(int size) => Math.Max(Guide.LeastSize, size / 6 * 2);

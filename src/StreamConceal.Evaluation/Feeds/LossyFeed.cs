@@ -19,7 +19,9 @@ internal static class LossyFeed
         DatagramRecording received = new() { Datagrams = [.. frames.Take(1).SelectMany(frame => frame)] };
         exposed.Replay(new Impairer(network, received));
         received.Datagrams.AddRange(frames.Skip(1).TakeLast(SparedAtEnd).SelectMany(frame => frame));
-        return network.Late.Share > 0 ? new() { Datagrams = [.. received.Datagrams.OrderBy(datagram => datagram.Time)] } : received;
+        return network.Late.Share > 0
+            ? new() { Datagrams = [.. received.Datagrams.OrderBy(datagram => datagram.Time)] }
+            : received;
     }
 
     /// <summary>The packets of each frame, by RTP timestamp, in sending order.</summary>

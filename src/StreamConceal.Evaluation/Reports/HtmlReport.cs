@@ -65,7 +65,8 @@ internal static class HtmlReport
     private static void WriteFrame(StreamWriter html, WorstFrame frame)
     {
         html.WriteLine($"<h3>Frame {frame.Index}, among the worst for {HtmlEncode(frame.Method)}");
-        html.WriteLine("<small>Click a picture to enlarge it, and press Tab for the next or Esc to close it.</small></h3><div class=\"stills\">");
+        html.WriteLine(
+            "<small>Click a picture to enlarge it, and press Tab for the next or Esc to close it.</small></h3><div class=\"stills\">");
         foreach (Still still in frame.Stills)
         {
             string caption = HtmlEncode(still.Caption), png = Convert.ToBase64String(still.Png);

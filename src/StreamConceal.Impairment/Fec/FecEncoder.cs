@@ -16,7 +16,8 @@ internal abstract class FecEncoder(IDatagramSink next) : DatagramStep(next)
 
     public sealed override void OnDatagram(in Datagram datagram)
     {
-        bool isRtp = RtpPacket.TryParse(datagram.Payload, out RtpPacket packet) && datagram.Payload.Length <= InputLimits.FecPacketBytes;
+        bool isRtp = RtpPacket.TryParse(datagram.Payload, out RtpPacket packet)
+            && datagram.Payload.Length <= InputLimits.FecPacketBytes;
         (SenderId, UdpAddress Destination) stream = (SenderId.Of(datagram), datagram.Destination);
         if (isRtp && stream != video && stream.Destination == (video?.Destination ?? stream.Destination)
             && (FeedProbe.OpensStream(packet.Payload) || TsFramer.Recognizes(packet.Payload)))

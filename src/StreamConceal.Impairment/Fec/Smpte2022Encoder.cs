@@ -34,7 +34,8 @@ internal sealed class Smpte2022Encoder(int columns, int rows, IDatagramSink next
 
         if (y == rows - 1)
         {
-            Send(datagram, header, byColumn[x], new FecGroup((ushort)(header.Sequence - (y * columns)), columns, rows), isRow: false);
+            Send(datagram, header, byColumn[x], new FecGroup((ushort)(header.Sequence - (y * columns)), columns, rows),
+                isRow: false);
         }
     }
 
@@ -43,6 +44,7 @@ internal sealed class Smpte2022Encoder(int columns, int rows, IDatagramSink next
         RtpHeader header = new(PayloadType, Marker: false, isRow ? sent.Row++ : sent.Column++, media.Timestamp, Ssrc: 0);
         int length = new FecPacket(group, parity.Fields, parity.Payload).WriteSmpte2022(header, isRow, Buffer);
         int port = latest.Destination.Port + (isRow ? FecPacket.RowPortOffset : FecPacket.ColumnPortOffset);
-        Next.OnDatagram(new Datagram(Buffer.AsSpan(0, length), latest.Time, latest.Source, latest.Destination with { Port = (ushort)port }));
+        Next.OnDatagram(
+            new Datagram(Buffer.AsSpan(0, length), latest.Time, latest.Source, latest.Destination with { Port = (ushort)port }));
     }
 }

@@ -40,7 +40,8 @@ internal sealed class UlpEncoder(int groupSize, IDatagramSink next) : FecEncoder
         if (group.Count == groupSize || header.Marker)
         {
             int length = new FecPacket(group, parity.Fields, parity.Payload).WriteUlp(Buffer.AsSpan(Start + 1));
-            SendInRed(datagram, header with { PayloadType = FecPayloadType, Marker = false, Sequence = (ushort)(header.Sequence + 1) }, length);
+            SendInRed(datagram,
+                header with { PayloadType = FecPayloadType, Marker = false, Sequence = (ushort)(header.Sequence + 1) }, length);
             (group, inserted) = (default, (ushort)(inserted + 1));
         }
     }

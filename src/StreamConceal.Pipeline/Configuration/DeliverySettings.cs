@@ -85,7 +85,8 @@ internal static class DeliverySettings
             Conflict = options => Count(options, OutputKind.Rtp) is null or 1 ? null : "needs exactly one rtp:// output",
         },
         new(nameof(StreamOptions.Report), FileToWrite, "Write a JSON report with a row for each frame; - for standard output."),
-        new(nameof(StreamOptions.Events), FileToWrite, "Write a line of JSON for each frame as it passes; - for standard output."),
+        new(nameof(StreamOptions.Events), FileToWrite,
+            "Write a line of JSON for each frame as it passes; - for standard output."),
         new(nameof(StreamOptions.EventMasks), Switch, "Add the mask of concealed macroblocks to each event.")
         {
             Conflict = options => options.Events is null ? "needs a place for the events" : null,
@@ -105,7 +106,8 @@ internal static class DeliverySettings
     {
         if (!VideoEncoder.Available.Contains(name))
         {
-            throw new FormatException($"'{name}' is not one of this build's encoders: {string.Join(", ", VideoEncoder.Available)}");
+            throw new FormatException(
+                $"'{name}' is not one of this build's encoders: {string.Join(", ", VideoEncoder.Available)}");
         }
     }
 

@@ -47,7 +47,8 @@ internal static class ReceptionSettings
             nameof(StreamOptions.SecondPath),
             FileToRead with { Form = "INPUT" },
             "The same RTP stream over another link: an rtp:// address, or a capture."),
-        new(nameof(StreamOptions.Substream), FileToRead with { Form = "INPUT" }, "The camera's small second stream, to repair from.")
+        new(nameof(StreamOptions.Substream), FileToRead with { Form = "INPUT" },
+            "The camera's small second stream, to repair from.")
         {
             Conflict = options => options.Method == RepairMethod.Ffmpeg ? "is of no use to the method ffmpeg"
                 : options is { Input: "-", Substream: "-" } ? "cannot share standard input with the input"

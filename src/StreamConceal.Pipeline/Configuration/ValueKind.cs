@@ -50,7 +50,9 @@ internal sealed record ValueKind(string? Form, Func<string, object> Parse)
 
     /// <summary>Also takes a word, such as <c>auto</c>.</summary>
     public ValueKind Or(string word, object value) =>
-        new($"{Form}|{word}", text => text.Equals(word, StringComparison.OrdinalIgnoreCase) ? value : Parse(text)) { Named = value };
+        new($"{Form}|{word}", text => text.Equals(word, StringComparison.OrdinalIgnoreCase) ? value
+            : Parse(text))
+        { Named = value };
 
     private static void CheckFileName(string text)
     {

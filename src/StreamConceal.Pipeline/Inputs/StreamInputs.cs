@@ -23,7 +23,8 @@ internal static partial class StreamInputs
     {
         // Recorders name their MPEG-PS files .mp4, and phones their MP4 files anything.
         FeedKind content = options.Input == MediaSources.StandardInput ? FeedKind.Unknown : FileProbe.Peek(options.Input);
-        IMediaSource source = content == FeedKind.Container || (content != FeedKind.MpegPs && VideoFileSource.Reads(options.Input))
+        IMediaSource source = content == FeedKind.Container
+            || (content != FeedKind.MpegPs && VideoFileSource.Reads(options.Input))
             ? new VideoFileSource(options.Input, logger)
             : MediaSources.Open(options.Input, SettingsFor(options, logger) with { SideTracks = sideTracks }, logger, time);
         if ((options.Fec || options.SecondPath is not null) && source is not (UdpSource or CaptureSource))

@@ -14,7 +14,9 @@ internal static class EncoderChoice
     public static IEnumerable<(OutputCodec Codec, string Source)> Demands(StreamOptions options) =>
     [
         .. options.Codec is { } codec ? [(codec, "the codec")] : Array.Empty<(OutputCodec, string)>(),
-        .. options.Encoder is { } name ? [(Of(new EncoderSettings { Name = name }.IsH265), name)] : Array.Empty<(OutputCodec, string)>(),
+        .. options.Encoder is { } name
+            ? [(Of(new EncoderSettings { Name = name }.IsH265), name)]
+            : Array.Empty<(OutputCodec, string)>(),
         .. from output in options.Outputs
            let container = MuxerTarget.ContainerOf(output)
            where container is "h264" or "hevc" && !output.Contains("://", StringComparison.Ordinal)

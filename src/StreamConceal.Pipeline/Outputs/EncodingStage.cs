@@ -106,7 +106,8 @@ internal sealed partial class EncodingStage(
     [LoggerMessage(LogLevel.Warning, "Leaving the audio out: no output takes this {Codec} ({Rate} Hz, {Channels} channels)")]
     private static partial void LogUnusableAudio(ILogger logger, AudioCodec codec, int rate, int channels);
 
-    [LoggerMessage(LogLevel.Warning, "No passthrough, because the output's codec is not the input's {Codec}; re-encoding throughout")]
+    [LoggerMessage(
+        LogLevel.Warning, "No passthrough, because the output's codec is not the input's {Codec}; re-encoding throughout")]
     private static partial void LogOtherCodec(ILogger logger, string codec);
 
     private void Choose(VideoCodec input)

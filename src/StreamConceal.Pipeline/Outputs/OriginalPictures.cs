@@ -50,7 +50,8 @@ internal sealed class OriginalPictures(VideoCodec codec, int lookAhead) : IDispo
             OriginalPicture original = At(count);
             original.Packet.SetVideo(bytes, slice.IsKeyframe);
             (original.UnitIndex, original.Number, original.Slice) = (index, count++, slice);
-            original.IsWhole = !slice.IsCut && (slice.IsKeyframe || unit.Info is { FollowsRestart: false, MaxPicturesLostBefore: 0 });
+            original.IsWhole = !slice.IsCut
+                && (slice.IsKeyframe || unit.Info is { FollowsRestart: false, MaxPicturesLostBefore: 0 });
         }
     }
 

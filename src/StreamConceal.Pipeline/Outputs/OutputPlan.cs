@@ -31,7 +31,8 @@ internal sealed record OutputPlan(StreamOptions Options, bool IsUnattended)
     {
         OutputPlan plan = new(options, isUnattended);
         OutputTarget[] targets = [.. options.Outputs.Select(output => OutputTarget.Parse(output, options.Format))];
-        if (EncoderChoice.SettingsFor(options, default) is { IsHardware: true } hardware && VideoEncoder.FindFault(hardware) is { } fault)
+        if (EncoderChoice.SettingsFor(options, default) is { IsHardware: true } hardware
+            && VideoEncoder.FindFault(hardware) is { } fault)
         {
             throw new CodecException(fault);
         }
@@ -84,11 +85,14 @@ internal sealed record OutputPlan(StreamOptions Options, bool IsUnattended)
         return target with { IfExists = ifExists, Obstacle = null };
     }
 
-    /// <summary>Readers know a playlist or an SDP by name, so a service replaces its own of an earlier run, and no other.</summary>
+    /// <summary>
+    /// Readers know a playlist or an SDP by name, so a service replaces its own of an earlier run, and no other.
+    /// </summary>
     private void CheckIndex(string path, Func<string, bool> isEarlier)
     {
         FileInfo file = new(path);
-        bool mayExist = Options.Overwrite || (IsUnattended && file is { Exists: true, LinkTarget: null, Length: > 0 and < MaxIndexLength }
+        bool mayExist = Options.Overwrite
+            || (IsUnattended && file is { Exists: true, LinkTarget: null, Length: > 0 and < MaxIndexLength }
             && OutputFiles.Attempt(path, () => isEarlier(File.ReadAllText(path))));
         OutputFiles.Check(path, mayExist);
     }

@@ -155,7 +155,8 @@ internal sealed partial class OutputSet : IDisposable
     [LoggerMessage(LogLevel.Information, "{Output} cannot hold audio, so it is silent")]
     private static partial void LogNoAudio(ILogger logger, string output);
 
-    [LoggerMessage(LogLevel.Warning, "No passthrough, because {Output} states its parameter sets only once; re-encoding throughout")]
+    [LoggerMessage(
+        LogLevel.Warning, "No passthrough, because {Output} states its parameter sets only once; re-encoding throughout")]
     private static partial void LogNoPassthrough(ILogger logger, string output);
 
     /// <summary>Not on the repair thread, since a dead mount can hold a check up.</summary>

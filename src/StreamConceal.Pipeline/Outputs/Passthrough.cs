@@ -45,7 +45,8 @@ internal sealed partial class Passthrough(
 
         frames[group.Count].Share(frame);
         OriginalPicture? original = originals.Take(facts.UnitIndex, facts.LastUnitIndex, out int pictures);
-        bool isExact = Fits(frame) && !isAltered && original is { IsWhole: true } && facts is { MacroblocksConcealed: 0, TaintedShare: 0 };
+        bool isExact = Fits(frame) && !isAltered && original is { IsWhole: true }
+            && facts is { MacroblocksConcealed: 0, TaintedShare: 0 };
         group.Add((facts, isExact ? original : null, pictures));
         if (facts.EndsGroup || group.Count > FrameFacts.LongestGroup)
         {

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Muxing;
 using StreamConceal.Pipeline.Outputs.Destinations;
@@ -6,6 +7,7 @@ using StreamConceal.Pipeline.Storage;
 namespace StreamConceal.Pipeline.Outputs;
 
 /// <summary>Writes Y4M on a thread of its own. With a live source, a slow reader or a full disk costs it frames.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "Its worker closes it.")]
 internal sealed class RawOutput(OutputTarget target, OutputMonitor monitor, TimeProvider time, bool isLive)
     : QueueWorker<RawOutput.Slot>("y4m output", isLive ? 60 : 4)
 {

@@ -69,7 +69,9 @@ internal sealed class SelfContainedUnits(VideoCodec codec = VideoCodec.H264)
         }
     }
 
-    /// <summary>Writes a parameter set after those that it refers to, unless the receiver has it. False if one is missing.</summary>
+    /// <summary>
+    /// Writes a parameter set after those that it refers to, unless the receiver has it. False if one is missing.
+    /// </summary>
     private bool State(int slot)
     {
         if (!isStated[slot] && sets[slot] is { } set && (syntax.SlotUsedBy(set) is not { } parent || State(parent)))

@@ -23,7 +23,9 @@ internal sealed class StreamEncoder(TimeSpan keyframeInterval, PacketFanOut outp
     private (long Start, int Frames) group;
     private volatile bool isKeyframeWanted;
 
-    /// <summary>Comes before the first frame. With <paramref name="isMixed"/>, the sender's own pictures are among ours.</summary>
+    /// <summary>
+    /// Comes before the first frame. With <paramref name="isMixed"/>, the sender's own pictures are among ours.
+    /// </summary>
     public void Configure(EncoderSettings settings, bool isMixed) => (this.settings, this.isMixed) = (settings, isMixed);
 
     /// <summary>Lets a newcomer start without waiting. Any thread may call it.</summary>
@@ -37,7 +39,9 @@ internal sealed class StreamEncoder(TimeSpan keyframeInterval, PacketFanOut outp
         }
 
         tracks ??= new(
-            new(settings.FormatFor(VideoFormat.Of(job.Frame)), FrameRate.FromInterval(job.Duration), isMixed) { IsH265 = settings.IsH265 },
+            new(settings.FormatFor(VideoFormat.Of(job.Frame)), FrameRate.FromInterval(job.Duration),
+                isMixed)
+            { IsH265 = settings.IsH265 },
             Audio: null);
         if (!ReferenceEquals(tracks.Audio, job.AudioTrack) || !ReferenceEquals(tracks.Program, sideTracks?.Program))
         {
@@ -146,7 +150,8 @@ internal sealed class StreamEncoder(TimeSpan keyframeInterval, PacketFanOut outp
         }
     }
 
-    private void SendSideTracks(long until) => (tracks is null ? null : sideTracks)?.Take(until, sendSideUnit ??= (pid, unit, due) =>
+    private void SendSideTracks(long until) =>
+        (tracks is null ? null : sideTracks)?.Take(until, sendSideUnit ??= (pid, unit, due) =>
     {
         sideUnit.SetSideUnit(pid, unit, due);
         outputs.Send(sideUnit, tracks!);

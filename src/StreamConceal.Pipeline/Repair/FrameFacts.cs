@@ -42,7 +42,9 @@ internal readonly record struct FrameFacts
     /// <remarks>It is an estimate, except that zero means exact.</remarks>
     public double TaintedShare { get; init; }
 
-    /// <summary>That share for each macroblock, from 0 to 255, if the settings ask for it and there is any. Valid as long as its frame.</summary>
+    /// <summary>
+    /// That share for each macroblock, from 0 to 255, if the settings ask for it and there is any. Valid as long as its frame.
+    /// </summary>
     public ReadOnlyMemory<byte> TaintLevels { get; init; }
 
     /// <summary>Whether the second stream has corrected it.</summary>

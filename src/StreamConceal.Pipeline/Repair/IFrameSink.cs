@@ -6,7 +6,9 @@ namespace StreamConceal.Pipeline.Repair;
 /// <summary>Takes repaired frames in display order.</summary>
 internal interface IFrameSink
 {
-    /// <summary>Is asked before each unit. While it is false, intact frames may come <see cref="FrameFacts.IsUndecoded"/>.</summary>
+    /// <summary>
+    /// Is asked before each unit. While it is false, intact frames may come <see cref="FrameFacts.IsUndecoded"/>.
+    /// </summary>
     bool NeedsSamples => true;
 
     /// <summary>

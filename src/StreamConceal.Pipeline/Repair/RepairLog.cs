@@ -11,7 +11,8 @@ internal sealed partial class RepairLog(ILogger logger)
     [LoggerMessage(LogLevel.Information, "This stream is not 4:2:0 of 8 or 10 bits, so FFmpeg's simpler concealment serves it")]
     public partial void FormatLeftToFFmpeg();
 
-    [LoggerMessage(LogLevel.Information, "Our concealment does not cover this stream's pixel format, so holes show the previous frame")]
+    [LoggerMessage(
+        LogLevel.Information, "Our concealment does not cover this stream's pixel format, so holes show the previous frame")]
     public partial void FormatCopied();
 
     [LoggerMessage(LogLevel.Warning, "Skipping pictures that use {Tool}, which the decoder does not support")]

@@ -60,7 +60,8 @@ internal sealed class LiveQueue(IMediaSink next, Action<TimeSpan> onWaited, Acti
     }
 
     /// <summary>If a unit finds no room, the rest of its revision is useless, and the decoder's references are off.</summary>
-    public void OnRevisedVideo(in AccessUnit unit) => overflowed = overflowed || !TryPost(Content.RevisedVideo, unit.Data, unit.Info);
+    public void OnRevisedVideo(in AccessUnit unit) =>
+        overflowed = overflowed || !TryPost(Content.RevisedVideo, unit.Data, unit.Info);
 
     public void OnCaughtUp() => TryPost(Content.CaughtUp, [], default);
 

@@ -142,7 +142,9 @@ internal sealed class StreamSession(StreamOptions options, ILogger logger, TimeP
         RepairSettings settings = RepairSettings.Of(options) with { PictureSize = source.PictureSize };
         using RepairStage repair = new(settings, router, outputs, Comparison, substream, time, logger);
         ExceptionDispatchInfo? failure = null;
-        LiveQueue? queue = source.IsLive ? new(repair, repair.OnWaited, OnRepairFailure, time) { Ticked = repair.CoverOutage } : null;
+        LiveQueue? queue = source.IsLive
+            ? new(repair, repair.OnWaited, OnRepairFailure, time) { Ticked = repair.CoverOutage }
+            : null;
         substream?.FrameReady = queue is null ? null : () => queue.Tick(source.Now);
         readStatistics = () => new StreamStatistics
         {

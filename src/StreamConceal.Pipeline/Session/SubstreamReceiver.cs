@@ -19,7 +19,9 @@ namespace StreamConceal.Pipeline.Session;
 /// </summary>
 internal sealed partial class SubstreamReceiver : ISubstreamSource, IFrameSink, IDisposable
 {
-    /// <summary>Clocks that are further apart at the start have nothing in common, and both starts are taken as one instant.</summary>
+    /// <summary>
+    /// Clocks that are further apart at the start have nothing in common, and both starts are taken as one instant.
+    /// </summary>
     private static readonly TimeSpan SameClock = TimeSpan.FromMinutes(10);
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(3);
 
@@ -49,10 +51,14 @@ internal sealed partial class SubstreamReceiver : ISubstreamSource, IFrameSink, 
 
     public SubstreamFrame? Take(TimeSpan deadline, bool mayWait)
     {
-        double wait = !source.IsLive ? Timeout.Infinite : mayWait ? Math.Clamp((deadline - source.Now - shift.GetValueOrDefault()).TotalMilliseconds, 0, 10_000) : 0;
+        double wait = !source.IsLive
+            ? Timeout.Infinite
+            : mayWait ? Math.Clamp((deadline - source.Now - shift.GetValueOrDefault()).TotalMilliseconds, 0, 10_000) : 0;
         if (next is null && ready.TryTake(out next, (int)wait))
         {
-            shift ??= (deadline - next.ArrivedAt).Duration() > SameClock ? deadline - InputSettings.DefaultLatency - next.ArrivedAt : TimeSpan.Zero;
+            shift ??= (deadline - next.ArrivedAt).Duration() > SameClock
+                ? deadline - InputSettings.DefaultLatency - next.ArrivedAt
+                : TimeSpan.Zero;
             (next.ArrivedAt, next.ReadyAt) = (next.ArrivedAt + shift.Value, next.ReadyAt + shift.Value);
         }
 
@@ -70,7 +76,9 @@ internal sealed partial class SubstreamReceiver : ISubstreamSource, IFrameSink, 
 
         SubstreamFrame copy = spare.TryDequeue(out SubstreamFrame? reused) ? reused : new SubstreamFrame();
         Picture picture = scaler.Convert(frame, VideoFormat.Of(frame).ToYuv420()).Picture;
-        Picture samples = copy.Samples.Picture.HasSizeOf(picture) ? copy.Samples.Picture : Picture.Allocate(picture.Width, picture.Height);
+        Picture samples = copy.Samples.Picture.HasSizeOf(picture)
+            ? copy.Samples.Picture
+            : Picture.Allocate(picture.Width, picture.Height);
         picture.CopyTo(samples);
         copy.TaintLevels = copy.TaintLevels.Length == concealed.Lost.Length ? copy.TaintLevels : new byte[concealed.Lost.Length];
         facts.TaintLevels.CopyTo(copy.TaintLevels);
@@ -111,7 +119,8 @@ internal sealed partial class SubstreamReceiver : ISubstreamSource, IFrameSink, 
             try
             {
                 using IMediaSource input = source = isOpen ? source : open();
-                using StreamRepairer repairer = new(new() { Threads = 1, KeepsTaint = true, PictureSize = input.PictureSize }, this, NullLogger.Instance);
+                using StreamRepairer repairer =
+                    new(new() { Threads = 1, KeepsTaint = true, PictureSize = input.PictureSize }, this, NullLogger.Instance);
                 input.Run(repairer, stop.Token);
                 repairer.Finish();
             }

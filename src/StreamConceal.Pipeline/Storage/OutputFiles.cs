@@ -25,7 +25,9 @@ internal static class OutputFiles
 
     private const int MaxNameBytes = 255;
 
-    /// <summary>Proves that a file can be written, and leaves the disk as it was: a bad input must not cost the old file.</summary>
+    /// <summary>
+    /// Proves that a file can be written, and leaves the disk as it was: a bad input must not cost the old file.
+    /// </summary>
     public static void Check(string path, bool mayExist) => Attempt(path, () =>
     {
         FileStatus? status = FileStatus.Of(Path.GetFullPath(path));
@@ -63,7 +65,9 @@ internal static class OutputFiles
         }
     });
 
-    /// <summary>The next file of an output. After a failure it needs room on the disk, and keeps what was written before.</summary>
+    /// <summary>
+    /// The next file of an output. After a failure it needs room on the disk, and keeps what was written before.
+    /// </summary>
     public static OutputFile CreateAfter(OutputFile? previous, string path, IfExists ifExists)
     {
         if (previous?.HasFailed == true)
@@ -206,7 +210,8 @@ internal static class OutputFiles
     private static FileStream Probe(string path, int length)
     {
         FileStream probe =
-            new(DraftBeside(path), FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0, FileOptions.DeleteOnClose);
+            new(DraftBeside(path), FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0,
+                FileOptions.DeleteOnClose);
         try
         {
             probe.Write(new byte[length]);

@@ -13,10 +13,14 @@ internal readonly record struct PictureHeader
     /// <summary>Whether the stream may reorder its pictures without saying by how much.</summary>
     public bool HidesReordering { get; init; }
 
-    /// <summary>Its parameter sets were lost, and <see cref="IPictureSequence.ParameterSetsOf"/> gives earlier ones in their place.</summary>
+    /// <summary>
+    /// Its parameter sets were lost, and <see cref="IPictureSequence.ParameterSetsOf"/> gives earlier ones in their place.
+    /// </summary>
     public bool HasGuessedSets { get; init; }
 
-    /// <summary>It refers to pictures from before the keyframe at which decoding began, so it is neither decoded nor lost.</summary>
+    /// <summary>
+    /// It refers to pictures from before the keyframe at which decoding began, so it is neither decoded nor lost.
+    /// </summary>
     public bool IsSkipped { get; init; }
 
     /// <summary>It comes with more layers than the base layer, which alone is decoded.</summary>

@@ -55,7 +55,9 @@ internal abstract class VideoSyntax
     /// </summary>
     public abstract int? SlotOf(ReadOnlySpan<byte> parameterSet);
 
-    /// <summary>The slot of the parameter set that a slice or another set refers to. Null if none, or if it cannot be read.</summary>
+    /// <summary>
+    /// The slot of the parameter set that a slice or another set refers to. Null if none, or if it cannot be read.
+    /// </summary>
     public abstract int? SlotUsedBy(ReadOnlySpan<byte> unit);
 
     /// <summary>The text of an a=fmtp line that announces these parameter sets; it may be empty.</summary>

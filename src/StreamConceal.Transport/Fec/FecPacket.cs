@@ -3,7 +3,9 @@ using StreamConceal.Transport.Rtp;
 
 namespace StreamConceal.Transport.Fec;
 
-/// <summary>A packet of either FEC scheme. Their headers have so many fixed or implied bits that content identifies them.</summary>
+/// <summary>
+/// A packet of either FEC scheme. Their headers have so many fixed or implied bits that content identifies them.
+/// </summary>
 internal readonly ref struct FecPacket(FecGroup group, ParityFields fields, ReadOnlySpan<byte> payload)
 {
     public const int Smpte2022HeaderLength = 16;
@@ -38,7 +40,8 @@ internal readonly ref struct FecPacket(FecGroup group, ParityFields fields, Read
             (ushort)(((datagram[0] & 0x3F) << 8) | (datagram[1] & 0x80) | (header[4] & 0x7F)),
             BinaryPrimitives.ReadUInt16BigEndian(header[2..]),
             BinaryPrimitives.ReadUInt32BigEndian(header[8..]));
-        packet = new(new FecGroup(BinaryPrimitives.ReadUInt16BigEndian(header), step, count), fields, header[Smpte2022HeaderLength..]);
+        packet =
+            new(new FecGroup(BinaryPrimitives.ReadUInt16BigEndian(header), step, count), fields, header[Smpte2022HeaderLength..]);
         return true;
     }
 

@@ -44,7 +44,9 @@ internal sealed class AccessUnitAssembler(IMediaSink sink, ReceptionCounters cou
     /// <summary>What comes now has come before, so nothing is to be counted, and no other track to be handed on.</summary>
     public bool IsReplaying { get; set; }
 
-    /// <summary>The input has been stopped in mid-flow, so the picture being collected at its end is not damaged but unwanted.</summary>
+    /// <summary>
+    /// The input has been stopped in mid-flow, so the picture being collected at its end is not damaged but unwanted.
+    /// </summary>
     public bool IsStopping { get; set; }
 
     /// <summary>Keeps the present state, in place of any that was kept before.</summary>

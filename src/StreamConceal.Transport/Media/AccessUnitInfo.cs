@@ -38,7 +38,9 @@ internal readonly record struct AccessUnitInfo
     /// <summary>A gap or the end of the input follows it, which may have taken its last slices.</summary>
     public bool MayLackEnd { get; init; }
 
-    /// <summary>The NAL header, first byte lowest, of a slice whose start was lost, as later fragments repeat it; else zero.</summary>
+    /// <summary>
+    /// The NAL header, first byte lowest, of a slice whose start was lost, as later fragments repeat it; else zero.
+    /// </summary>
     public ushort HeadlessSliceHeader { get; init; }
 
     /// <summary>The input has no counters, or ones that miss some gaps, so the pictures' own numbers must show those.</summary>

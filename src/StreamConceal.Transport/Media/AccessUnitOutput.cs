@@ -12,7 +12,9 @@ internal sealed class AccessUnitOutput(IMediaSink sink)
     /// <summary>The index of the next unit.</summary>
     public long Index { get; set; }
 
-    /// <summary>Rises with each picture that opens. A journal sets it by packet, so that a replay gives the same values.</summary>
+    /// <summary>
+    /// Rises with each picture that opens. A journal sets it by packet, so that a replay gives the same values.
+    /// </summary>
     public long Position { get; set; }
 
     /// <summary>The index of the unit at the oldest gap that may still be filled.</summary>

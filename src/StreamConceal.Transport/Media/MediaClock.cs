@@ -39,7 +39,8 @@ internal sealed class MediaClock
     /// <summary>Takes over all that another clock has learnt, for going back to an earlier state.</summary>
     public void CopyFrom(MediaClock other)
     {
-        (bits, anchor, suspect, highest, lastArrival) = (other.bits, other.anchor, other.suspect, other.highest, other.lastArrival);
+        (bits, anchor, suspect, highest, lastArrival) =
+            (other.bits, other.anchor, other.suspect, other.highest, other.lastArrival);
         (Step, stepAge, Epoch) = (other.Step, other.stepAge, other.Epoch);
     }
 

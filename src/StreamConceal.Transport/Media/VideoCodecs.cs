@@ -18,7 +18,8 @@ internal static class VideoCodecs
         {
             foreach (VideoSyntax syntax in All)
             {
-                if (unit.Length > syntax.HeaderLength && syntax.OpensStream(unit[..syntax.HeaderLength], unit[syntax.HeaderLength..]))
+                if (unit.Length > syntax.HeaderLength
+                    && syntax.OpensStream(unit[..syntax.HeaderLength], unit[syntax.HeaderLength..]))
                 {
                     return syntax.Codec;
                 }

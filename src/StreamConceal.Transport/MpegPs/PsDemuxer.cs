@@ -75,7 +75,8 @@ internal sealed class PsDemuxer : IByteStreamReader, IVideoDepacketizer
 
         if (tracks.OtherVideo is { } other && !outlet.HasDelivered)
         {
-            throw new InputException($"{Name} is an MPEG-PS that holds {other}, which is not supported; set the sender to H.264 or H.265");
+            throw new InputException(
+                $"{Name} is an MPEG-PS that holds {other}, which is not supported; set the sender to H.264 or H.265");
         }
     }
 
@@ -84,7 +85,9 @@ internal sealed class PsDemuxer : IByteStreamReader, IVideoDepacketizer
         if (lostBefore > 0)
         {
             // A sender that marks the ends of its pictures never puts two into one packet.
-            int pictures = !marksPictures ? ProgramOutlet.MostPicturesInAGap : packet.Header.Timestamp == rtpTimestamp ? 0 : lostBefore;
+            int pictures = !marksPictures
+                ? ProgramOutlet.MostPicturesInAGap
+                : packet.Header.Timestamp == rtpTimestamp ? 0 : lostBefore;
             video.Lose(lostBefore, pictures, arrival);
             tracks.Lose();
             (start, videoLeft) = (end, Unbounded);
@@ -190,12 +193,15 @@ internal sealed class PsDemuxer : IByteStreamReader, IVideoDepacketizer
         return true;
     }
 
-    /// <summary>Hands on the video up to the end of its packet or the next system start code. False if it needs more bytes.</summary>
+    /// <summary>
+    /// Hands on the video up to the end of its packet or the next system start code. False if it needs more bytes.
+    /// </summary>
     private bool ReadVideo(TimeSpan arrival)
     {
         ReadOnlySpan<byte> rest = buffer.AsSpan(start, Math.Min(end - start, videoLeft));
         (int length, bool isOver) = (0, rest.Length == videoLeft);
-        while (rest[length..].IndexOf(AnnexBUnits.StartCode) is var at and >= 0 && rest[(length + at)..] is [_, _, _, var code, ..])
+        while (rest[length..].IndexOf(AnnexBUnits.StartCode) is var at and >= 0
+            && rest[(length + at)..] is [_, _, _, var code, ..])
         {
             if (code >= ProgramEnd)
             {

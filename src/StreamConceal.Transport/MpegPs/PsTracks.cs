@@ -102,7 +102,8 @@ internal sealed class PsTracks(ProgramOutlet outlet, PsVideo video, ILogger logg
     private void ReadMap(ReadOnlySpan<byte> rest)
     {
         (hasMap, outlet.ExpectsAudio) = (true, false);
-        for (rest = rest.Length < 2 ? default : ProgramMap.Loop(rest); rest.Length >= 4; rest = rest[(4 + ProgramMap.Loop(rest[2..]).Length)..])
+        for (rest = rest.Length < 2 ? default
+            : ProgramMap.Loop(rest); rest.Length >= 4; rest = rest[(4 + ProgramMap.Loop(rest[2..]).Length)..])
         {
             (byte type, byte id) = (rest[0], rest[1]);
             types[id] = type;

@@ -35,7 +35,8 @@ internal sealed class PesStream
     public void CopyFrom(PesStream other)
     {
         other.previous.CopyTo(previous, 0);
-        (counter, mayHaveWrapped, unreadable, remaining) = (other.counter, other.mayHaveWrapped, other.unreadable, other.remaining);
+        (counter, mayHaveWrapped, unreadable, remaining) =
+            (other.counter, other.mayHaveWrapped, other.unreadable, other.remaining);
     }
 
     /// <summary>False if the packet brings nothing.</summary>

@@ -24,22 +24,26 @@ internal sealed record ProgramMap(int Number, int Pid, int ClockPid, byte[] Info
     public byte[] Service { get; init; } = [];
 
     /// <summary>The low bits of a 16-bit field.</summary>
-    public static int Field(ReadOnlySpan<byte> bytes, int bits) => BinaryPrimitives.ReadUInt16BigEndian(bytes) & ((1 << bits) - 1);
+    public static int Field(ReadOnlySpan<byte> bytes, int bits) =>
+        BinaryPrimitives.ReadUInt16BigEndian(bytes) & ((1 << bits) - 1);
 
     /// <summary>The descriptors behind a 12-bit length, as far as they are there.</summary>
-    public static ReadOnlySpan<byte> Loop(ReadOnlySpan<byte> bytes) => bytes[2..Math.Min(bytes.Length, 2 + Field(bytes, bits: 12))];
+    public static ReadOnlySpan<byte> Loop(ReadOnlySpan<byte> bytes) =>
+        bytes[2..Math.Min(bytes.Length, 2 + Field(bytes, bits: 12))];
 
     /// <summary>Takes a section of at least 12 bytes, without its checksum.</summary>
     public static ProgramMap Read(int pid, ReadOnlySpan<byte> section)
     {
         ReadOnlySpan<byte> info = Loop(section[10..]);
         List<ProgramTrack> tracks = [];
-        for (ReadOnlySpan<byte> rest = section[(12 + info.Length)..]; rest.Length >= 5; rest = rest[(5 + tracks[^1].Info.Length)..])
+        for (ReadOnlySpan<byte> rest = section[(12 + info.Length)..]; rest.Length >= 5; rest =
+            rest[(5 + tracks[^1].Info.Length)..])
         {
             tracks.Add(new ProgramTrack(Field(rest[1..], bits: 13), rest[0], Loop(rest[3..]).ToArray()));
         }
 
         return new ProgramMap(
-            Field(section[3..], bits: 16), pid, Field(section[8..], bits: 13), info.ToArray(), [.. tracks.DistinctBy(track => track.Id)]);
+            Field(section[3..], bits: 16), pid, Field(section[8..], bits: 13), info.ToArray(),
+                [.. tracks.DistinctBy(track => track.Id)]);
     }
 }

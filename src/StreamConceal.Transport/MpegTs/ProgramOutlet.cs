@@ -15,7 +15,9 @@ internal sealed class ProgramOutlet(AccessUnitAssembler assembler, AudioOutlet o
 
     private readonly AdtsReader adts = new(outlet, assembler.Clock);
 
-    /// <summary>The video's first pieces. Outputs need the audio format before the first picture, and no table gives it.</summary>
+    /// <summary>
+    /// The video's first pieces. Outputs need the audio format before the first picture, and no table gives it.
+    /// </summary>
     private (List<HeldPiece> Pieces, ArrayBufferWriter<byte> Bytes)? prelude = ([], new());
 
     /// <summary>The timestamp for the next samples of G.711, unless a loss has made it unknown.</summary>
@@ -54,7 +56,8 @@ internal sealed class ProgramOutlet(AccessUnitAssembler assembler, AudioOutlet o
         pieces.Add(new(bytes.WrittenCount, piece.Data.Length, piece.Lost, piece.Timestamp, piece.IsLast, arrival));
         bytes.Write(piece.Data);
         if (!ExpectsAudio || outlet.Format is not null || arrival - pieces[0].Arrival > LongestWaitForAudio
-            || pieces.Count == InputLimits.TsPreludePackets || bytes.WrittenCount > InputLimits.TsPreludePackets * TsPacket.Length)
+            || pieces.Count == InputLimits.TsPreludePackets
+            || bytes.WrittenCount > InputLimits.TsPreludePackets * TsPacket.Length)
         {
             EndPrelude();
         }

@@ -91,7 +91,8 @@ internal sealed class ProgramTables(int wanted)
         }
 
         ReadOnlySpan<byte> data = packet.Payload[header.Length..];
-        byte? type = PesHeader.IsVideoId(packet.Payload[3]) && VideoCodecs.FindOpening(data) is { } codec ? ProgramTrack.TypeOf(codec)
+        byte? type = PesHeader.IsVideoId(packet.Payload[3])
+            && VideoCodecs.FindOpening(data) is { } codec ? ProgramTrack.TypeOf(codec)
             : PesHeader.IsAudioId(packet.Payload[3]) && AdtsReader.FindFormat(data) is not null ? ProgramTrack.Aac
             : null;
         if (type is not null && new ProgramTrack(packet.Pid, type.Value, []) is var found
@@ -132,7 +133,8 @@ internal sealed class ProgramTables(int wanted)
         if (!section[SectionReader.HeaderLength..].SequenceEqual(entry.Content))
         {
             entry.Content = section[SectionReader.HeaderLength..].ToArray();
-            entry.Map = ProgramMap.Read(entry.Pid, section) with { TransportStreamId = transportStreamId, Service = entry.Service };
+            entry.Map =
+                ProgramMap.Read(entry.Pid, section) with { TransportStreamId = transportStreamId, Service = entry.Service };
         }
 
         Choose(isPatient: ++entry.Repeats < Patience);
@@ -144,7 +146,8 @@ internal sealed class ProgramTables(int wanted)
         for (ReadOnlySpan<byte> rest = content[NetworkLength..]; rest.Length >= 5; rest = rest[(5 + Loop(rest[3..]).Length)..])
         {
             ReadOnlySpan<byte> service = rest[..(5 + Loop(rest[3..]).Length)];
-            if (Find(service) is { } entry && (entry.Service is [] || !service.SequenceEqual(entry.Service.AsSpan(NetworkLength))))
+            if (Find(service) is { } entry
+                && (entry.Service is [] || !service.SequenceEqual(entry.Service.AsSpan(NetworkLength))))
             {
                 entry.Service = [.. content[..NetworkLength], .. service];
                 ProgramMap? named = entry.Map is { } map ? map with { Service = entry.Service } : null;
@@ -170,7 +173,8 @@ internal sealed class ProgramTables(int wanted)
             }
         }
 
-        ProgramTrack? other = programs.SelectMany(entry => entry.Map?.Tracks ?? []).FirstOrDefault(track => track.Kind == TrackKind.Video);
+        ProgramTrack? other = programs.SelectMany(entry => entry.Map?.Tracks ?? [])
+            .FirstOrDefault(track => track.Kind == TrackKind.Video);
         Refusal = found > 0 ? $"has H.264 or H.265 in {found} of its programs, so there is no stream {wanted}"
             : other is null ? "has no H.264 or H.265 video"
             : $"holds {other.Format}, which is not supported; set the sender to H.264 or H.265";

@@ -40,7 +40,9 @@ internal sealed class SideTrackReader(SideTrackQueue queue)
 
     /// <summary>A piece of video has come, with or without a timestamp.</summary>
     public void NoteVideo(long? timestamp) =>
-        lead ??= timestamp is null ? null : ((timestamp - clock) & PesHeader.TimeMask) is <= LongestLead and var seen ? seen : UsualLead;
+        lead ??= timestamp is null
+            ? null
+            : ((timestamp - clock) & PesHeader.TimeMask) is <= LongestLead and var seen ? seen : UsualLead;
 
     /// <summary>A picture with the timestamp <paramref name="sent"/> has this place on the stream's line.</summary>
     public void Follow(long sent, long place)
@@ -188,7 +190,8 @@ internal sealed class SideTrackReader(SideTrackQueue queue)
 
         public int Length { get; set; }
 
-        public int? DeclaredLength => Length >= PesHeader.PrefixLength && ProgramMap.Field(bytes.AsSpan(4), bits: 16) is > 0 and var rest
+        public int? DeclaredLength =>
+            Length >= PesHeader.PrefixLength && ProgramMap.Field(bytes.AsSpan(4), bits: 16) is > 0 and var rest
             ? PesHeader.PrefixLength + rest
             : null;
 

@@ -34,7 +34,9 @@ internal readonly ref struct TsPacket(ReadOnlySpan<byte> bytes)
 
     /// <summary>The program clock reference in 90 kHz ticks, if it has one.</summary>
     public long? ClockReference =>
-        (Flags & 0x10) != 0 && Bytes[4] >= 7 ? ((long)BinaryPrimitives.ReadUInt32BigEndian(Bytes[6..]) << 1) + (Bytes[10] >> 7) : null;
+        (Flags & 0x10) != 0 && Bytes[4] >= 7
+            ? ((long)BinaryPrimitives.ReadUInt32BigEndian(Bytes[6..]) << 1) + (Bytes[10] >> 7)
+            : null;
 
     public ReadOnlySpan<byte> Payload => Bytes[PayloadStart..];
 

@@ -113,7 +113,8 @@ internal sealed class TsWriter(VideoCodec codec)
     private byte[] Section(byte table, int id, byte[] content)
     {
         int length = 5 + content.Length + SectionReader.ChecksumLength, flags = table == ProgramTables.ServiceTable ? 0xF0 : 0xB0;
-        byte[] section = [table, .. Field(length, flags), .. Field(id), (byte)(0xC1 | (version << 1)), 0, 0, .. content, 0, 0, 0, 0];
+        byte[] section =
+            [table, .. Field(length, flags), .. Field(id), (byte)(0xC1 | (version << 1)), 0, 0, .. content, 0, 0, 0, 0];
         BinaryPrimitives.WriteUInt32BigEndian(section.AsSpan(^4), SectionReader.Checksum(section.AsSpan(..^4)));
         return section;
     }
@@ -139,7 +140,8 @@ internal sealed class TsWriter(VideoCodec codec)
             Span<byte> packet = output.GetSpan(TsPacket.Length)[..TsPacket.Length];
             packet.Fill(0xFF);
             (packet[0], packet[1], packet[2]) = (TsPacket.SyncByte, (byte)(start | (pid >> 8)), (byte)pid);
-            (packet[3], packet[4], packet[5]) = ((byte)((before > 0 ? 0x30 : 0x10) | (counters[pid]++ & 15)), (byte)(before - 1), 0);
+            (packet[3], packet[4], packet[5]) =
+                ((byte)((before > 0 ? 0x30 : 0x10) | (counters[pid]++ & 15)), (byte)(before - 1), 0);
             adaptation.CopyTo(packet[5..]);
             payload[..taken].CopyTo(packet[(4 + before)..]);
             payload = payload[taken..];

@@ -91,7 +91,9 @@ internal sealed unsafe partial class SrtSocket : IDisposable
         return Connect(id, address.Buffer.Span, address.Size) >= 0 ? null : GetRejectReason(id);
     }
 
-    /// <summary><paramref name="admits"/> is asked about each caller, on libsrt's thread, before the passphrase is checked.</summary>
+    /// <summary>
+    /// <paramref name="admits"/> is asked about each caller, on libsrt's thread, before the passphrase is checked.
+    /// </summary>
     public SocketError Listen(IPEndPoint local, Func<IPEndPoint, bool> admits)
     {
         SocketAddress address = local.Serialize();

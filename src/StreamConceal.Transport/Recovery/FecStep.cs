@@ -7,7 +7,9 @@ namespace StreamConceal.Transport.Recovery;
 /// <summary>Takes the FEC packets out of a feed, and puts in the packets that they rebuild.</summary>
 internal sealed class FecStep(ReceptionContext context, IDatagramSink next) : DatagramStep(next)
 {
-    /// <summary>A sender's packets are copied only this long unless it sends FEC: two of the largest matrices, and some.</summary>
+    /// <summary>
+    /// A sender's packets are copied only this long unless it sends FEC: two of the largest matrices, and some.
+    /// </summary>
     private const int PacketsToShowFec = 256;
 
     private FecDecoder? decoder;

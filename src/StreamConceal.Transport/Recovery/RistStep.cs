@@ -38,7 +38,8 @@ internal sealed class RistStep(ReceptionContext context, IRtcpRoute route, IData
         {
             Answer(datagram);
         }
-        else if (!hasWarned && datagram.Payload is [< 0x40, _, 0x88, 0xB5 or 0xB6, ..] or [< 0x40, _, 0xCC, 0xE0, ..] or [< 0x40, _, 8, 0, ..])
+        else if (!hasWarned
+            && datagram.Payload is [< 0x40, _, 0x88, 0xB5 or 0xB6, ..] or [< 0x40, _, 0xCC, 0xE0, ..] or [< 0x40, _, 8, 0, ..])
         {
             // The main profile's tunnel: GRE with one of its protocol types.
             hasWarned = true;

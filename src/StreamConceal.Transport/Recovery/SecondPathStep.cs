@@ -41,7 +41,8 @@ internal sealed class SecondPathStep(
 
     public override TimeSpan? NextDeadline => Deadlines.Earlier(Next.NextDeadline, Overdue);
 
-    private TimeSpan? Overdue => held.Count == 0 ? null : held.First.Time + (first is null && knownAs is not null ? TimeSpan.Zero : lead ?? silence) + latency;
+    private TimeSpan? Overdue => held.Count == 0 ? null
+        : held.First.Time + (first is null && knownAs is not null ? TimeSpan.Zero : lead ?? silence) + latency;
 
     private bool FirstIsUp => now - first?.LastHeard < silence;
 
@@ -129,7 +130,8 @@ internal sealed class SecondPathStep(
         {
             TimeSpan overdue = Overdue!.Value;
             now = Later(now, overdue < time ? overdue : time);
-            bool isPassed = FirstIsUp && packet.Header.Ssrc == first?.Ssrc && (short)(packet.Header.Sequence - first.Value.Highest) <= 0;
+            bool isPassed = FirstIsUp && packet.Header.Ssrc == first?.Ssrc
+                && (short)(packet.Header.Sequence - first.Value.Highest) <= 0;
             if (!isPassed && overdue > time)
             {
                 break;
@@ -148,7 +150,8 @@ internal sealed class SecondPathStep(
 
     private bool IsOfUse(in RtpPacket packet, bool isPassed)
     {
-        if (isPassed && hashes[packet.Header.Sequence % hashes.Length] is var (sequence, hash) && sequence == packet.Header.Sequence)
+        if (isPassed && hashes[packet.Header.Sequence % hashes.Length] is var (sequence, hash)
+            && sequence == packet.Header.Sequence)
         {
             bool matches = hash == Hash(packet);
             (matchesOwed, lead) = matches ? (Math.Max(0, matchesOwed - 1 ?? 0), now - held.First.Time) : (matchesOwed, lead);
@@ -198,5 +201,6 @@ internal sealed class SecondPathStep(
         });
     }
 
-    private readonly record struct FirstPath(UdpAddress Source, UdpAddress Destination, uint Ssrc, ushort Highest, TimeSpan LastHeard);
+    private readonly record struct FirstPath(
+        UdpAddress Source, UdpAddress Destination, uint Ssrc, ushort Highest, TimeSpan LastHeard);
 }

@@ -44,7 +44,8 @@ internal sealed class SrtpDecryptor
         int length = datagram.Payload.Length;
         datagram.Payload.CopyTo(buffer);
         SrtpStatus status = (session ?? video).Unprotect(buffer, ref length, isRtcp);
-        plain = new Datagram(buffer.AsSpan(0, status == SrtpStatus.Ok ? length : 0), datagram.Time, datagram.Source, datagram.Destination)
+        plain = new Datagram(
+            buffer.AsSpan(0, status == SrtpStatus.Ok ? length : 0), datagram.Time, datagram.Source, datagram.Destination)
         {
             Origin = datagram.Origin,
         };

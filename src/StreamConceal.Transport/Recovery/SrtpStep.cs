@@ -3,7 +3,9 @@ using StreamConceal.Transport.Native;
 
 namespace StreamConceal.Transport.Recovery;
 
-/// <summary>Lets only authentic packets through, decrypted, and each only once. Any other is counted, and changes nothing.</summary>
+/// <summary>
+/// Lets only authentic packets through, decrypted, and each only once. Any other is counted, and changes nothing.
+/// </summary>
 internal sealed class SrtpStep(ReceptionContext context, SrtpDecryptor decryptor, IDatagramSink next) : DatagramStep(next)
 {
     /// <summary>A stray packet or two before the sender's first are not worth a warning.</summary>

@@ -75,7 +75,9 @@ internal sealed class NackSchedule(ReorderBuffer buffer, TimeSpan repairWindow)
                 if (request.Count == 0 || now <= lastUseful)
                 {
                     (first, count) = sharesItem ? (first, count) : (request.Sequence, count + 1);
-                    items[count - 1] = sharesItem ? items[count - 1] | (1u << (int)(request.Sequence - first - 1)) : (uint)first << 16;
+                    items[count - 1] = sharesItem
+                        ? items[count - 1] | (1u << (int)(request.Sequence - first - 1))
+                        : (uint)first << 16;
                 }
 
                 request.DueAt = now + RetryInterval(request.Count++);

@@ -54,7 +54,8 @@ internal sealed class NalDepacketizer(AccessUnitAssembler assembler, int payload
 
         if (isLaterFragment)
         {
-            assembler.NoteLaterFragment(mayContinueUnit ? default : syntax.FragmentedHeader(payload, stackalloc byte[2]), arrival);
+            assembler.NoteLaterFragment(mayContinueUnit ? default
+                : syntax.FragmentedHeader(payload, stackalloc byte[2]), arrival);
         }
 
         isInFragments = kind == PayloadKind.Fragment && (payload[syntax.HeaderLength] & VideoSyntax.FragmentEndBit) == 0;

@@ -97,7 +97,8 @@ internal sealed class PacketJournal(IVideoDepacketizer depacketizer, AccessUnitA
 
         int between = (int)(after.Number - number) - 1;
         entries[at] = after with { LostBefore = between, Reach = between };
-        Entry entry = new(number, packet.Header, after.Arrival, Math.Max(0, after.LostBefore - between - 1), after.Reach - between - 1);
+        Entry entry =
+            new(number, packet.Header, after.Arrival, Math.Max(0, after.LostBefore - between - 1), after.Reach - between - 1);
         Keep(at, entry with { UnitIndex = after.UnitIndex }, packet.Payload);
         changedFrom = Math.Min(changedFrom ?? number, number);
         AdvanceTo(now);

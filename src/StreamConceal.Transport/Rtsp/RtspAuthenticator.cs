@@ -50,7 +50,9 @@ internal sealed class RtspAuthenticator(string user, string password)
         return header + (digest.ContainsKey("algorithm") ? $", algorithm={AlgorithmOf(digest)}" : "");
     }
 
-    /// <summary>One header may hold several (RFC 7235 §4.1): each starts after a comma, with a word that no "=" follows.</summary>
+    /// <summary>
+    /// One header may hold several (RFC 7235 §4.1): each starts after a comma, with a word that no "=" follows.
+    /// </summary>
     private static IEnumerable<string> SplitChallenges(string header)
     {
         (int start, bool isQuoted) = (0, false);

@@ -166,7 +166,8 @@ internal sealed class RtspConnection : IDisposable
     {
         for (TimeSpan deadline = clock.Now + patience; ;)
         {
-            var socket = new Socket(server.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, Blocking = false };
+            var socket =
+                new Socket(server.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, Blocking = false };
             TimeSpan until = clock.Now + LongestAttempt < deadline ? clock.Now + LongestAttempt : deadline;
             SocketError result = Attempt(socket, server, clock, until, cancellation);
             if (result == SocketError.Success)

@@ -38,7 +38,8 @@ internal sealed class TlsChannel : IDisposable
         catch (Exception error) when (error is AuthenticationException or IOException)
         {
             Dispose();
-            throw new InputException($"{url} {refusal ?? "does not speak TLS 1.2 or later; check the port, or use rtsp://"}", error);
+            throw new InputException(
+                $"{url} {refusal ?? "does not speak TLS 1.2 or later; check the port, or use rtsp://"}", error);
         }
 
         BeginRead();
@@ -132,7 +133,8 @@ internal sealed class TlsChannel : IDisposable
 
         public ValueTaskSourceStatus GetStatus(short token) => completion.GetStatus(token);
 
-        public void OnCompleted(Action<object?> continuation, object? state, short token, ValueTaskSourceOnCompletedFlags flags) =>
+        public void OnCompleted(
+            Action<object?> continuation, object? state, short token, ValueTaskSourceOnCompletedFlags flags) =>
             completion.OnCompleted(continuation, state, token, flags);
     }
 }

@@ -71,7 +71,9 @@ internal sealed record TlsTrust
         string shown = Convert.ToHexStringLower(actual);
         if (Fingerprint is not null)
         {
-            return actual.SequenceEqual(Fingerprint) ? null : $"has a certificate whose fingerprint is {shown}, not the pinned one";
+            return actual.SequenceEqual(Fingerprint)
+                ? null
+                : $"has a certificate whose fingerprint is {shown}, not the pinned one";
         }
 
         X509ChainStatusFlags[] faults = [.. chain?.ChainStatus.Select(status => status.Status) ?? []];

@@ -77,22 +77,24 @@ internal static class SdpReader
         bool excludes = Array.TrueForAll(filters, IsExclusion);
         return filters.Length == 0
             ? null
-            : new GroupSources([.. filters.Where(words => IsExclusion(words) == excludes).SelectMany(words => words[4..])], excludes);
+            : new GroupSources(
+                [.. filters.Where(words => IsExclusion(words) == excludes).SelectMany(words => words[4..])], excludes);
 
         static bool IsExclusion(string[] words) => words[0].Equals("excl", StringComparison.OrdinalIgnoreCase);
     }
 
-    private static string? Refusal(SdpSection section, int payloadType, SdpSecurity security) => section.Encoding(payloadType).Name switch
-    {
-        _ when security.Problem(section) is { } problem => $"the video is {problem}",
-        "H264" when section.Parameter(payloadType, "packetization-mode") == "2" =>
-            "the video uses interleaved packetization mode 2, which is not supported; set the sender to mode 0 or 1",
-        "H265" or "HEVC" when SdpSection.Number(section.Parameter(payloadType, "sprop-max-don-diff"), int.MaxValue) > 0 =>
-            "the video is H.265 out of decoding order (sprop-max-don-diff), which is not supported",
-        "H264" or "H265" or "HEVC" or "MP2T" or "PS" or "MP2P" or "MP1S" => null,
-        "" => $"payload type {payloadType} has no line such as a=rtpmap:{payloadType} H264/90000",
-        string other => $"the video is {PeerText.Printable(other)}, which is not supported; set the sender to H.264 or H.265",
-    };
+    private static string? Refusal(SdpSection section, int payloadType, SdpSecurity security) =>
+        section.Encoding(payloadType).Name switch
+        {
+            _ when security.Problem(section) is { } problem => $"the video is {problem}",
+            "H264" when section.Parameter(payloadType, "packetization-mode") == "2" =>
+                "the video uses interleaved packetization mode 2, which is not supported; set the sender to mode 0 or 1",
+            "H265" or "HEVC" when SdpSection.Number(section.Parameter(payloadType, "sprop-max-don-diff"), int.MaxValue) > 0 =>
+                "the video is H.265 out of decoding order (sprop-max-don-diff), which is not supported",
+            "H264" or "H265" or "HEVC" or "MP2T" or "PS" or "MP2P" or "MP1S" => null,
+            "" => $"payload type {payloadType} has no line such as a=rtpmap:{payloadType} H264/90000",
+            string other => $"the video is {PeerText.Printable(other)}, which is not supported; set the sender to H.264 or H.265",
+        };
 
     private static FeedDescription Describe(List<SdpSection> sections, SdpSection video, int[] payloadTypes, SdpSecurity security)
     {
@@ -107,11 +109,14 @@ internal static class SdpReader
             .FirstOrDefault(section => RtxTypes(section).ContainsKey(payloadTypes[0]), video);
         Dictionary<int, int?> rtxTypes = RtxTypes(rtx);
         VideoTrack[] formats =
-            [.. payloadTypes.Select(type => Locate(ReadVideo(video, type, rtxTypes.GetValueOrDefault(type)), video, type, security))];
+            [.. payloadTypes.Select(type =>
+                Locate(ReadVideo(video, type, rtxTypes.GetValueOrDefault(type)), video, type, security))];
         List<(string, string)> leftOut =
         [
-            .. sections.Where(other => other != video && other.Media != "audio" && other.PayloadTypes.Any(type => IsMedia(other, type)))
-                .Select(other => (other.Describe(other.PayloadTypes.First()), "of an SDP, one video and one audio track are carried")),
+            .. sections.Where(other => other != video && other.Media != "audio"
+                && other.PayloadTypes.Any(type => IsMedia(other, type)))
+                .Select(other =>
+                    (other.Describe(other.PayloadTypes.First()), "of an SDP, one video and one audio track are carried")),
         ];
         AudioTrack? audio = SdpAudio.Choose(sections, security, formats[0].Key is not null, leftOut);
         int? red = video.PayloadTypes.Cast<int?>().FirstOrDefault(type => video.Encoding(type!.Value).Name == "RED");
@@ -129,7 +134,8 @@ internal static class SdpReader
     }
 
     private static bool IsMedia(SdpSection section, int payloadType) =>
-        section.Encoding(payloadType).Name is var name and not ("RTX" or "RED") && !name.Contains("FEC", StringComparison.Ordinal);
+        section.Encoding(payloadType).Name is var name and not ("RTX" or "RED")
+            && !name.Contains("FEC", StringComparison.Ordinal);
 
     /// <summary>RFC 5109 §13, RFC 6015 §5.1, and the names that SMPTE 2022-1 equipment uses.</summary>
     private static bool CarriesFec(SdpSection section) => section.Port > 0 && section.PayloadTypes.Any()
@@ -173,7 +179,9 @@ internal static class SdpReader
         };
     }
 
-    /// <summary>RFC 6184 §8.1, RFC 7798 §7.1. What is not a parameter set is passed over: the stream usually repeats them.</summary>
+    /// <summary>
+    /// RFC 6184 §8.1, RFC 7798 §7.1. What is not a parameter set is passed over: the stream usually repeats them.
+    /// </summary>
     private static List<byte[]> ReadParameterSets(string list, VideoSyntax syntax)
     {
         List<byte[]> sets = [];

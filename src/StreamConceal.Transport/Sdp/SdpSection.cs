@@ -29,7 +29,9 @@ internal sealed class SdpSection
 
     public bool IsSecure => Protocol.Contains("SAVP", StringComparison.Ordinal);
 
-    /// <summary>The words of each <c>a=source-filter</c> line that applies: its own, or else the session's (RFC 4570 §3).</summary>
+    /// <summary>
+    /// The words of each <c>a=source-filter</c> line that applies: its own, or else the session's (RFC 4570 §3).
+    /// </summary>
     public IEnumerable<string[]> SourceFilters =>
         (Attribute("source-filter") is null ? session ?? this : this).Attributes("source-filter").Select(Words);
 
@@ -107,7 +109,8 @@ internal sealed class SdpSection
 
     /// <summary>Names the track for a log, as in <c>G726-32 audio</c>.</summary>
     public string Describe(int payloadType) =>
-        PeerText.Printable(Encoding(payloadType).Name is { Length: > 0 } name ? $"{name} {Media}" : $"{Media} of payload type {payloadType}");
+        PeerText.Printable(Encoding(payloadType).Name is { Length: > 0 } name ? $"{name} {Media}"
+            : $"{Media} of payload type {payloadType}");
 
     /// <summary>One <c>key=value</c> of a payload type's <c>a=fmtp</c> line.</summary>
     public string? Parameter(int payloadType, string key) => Attributes("fmtp", payloadType)

@@ -52,7 +52,8 @@ internal sealed class RtpPacketizer
         bool aggregating = false;
         foreach (ReadOnlySpan<byte> unit in new AnnexBUnits(accessUnit))
         {
-            bool aggregates = syntax.Describe(unit).IsParameterSet && syntax.HeaderLength + 2 + unit.Length <= settings.MaxPayload;
+            bool aggregates = syntax.Describe(unit).IsParameterSet
+                && syntax.HeaderLength + 2 + unit.Length <= settings.MaxPayload;
             if (!(aggregates && aggregating && payloadLength + 2 + unit.Length <= settings.MaxPayload))
             {
                 Flush(endsPicture: false);
@@ -87,7 +88,9 @@ internal sealed class RtpPacketizer
         return count;
     }
 
-    /// <summary>The packet has the highest importance of its units (RFC 6184 §5.7), or their lowest layer (RFC 7798 §4.4.2).</summary>
+    /// <summary>
+    /// The packet has the highest importance of its units (RFC 6184 §5.7), or their lowest layer (RFC 7798 §4.4.2).
+    /// </summary>
     private void Aggregate(ReadOnlySpan<byte> unit)
     {
         if (payloadLength == 0)

@@ -27,7 +27,9 @@ internal static class SdpText
 
         // RFC 8866 §5.7: an IPv4 group needs its TTL, and the system's default is what we send with.
         string ttl = stream.Destination.IsIPv4 && UdpPort.IsMulticast(host) ? "/1" : string.Empty;
-        string parameters = syntax.FormatParameters(sets) is [_, ..] text ? $"\na=fmtp:{stream.PayloadType} {text}" : string.Empty;
+        string parameters = syntax.FormatParameters(sets) is [_, ..] text
+            ? $"\na=fmtp:{stream.PayloadType} {text}"
+            : string.Empty;
         return $"""
             v=0
             o=- 0 0 {address}

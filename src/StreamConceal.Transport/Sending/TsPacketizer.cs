@@ -10,7 +10,8 @@ internal sealed class TsPacketizer
     private const int HeaderLength = 12;
     private const byte PayloadType = 33;
 
-    private readonly byte[] datagram = RandomNumberGenerator.GetBytes(HeaderLength + (TsDemuxer.PacketsPerDatagram * TsPacket.Length));
+    private readonly byte[] datagram =
+        RandomNumberGenerator.GetBytes(HeaderLength + (TsDemuxer.PacketsPerDatagram * TsPacket.Length));
 
     /// <summary>When the next bytes are sent, in 90 kHz ticks.</summary>
     public uint Timestamp { get; set; }
@@ -21,7 +22,8 @@ internal sealed class TsPacketizer
         // The first sequence number and the SSRC are the random bytes that lie there.
         int length = Math.Min(packets.Length, datagram.Length - HeaderLength);
         (datagram[0], datagram[1]) = (0x80, PayloadType);
-        BinaryPrimitives.WriteUInt16BigEndian(datagram.AsSpan(2), (ushort)(BinaryPrimitives.ReadUInt16BigEndian(datagram.AsSpan(2)) + 1));
+        BinaryPrimitives.WriteUInt16BigEndian(
+            datagram.AsSpan(2), (ushort)(BinaryPrimitives.ReadUInt16BigEndian(datagram.AsSpan(2)) + 1));
         BinaryPrimitives.WriteUInt32BigEndian(datagram.AsSpan(4), Timestamp);
         packets[..length].CopyTo(datagram.AsSpan(HeaderLength));
         packets = packets[length..];

@@ -8,7 +8,9 @@ internal enum CodedKind : byte
     Audio,
 }
 
-/// <summary>Takes a repaired stream as coded frames, in the order of sending. One thread calls it, and it never waits long.</summary>
+/// <summary>
+/// Takes a repaired stream as coded frames, in the order of sending. One thread calls it, and it never waits long.
+/// </summary>
 internal interface ICodedSink
 {
     /// <summary>Whether someone has begun to wait for a keyframe since the last call.</summary>

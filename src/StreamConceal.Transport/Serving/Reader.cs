@@ -33,7 +33,7 @@ internal sealed class Reader(IReaderLink link) : IDisposable
     public void Play() => progress = IsPlaying ? progress : Progress.Joining;
 
     /// <summary>Whether a track's route has seen the reader alive since the last call.</summary>
-    public bool TakeSignOfLife() => IsPlaying && routes.Count(route => route?.TakeSignOfLife() == true) > 0;
+    public bool TakeSignOfLife() => IsPlaying && routes.Aggregate(false, (any, route) => route?.TakeSignOfLife() == true || any);
 
     /// <summary>False if the reader misses a picture by being slow.</summary>
     public bool Deliver(ServedFormat format, CodedKind kind, TrackPackets track, TimeSpan now)
@@ -50,7 +50,9 @@ internal sealed class Reader(IReaderLink link) : IDisposable
         }
 
         int index = kind == CodedKind.Audio ? ServedFormat.AudioTrack : ServedFormat.VideoTrack;
-        progress = routes[index]?.IsCongested == true ? Progress.Behind : kind == CodedKind.Keyframe ? Progress.Playing : progress;
+        progress = routes[index]?.IsCongested == true
+            ? Progress.Behind
+            : kind == CodedKind.Keyframe ? Progress.Playing : progress;
         if (progress == Progress.Playing && routes[index] is { } route)
         {
             if (now >= reportDue[index])

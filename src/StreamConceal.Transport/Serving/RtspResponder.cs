@@ -103,7 +103,8 @@ internal sealed class RtspResponder(Catalog catalog, IReaderLink link, TimeProvi
         Presentation presentation;
         try
         {
-            presentation = await broadcast!.Described.WaitAsync(ServerLimits.FirstKeyframe, time, cancellation).ConfigureAwait(false);
+            presentation = await broadcast!.Described.WaitAsync(ServerLimits.FirstKeyframe, time, cancellation)
+                .ConfigureAwait(false);
         }
         catch (TimeoutException)
         {
@@ -178,7 +179,8 @@ internal sealed class RtspResponder(Catalog catalog, IReaderLink link, TimeProvi
         public string Format(int? sequence)
         {
             string[] length = Body.Length == 0 ? [] : [$"Content-Length: {Encoding.UTF8.GetByteCount(Body)}"];
-            return string.Join("\r\n", [$"RTSP/1.0 {Status}", $"CSeq: {sequence ?? 0}", .. Headers, .. length, string.Empty, Body]);
+            return string.Join(
+                "\r\n", [$"RTSP/1.0 {Status}", $"CSeq: {sequence ?? 0}", .. Headers, .. length, string.Empty, Body]);
         }
     }
 }

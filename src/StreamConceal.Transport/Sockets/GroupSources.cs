@@ -14,7 +14,8 @@ internal sealed record GroupSources(IReadOnlyList<string> Addresses, bool AreExc
     private const int StorageLength = 128;
 
     /// <summary>Routers forward such a group only to those who name its sender (RFC 4607 §1).</summary>
-    public static bool IsSourceSpecific(IPAddress group) => group.GetAddressBytes() is [232, _, _, _] or [0xFF, >= 0x30 and < 0x40, 0, 0, _, ..];
+    public static bool IsSourceSpecific(IPAddress group) =>
+        group.GetAddressBytes() is [232, _, _, _] or [0xFF, >= 0x30 and < 0x40, 0, 0, _, ..];
 
     /// <summary>Joins the group for each wanted sender, or blocks each unwanted one in a group that has been joined.</summary>
     /// <exception cref="InputException">A sender is not given as an address.</exception>

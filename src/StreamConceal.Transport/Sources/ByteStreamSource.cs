@@ -41,12 +41,14 @@ internal sealed class ByteStreamSource : IMediaSource
 
     public TimeSpan Now => TimeSpan.Zero;
 
-    public void Run(IMediaSink sink, CancellationToken cancellation) => Play(file, sink, settings, Counters, logger, cancellation);
+    public void Run(IMediaSink sink, CancellationToken cancellation) =>
+        Play(file, sink, settings, Counters, logger, cancellation);
 
     public void Dispose() => file.Dispose();
 
     private void Play(
-        Stream bytes, IMediaSink sink, InputSettings chosen, ReceptionCounters counters, ILogger log, CancellationToken cancellation)
+        Stream bytes, IMediaSink sink, InputSettings chosen, ReceptionCounters counters, ILogger log,
+            CancellationToken cancellation)
     {
         var assembler = new AccessUnitAssembler(sink, counters, log) { LateParameterSets = chosen.LateParameterSets };
         assembler.Restart(content.Kind == FeedKind.AnnexB ? VideoCarrier.AnnexB : VideoCarrier.MpegTs);

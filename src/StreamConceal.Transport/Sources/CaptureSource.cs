@@ -54,7 +54,8 @@ internal sealed class CaptureSource : IMediaSource
 
     public TimeSpan Now => reader.Now;
 
-    public void Run(IMediaSink sink, CancellationToken cancellation) => Play(reader, sink, settings, Counters, logger, cancellation);
+    public void Run(IMediaSink sink, CancellationToken cancellation) =>
+        Play(reader, sink, settings, Counters, logger, cancellation);
 
     public void Dispose() => reader.Dispose();
 
@@ -79,7 +80,9 @@ internal sealed class CaptureSource : IMediaSource
         ? throw new InputException("The second path of a capture is a capture too")
         : CaptureReader.Open(path, logger);
 
-    /// <summary>Passes the chosen video, its FEC and, if an SDP describes them, what else goes to the same host with it.</summary>
+    /// <summary>
+    /// Passes the chosen video, its FEC and, if an SDP describes them, what else goes to the same host with it.
+    /// </summary>
     private sealed class Filter(CaptureChoice choice, FeedDescription? description, IDatagramSink next) : DatagramFilter(next)
     {
         protected override bool Passes(in Datagram datagram) =>

@@ -31,7 +31,8 @@ internal sealed class CaptureSurvey
         var survey = new CaptureSurvey();
         SrtpDecryptor? srtp = SrtpDecryptor.For(feed, settings.SrtpKey);
         var red = new RedDecoder(feed?.RedPayloadType, FeedProbe.OpensStream);
-        while ((capture.Offset < (capture.Progress is null ? PipeSurveyBytes : SurveyBytes) || survey.usable.Count < (settings.Stream ?? 1))
+        while ((capture.Offset < (capture.Progress is null ? PipeSurveyBytes : SurveyBytes)
+            || survey.usable.Count < (settings.Stream ?? 1))
             && capture.TryRead(out Datagram datagram))
         {
             if (srtp is not null && srtp.Decrypt(datagram, out datagram) != SrtpStatus.Ok)

@@ -37,10 +37,14 @@ internal sealed class FeedFactory(
             SenderPace? pace = described is { OffersNack: true } ? null : new();
             var buffer = new ReorderBuffer(depacketizer, settings.Latency, counters, pace)
             {
-                Adaptive = settings.LatencyBounds is var (least, most) ? new AdaptiveLatency(settings.Latency, least, most) : null,
+                Adaptive = settings.LatencyBounds is var (least, most)
+                    ? new AdaptiveLatency(settings.Latency, least, most)
+                    : null,
             };
             return new RtpFeed(
-                buffer, peer is null ? null : new RtcpFeedback(sender.Id.Ssrc ?? 0, described, buffer, peer, settings.RepairWindow));
+                buffer, peer is null
+                    ? null
+                    : new RtcpFeedback(sender.Id.Ssrc ?? 0, described, buffer, peer, settings.RepairWindow));
         }
     }
 

@@ -105,7 +105,9 @@ internal sealed class FeedReceiver : IDatagramSink
         steps = new RetransmissionStep(context, steps);
         steps = context.Description is { IsRist: true } && route is not null ? new RistStep(context, route, steps) : steps;
         steps = srtp is null ? steps : new SrtpStep(context, srtp, steps);
-        steps = settings.SecondPathAt is { } at ? new SecondPathStep(context, at, settings.Latency, settings.RepairWindow, steps) : steps;
+        steps = settings.SecondPathAt is { } at
+            ? new SecondPathStep(context, at, settings.Latency, settings.RepairWindow, steps)
+            : steps;
         steps = new SourceFilter(settings, Counters, steps);
         return (steps, end);
     }

@@ -44,7 +44,8 @@ internal static class FileProbe
     {
         try
         {
-            if ((File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)) is not FileInfo { Exists: true, Length: > 0 })
+            if ((File.ResolveLinkTarget(path, returnFinalTarget: true)
+                ?? new FileInfo(path)) is not FileInfo { Exists: true, Length: > 0 })
             {
                 return FeedKind.Unknown;
             }

@@ -20,7 +20,8 @@ internal static class MediaSources
         _ when UdpUrl.Matches(input) => UdpSource.FromUrl(input, settings, logger, time),
         _ when RtspUrl.Matches(input) => new RtspSource(RtspUrl.Parse(input), settings, logger, time),
         _ when SrtUrl.Matches(input) => new SrtSource(SrtUrl.Parse(input), settings, logger, time),
-        _ when input.StartsWith("rist://", StringComparison.OrdinalIgnoreCase) => UdpSource.FromRistUrl(input, settings, logger, time),
+        _ when input.StartsWith("rist://", StringComparison.OrdinalIgnoreCase) =>
+            UdpSource.FromRistUrl(input, settings, logger, time),
         _ when input.Contains("://", StringComparison.Ordinal) => throw new InputException(
             $"Cannot receive {UrlSecrets.Redact(input)}: the input protocols are rtp, udp, rtsp, rtsps, srt and rist"),
         StandardInput => OpenPipe(InputFile.OpenStandardInput(), "Standard input", settings, logger),

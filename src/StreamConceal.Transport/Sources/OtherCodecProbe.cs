@@ -37,7 +37,8 @@ internal struct OtherCodecProbe
 
         // The sync code follows a descriptor, which may describe layers, and a frame marker.
         [var first, ..] when (first & 0x48) == 0x08
-            && Start(payload, 64).IndexOf((ReadOnlySpan<byte>)[0x49, 0x83, 0x42]) is >= 2 and var at && payload[at - 1] >> 6 == 2 =>
+            && Start(payload, 64).IndexOf((ReadOnlySpan<byte>)[0x49, 0x83, 0x42]) is >= 2 and var at
+            && payload[at - 1] >> 6 == 2 =>
             FeedKind.Vp9,
 
         // A new coded sequence, whose first element is a short sequence header of profile 0.
@@ -64,11 +65,14 @@ internal struct OtherCodecProbe
             likeVp9 += ((first & 0x08) != 0) == ((previousFirst & 0x04) != 0) && (!starts || (first & 0x08) != 0) ? 1 : 0;
 
             // An element goes on where the packet before has said so.
-            likeAv1 += (first & 0x07) == 0 && (first >= 0x80) == ((previousFirst & 0x40) != 0) && (!starts || first < 0x80) ? 1 : 0;
+            likeAv1 += (first & 0x07) == 0 && (first >= 0x80) == ((previousFirst & 0x40) != 0) && (!starts || first < 0x80)
+                ? 1
+                : 0;
         }
 
         (previous, previousFirst) = (packet.Header, first);
     }
 
-    private static ReadOnlySpan<byte> Start(ReadOnlySpan<byte> payload, int length) => payload[..Math.Min(payload.Length, length)];
+    private static ReadOnlySpan<byte> Start(ReadOnlySpan<byte> payload, int length) =>
+        payload[..Math.Min(payload.Length, length)];
 }

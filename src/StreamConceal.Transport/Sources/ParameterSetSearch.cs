@@ -3,7 +3,9 @@ using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Transport.Sources;
 
-/// <summary>Reads ahead in a recording for its first parameter sets, so that the pictures before them can be decoded too.</summary>
+/// <summary>
+/// Reads ahead in a recording for its first parameter sets, so that the pictures before them can be decoded too.
+/// </summary>
 internal sealed class ParameterSetSearch : IMediaSink
 {
     private readonly SortedDictionary<int, byte[]> sets = [];
@@ -15,7 +17,9 @@ internal sealed class ParameterSetSearch : IMediaSink
 
     private ParameterSetSearch(Action stop) => this.stop = stop;
 
-    /// <summary>Null if the first picture has its own, if none follow soon, or if playing fails: the real run will say why.</summary>
+    /// <summary>
+    /// Null if the first picture has its own, if none follow soon, or if playing fails: the real run will say why.
+    /// </summary>
     public static ParameterSets? Run(Action<IMediaSink, CancellationToken> play)
     {
         using CancellationTokenSource cancellation = new();

@@ -4,7 +4,8 @@ using StreamConceal.Transport.Datagrams;
 namespace StreamConceal.Transport.Sources;
 
 /// <summary>Weaves one stream of another capture into a replay, by their times of arrival, as its second path.</summary>
-internal sealed class SecondCapture(CaptureReader reader, CaptureChoice choice, IDatagramSink next, CancellationToken cancellation)
+internal sealed class SecondCapture(
+    CaptureReader reader, CaptureChoice choice, IDatagramSink next, CancellationToken cancellation)
     : DatagramStep(next)
 {
     private readonly DatagramQueue upcoming = new(InputLimits.CaptureRecordBytes);

@@ -13,7 +13,8 @@ namespace StreamConceal.Transport.Sources;
 
 /// <summary>
 /// Receives SRT. Each message of an MPEG-TS goes on in an RTP header with SRT's own sequence number, so that what SRT has
-/// given up on shows at its exact place. A caller that fails before its first connection ends the input; after it, it calls again.
+/// given up on shows at its exact place. A caller that fails before its first connection ends the input; after it, it calls
+/// again.
 /// </summary>
 internal sealed class SrtSource : IMediaSource
 {
@@ -25,7 +26,8 @@ internal sealed class SrtSource : IMediaSource
     /// <summary>After this, a listener takes another caller that is waiting.</summary>
     private static readonly TimeSpan SilenceForSuccessor = TimeSpan.FromSeconds(1);
 
-    private static readonly FeedDescription Description = new(new VideoTrack { PayloadType = VideoTrack.MpegTsType, IsMpegTs = true });
+    private static readonly FeedDescription Description =
+        new(new VideoTrack { PayloadType = VideoTrack.MpegTsType, IsMpegTs = true });
 
     private readonly SrtUrl url;
     private readonly InputSettings settings;
@@ -68,7 +70,8 @@ internal sealed class SrtSource : IMediaSource
         {
             try
             {
-                using SrtConnection? connection = next ?? (url.IsListener ? AwaitCaller(watch, cancellation) : endpoint.Call(cancellation));
+                using SrtConnection? connection = next
+                    ?? (url.IsListener ? AwaitCaller(watch, cancellation) : endpoint.Call(cancellation));
                 if (connection is not null)
                 {
                     (hasConnected, next) = (true, null);
@@ -80,7 +83,8 @@ internal sealed class SrtSource : IMediaSource
             {
                 break;
             }
-            catch (InputException error) when (hasConnected && !watch.HasTimedOut && (!url.IsListener || receiver.PicturesDelivered > 0))
+            catch (InputException error) when (hasConnected && !watch.HasTimedOut
+                && (!url.IsListener || receiver.PicturesDelivered > 0))
             {
                 reconnection.Pause(error, cancellation);
             }

@@ -49,7 +49,9 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
         int rtcpPort = port % 2 == 0 && url.StartsWith("rtp", StringComparison.OrdinalIgnoreCase) ? port + 1 : port;
         FeedDescription? description = settings.SdpFile is null ? null : SdpReader.ReadFile(settings.SdpFile, settings.SrtpKey);
         rtcpPort = description?.Video is { } video && video.RtcpPort == video.Port ? port : rtcpPort;
-        return new UdpSource(url, description?.WithVideoAt(port, rtcpPort), settings, logger, time) { sources = UdpUrl.SourcesOf(url) }
+        return new UdpSource(
+            url, description?.WithVideoAt(port, rtcpPort), settings, logger, time)
+        { sources = UdpUrl.SourcesOf(url) }
             .Listen(address, port, rtcpPort, _ => address);
     }
 
@@ -153,7 +155,9 @@ internal sealed class UdpSource : IMediaSource, IRtcpRoute
         return this;
     }
 
-    /// <summary>A group that is forwarded only by source is joined for the senders of --source, if nothing else names any.</summary>
+    /// <summary>
+    /// A group that is forwarded only by source is joined for the senders of --source, if nothing else names any.
+    /// </summary>
     private GroupSources? SourcesAt(IPAddress group)
     {
         Track?[] tracks = [description?.Video, description?.Audio, description?.Retransmissions];

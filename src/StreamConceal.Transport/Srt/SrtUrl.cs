@@ -65,7 +65,9 @@ internal sealed class SrtUrl
                 return IsListener || value is "caller" or "client" ? null : "the mode must be caller or listener";
             case "passphrase":
                 Passphrase = value;
-                return Encoding.UTF8.GetByteCount(value) is >= 10 and <= 79 ? null : "the passphrase must have 10 to 79 characters";
+                return Encoding.UTF8.GetByteCount(value) is >= 10 and <= 79
+                    ? null
+                    : "the passphrase must have 10 to 79 characters";
             case "pbkeylen":
                 KeyLength = number;
                 return number is 0 or 16 or 24 or 32 ? null : "pbkeylen must be 16, 24 or 32";

@@ -4,7 +4,9 @@ using StreamConceal.Transport.Native;
 
 namespace StreamConceal.Transport.Srtp;
 
-/// <summary>A master key with its salt and its suite, as SDES gives them (RFC 4568). No text that it makes shows the key.</summary>
+/// <summary>
+/// A master key with its salt and its suite, as SDES gives them (RFC 4568). No text that it makes shows the key.
+/// </summary>
 internal sealed class SrtpKey
 {
     /// <summary>RFC 4568 §6.2, RFC 6188 and RFC 7714. Of those with one length of key, the first is the usual one.</summary>
@@ -53,10 +55,12 @@ internal sealed class SrtpKey
 
     private static SrtpKey Read(string? name, string parameters)
     {
-        Suite[] named = Array.FindAll(Suites, suite => name is null || suite.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        Suite[] named = Array.FindAll(Suites, suite => name is null
+            || suite.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
         if (named.Length == 0)
         {
-            throw new FormatException($"names an unknown suite; there are {string.Join(", ", Suites.Select(suite => suite.Name))}");
+            throw new FormatException(
+                $"names an unknown suite; there are {string.Join(", ", Suites.Select(suite => suite.Name))}");
         }
 
         string[] parts = parameters.Split('|');

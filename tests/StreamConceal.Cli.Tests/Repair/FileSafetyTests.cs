@@ -31,7 +31,8 @@ public sealed class FileSafetyTests : IDisposable
     {
         File.Copy(Clip.Mp4, folder["in.mp4"]);
         Clip.ToRtp().SaveAs(folder["in.pcap"]);
-        File.Copy(Path.Combine(Repository.Root, "tests/StreamConceal.Cli.Tests/Compatibility/0.1.0/loss.trace"), folder["in.trace"]);
+        File.Copy(
+            Path.Combine(Repository.Root, "tests/StreamConceal.Cli.Tests/Compatibility/0.1.0/loss.trace"), folder["in.trace"]);
         File.WriteAllText(folder["in.json"], "{}");
         Dictionary<string, byte[]> before = Directory.GetFiles(folder.Path).ToDictionary(path => path, File.ReadAllBytes);
 

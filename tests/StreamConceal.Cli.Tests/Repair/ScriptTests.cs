@@ -19,7 +19,8 @@ public sealed class ScriptTests : IDisposable
     public void A_pipe_goes_in_and_a_pipe_comes_out(string kind, string format)
     {
         string input = kind == "pcap" ? Clip.ToRtp().SaveAs(folder["in.pcap"]) : Clip.As(kind);
-        ChildProcess.Run("bash", "-c", $"cat {input} | \"$0\" repair -i - -o - --format {format} --passthrough | cat > {folder["out"]}", Programs.CliPath);
+        ChildProcess.Run("bash", "-c",
+            $"cat {input} | \"$0\" repair -i - -o - --format {format} --passthrough | cat > {folder["out"]}", Programs.CliPath);
 
         Assert.Equal(100, Y4mVideo.Decode(folder["out"]).PsnrAgainst(Clip.Decoded));
     }
@@ -32,7 +33,8 @@ public sealed class ScriptTests : IDisposable
     {
         string damaged = folder[$"damaged.{container}"];
         Programs.Cli("impair", (Clip with { IsH265 = isH265 }).Mp4, "-o", damaged, "--drop-frames", "5").EnsureSuccess();
-        JsonNode summary = JsonNode.Parse(Programs.Cli("repair", damaged, "-o", "null", "--report", "-").EnsureSuccess().OutputText)["summary"];
+        JsonNode summary =
+            JsonNode.Parse(Programs.Cli("repair", damaged, "-o", "null", "--report", "-").EnsureSuccess().OutputText)["summary"];
 
         Assert.Equal((Clip.Frames, 1), ((int)summary["frames"], (int)summary["framesLost"]));
     }
@@ -40,12 +42,15 @@ public sealed class ScriptTests : IDisposable
     [Fact]
     public void Evaluate_gives_one_report_for_several_losses_late_packets_and_a_substream_of_H265()
     {
-        Programs.Cli("evaluate", Clip.Mp4, "--loss", "1%,8%", "--late", "8%", "--sender", "camera265", "--substream", "--json", folder["a.json"]).EnsureSuccess();
-        ILookup<string, JsonNode> rows = JsonNode.Parse(File.ReadAllText(folder["a.json"]))["results"].AsArray().ToLookup(row => (string)row["network"]);
+        Programs.Cli("evaluate", Clip.Mp4, "--loss", "1%,8%", "--late", "8%", "--sender", "camera265", "--substream", "--json",
+            folder["a.json"]).EnsureSuccess();
+        ILookup<string, JsonNode> rows = JsonNode.Parse(File.ReadAllText(folder["a.json"]))["results"].AsArray()
+            .ToLookup(row => (string)row["network"]);
 
         Assert.Equal(2, rows.Count);
         Assert.All(rows, network => Assert.Equal(
-            ["clean", "ffmpeg", "paper", "adaptive-no-window", "adaptive", "adaptive-substream"], network.Select(row => (string)row["method"])));
+            ["clean", "ffmpeg", "paper", "adaptive-no-window", "adaptive", "adaptive-substream"],
+                network.Select(row => (string)row["method"])));
     }
 
     [Fact]
@@ -64,7 +69,8 @@ public sealed class ScriptTests : IDisposable
         using MediaMtx server = new();
         using ChildProcess camera = server.Publish(new TestClip { IsH265 = true }.As("ts"), "gate");
         using ChildProcess repair = Programs.StartCli(
-            "repair", server.Url("gate"), "--rtsp-transport", "udp", "--impair", "loss=5%,seed=1", "--codec", "same", "-o", folder["a.mkv"], "--events", "-");
+            "repair", server.Url("gate"), "--rtsp-transport", "udp", "--impair", "loss=5%,seed=1", "--codec", "same", "-o",
+                folder["a.mkv"], "--events", "-");
         repair.WaitUntil(() => repair.Output.Count(letter => letter == '\n') >= 90, "90 frames");
 
         Assert.Matches("[1-9][0-9]* damaged", repair.Interrupt().EnsureSuccess().Error);

@@ -94,7 +94,8 @@ public sealed class DashboardTests(WatchedService watched, DashboardBrowser brow
         // Ten good seconds, thirty without a sample, and one sample for all those, with the frames made for the outage.
         JsonNode service = watched.Service.Json("api/streams");
         JsonNode stream = service["streams"][0].DeepClone();
-        stream["history"] = new JsonArray([.. Enumerable.Range(1, 10).Select(second => Sample(second, 1, 0)), Sample(40, 30, 2100)]);
+        stream["history"] =
+            new JsonArray([.. Enumerable.Range(1, 10).Select(second => Sample(second, 1, 0)), Sample(40, 30, 2100)]);
         stream["totals"]["packetsRecoveredByFec"] = 77;
         (stream["state"], service["streams"]) = ("waiting", new JsonArray(stream));
         await using var visit = await browser.OpenAsync();
@@ -107,7 +108,8 @@ public sealed class DashboardTests(WatchedService watched, DashboardBrowser brow
         await Expect(visit["[data-figure=late]"]).ToHaveTextAsync("2.0%");
         await Expect(visit["[data-figure=recovered]"]).ToHaveTextAsync("3.0%");
         await Expect(visit["dt:text-is('… by FEC') + dd"]).ToHaveTextAsync("77");
-        Assert.Equal((false, true, false, true), (await IsDrawn(0, 0.3), await IsDrawn(0.4, 0.45), await IsDrawn(0.55, 0.95), await IsDrawn(0.99, 1)));
+        Assert.Equal((false, true, false, true),
+            (await IsDrawn(0, 0.3), await IsDrawn(0.4, 0.45), await IsDrawn(0.55, 0.95), await IsDrawn(0.99, 1)));
 
         Task<bool> IsDrawn(double from, double to) => visit[".loss canvas"].EvaluateAsync<bool>(
             "(it, [from, to]) => it.getContext('2d').getImageData(from * it.width, 0, (to - from) * it.width, it.height).data.some(Boolean)",
@@ -139,7 +141,8 @@ public sealed class DashboardTests(WatchedService watched, DashboardBrowser brow
             "-c", "copy", "-bsf:v", "filter_units=remove_types=7|8", "-f", "rtp", Rtp(ports[0]),
             "-c", "copy", "-f", "rtp", Rtp(ports[1]), "-c", "copy", "-f", "rtp", Rtp(ports[2]));
         await using var visit = await browser.OpenAsync(isPhone: true);
-        (ILocator bare, ILocator refused, ILocator storm) = (visit.Card(Name("bare")), visit.Card(Name("refused")), visit.Card(Name("storm")));
+        (ILocator bare, ILocator refused, ILocator storm) =
+            (visit.Card(Name("bare")), visit.Card(Name("refused")), visit.Card(Name("storm")));
 
         await visit.Page.GotoAsync(service.Url.ToString());
 
@@ -149,9 +152,11 @@ public sealed class DashboardTests(WatchedService watched, DashboardBrowser brow
         await Expect(storm.Locator("[data-figure=tainted]")).ToHaveTextAsync(new Regex("^[1-9]"));
         await Expect(storm.Locator(".problems")).ToContainTextAsync("of packets lost");
         service.Process.WaitUntil(
-            () => service.Get($"api/streams/{Name("storm")}/health") is (HttpStatusCode.ServiceUnavailable, var text) && text.Contains("failing"),
+            () => service.Get($"api/streams/{Name("storm")}/health") is (HttpStatusCode.ServiceUnavailable, var text)
+                && text.Contains("failing"),
             "the route's alarm");
-        Assert.Contains($"streamconceal_stream_health{{health=\"no_picture\",stream=\"{Name("bare")}\"}} 1", service.Get("metrics").Text);
+        Assert.Contains(
+            $"streamconceal_stream_health{{health=\"no_picture\",stream=\"{Name("bare")}\"}} 1", service.Get("metrics").Text);
 
         service.Rewrite($$"""{"{{new string('x', 200)}}": 1}""");
         await Expect(visit["#notice"]).ToContainTextAsync("xxx");

@@ -50,7 +50,8 @@ public sealed class HttpTests(WatchedService watched)
         string metrics = service.Get("metrics").Text;
 
         ChildProcess.Run(FindPromtool(), "check", "rules", rules).EnsureSuccess();
-        Assert.All(Regex.Matches(File.ReadAllText(rules), "streamconceal_[a-z_]+"), name => Assert.Contains($"TYPE {name} ", metrics));
+        Assert.All(Regex.Matches(File.ReadAllText(rules), "streamconceal_[a-z_]+"), name =>
+            Assert.Contains($"TYPE {name} ", metrics));
     }
 
     [Theory]

@@ -56,7 +56,8 @@ public sealed class IsolationTests
     [Fact]
     public void Every_option_reaches_a_worker_and_every_figure_comes_back()
     {
-        StreamOptions options = Filled(new StreamOptions { Outputs = { "a" }, Sources = { "b" }, Paper = new() { Iterations = 7 } });
+        StreamOptions options =
+            Filled(new StreamOptions { Outputs = { "a" }, Sources = { "b" }, Paper = new() { Iterations = 7 } });
         StreamStatistics statistics = Filled(new StreamStatistics
         {
             Reception = Filled(new StreamStatistics().Reception),

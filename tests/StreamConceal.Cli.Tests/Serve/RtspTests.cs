@@ -70,7 +70,8 @@ public sealed class RtspTests : IDisposable
         {
             Http = new { AllowedHosts = "localhost" },
             Rtsp = new { Password = "secret" },
-            Streams = new Dictionary<string, object> { ["gate 1"] = new { Input = Rtp(port), Passthrough = true, Impair = impair } },
+            Streams =
+                new Dictionary<string, object> { ["gate 1"] = new { Input = Rtp(port), Passthrough = true, Impair = impair } },
         };
     }
 
@@ -85,10 +86,12 @@ public sealed class RtspTests : IDisposable
         using ChildProcess repair = Programs.StartCli("repair", camera.Sdp, "-o", $"{url}?listen", "-o", folder["direct.mkv"]);
         repair.WaitForError("Readers can pull");
 
-        Programs.Ffmpeg("-xerror", "-rtsp_transport", transport, "-analyzeduration", 1, "-i", url, "-t", 1, "-c", "copy", folder["read.mkv"]);
+        Programs.Ffmpeg(
+            "-xerror", "-rtsp_transport", transport, "-analyzeduration", 1, "-i", url, "-t", 1, "-c", "copy", folder["read.mkv"]);
 
         Assert.DoesNotContain("secret", repair.Interrupt().EnsureSuccess().Error);
-        Assert.Equal($"h264\n{codec}\n", Programs.Ffprobe("-show_entries", "stream=codec_name", "-of", "csv=p=0", folder["read.mkv"]));
+        Assert.Equal(
+            $"h264\n{codec}\n", Programs.Ffprobe("-show_entries", "stream=codec_name", "-of", "csv=p=0", folder["read.mkv"]));
         Assert.True(AudioOf("read.mkv").Length > 1000);
         Assert.True(AudioOf("direct.mkv").AsSpan().IndexOf(AudioOf("read.mkv")) >= 0);
 
@@ -137,12 +140,14 @@ public sealed class RtspTests : IDisposable
             Assert.Throws<UsageException>(() => new LiveSettings(null, [new("Rtsp:Url", "rtsp://*:8554")])).Message);
     }
 
-    private static string Md5(byte[] frame) => Convert.ToHexStringLower(CryptographicOperations.HashData(HashAlgorithmName.MD5, frame));
+    private static string Md5(byte[] frame) =>
+        Convert.ToHexStringLower(CryptographicOperations.HashData(HashAlgorithmName.MD5, frame));
 
     private static ChildProcess StartFfmpegReader(string url, string transport) => Programs.StartFfmpeg(
         "-rtsp_transport", transport, "-analyzeduration", 1, "-threads", 1, "-i", url,
         "-fps_mode", "passthrough", "-enc_time_base", "1/90000", "-flush_packets", 1, "-f", "framemd5", "-");
 
     private static List<string> Checksums(ChildProcess reader) =>
-        [.. Regex.Matches(Encoding.ASCII.GetString(reader.Output), "(?m)^[^#\n].* ([0-9a-f]{32})\n").Select(line => line.Groups[1].Value)];
+        [.. Regex.Matches(Encoding.ASCII.GetString(reader.Output), "(?m)^[^#\n].* ([0-9a-f]{32})\n")
+            .Select(line => line.Groups[1].Value)];
 }

@@ -62,11 +62,13 @@ public sealed class SupervisionTests : IDisposable
 
         void Strike(int signal, string complaint, int crashes)
         {
-            service.WaitFor("victim", stream => stream["outputs"].AsArray().Any(each => (long)each["frames"] >= 45), "a recording");
+            service.WaitFor("victim", stream =>
+                stream["outputs"].AsArray().Any(each => (long)each["frames"] >= 45), "a recording");
             service.SignalWorker("victim", signal);
             Advance(5 * (crashes - 1), 5 * crashes);
             service.Process.WaitForError(complaint);
-            service.WaitFor("victim", stream => (int)stream["restarts"] == crashes && (string)stream["state"] == "running", "pictures");
+            service.WaitFor("victim", stream => (int)stream["restarts"] == crashes
+                && (string)stream["state"] == "running", "pictures");
             Assert.Equal(crashes, (int)service.Stream("victim")["crashes"]);
         }
 

@@ -16,7 +16,8 @@ public sealed class StreamOptionsTests
         string manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "repair.md"));
 
         Assert.Equal(
-            typeof(StreamOptions).GetProperties(BindingFlags.Public | BindingFlags.Instance).Select(property => property.Name).Except(special).Order(),
+            typeof(StreamOptions).GetProperties(BindingFlags.Public | BindingFlags.Instance).Select(property => property.Name)
+                .Except(special).Order(),
             StreamSetting.All.Select(setting => setting.Key).Order());
         Assert.All(StreamSetting.All, setting => Assert.Contains($"| `{setting.Key}` |", manual, StringComparison.Ordinal));
     }

@@ -19,7 +19,8 @@ public sealed class CodecTests : IDisposable
     [InlineData(false, OutputCodec.H265, null, "a.m3u8", "hevc")]
     [InlineData(false, null, "libx265", "a.ts", "hevc")]
     [InlineData(false, null, null, "a.265", "hevc")]
-    public void The_output_is_H264_unless_something_asks_for_more(bool isH265, OutputCodec? codec, string? encoder, string output, string expected)
+    public void The_output_is_H264_unless_something_asks_for_more(
+        bool isH265, OutputCodec? codec, string? encoder, string output, string expected)
     {
         TestClip clip = new() { IsH265 = isH265 };
         Run(new() { Input = clip.Mp4, Outputs = { folder[output] }, Codec = codec, Encoder = encoder });
@@ -32,7 +33,13 @@ public sealed class CodecTests : IDisposable
     public void Ten_bits_of_H265_pass_through_and_are_bridged_in_ten_bits()
     {
         TestClip clip = new() { IsH265 = true, IsDeep = true };
-        Run(new() { Input = clip.ToRtp().Through("drop-frames=20").SaveAs(folder["in.pcap"]), Outputs = { folder["a.mkv"] }, Passthrough = true });
+        Run(new()
+        {
+            Input = clip.ToRtp().Through("drop-frames=20").SaveAs(
+            folder["in.pcap"]),
+            Outputs = { folder["a.mkv"] },
+            Passthrough = true
+        });
 
         Assert.Equal(["yuv420p10le"], Probe(folder["a.mkv"], "v", "frame=pix_fmt").Distinct());
         AssertSame(clip.Decoded.Frames.TakeLast(15), Y4mVideo.Decode(folder["a.mkv"]).Frames.TakeLast(15));
@@ -41,8 +48,10 @@ public sealed class CodecTests : IDisposable
     [Theory]
     [InlineData(OutputCodec.H265, null, "a.264", "asks for H265 and a.264 for H264")]
     [InlineData(null, "h264_magic", "a.mp4", "not one of this build's encoders: libx264, libx265")]
-    public void A_choice_that_cannot_be_met_is_refused(OutputCodec? codec, string? encoder, string output, string message) => Assert.Contains(
-        message, Assert.Single(StreamOptionsValidator.Validate(new() { Input = "a.pcap", Outputs = { output }, Codec = codec, Encoder = encoder })).Message);
+    public void A_choice_that_cannot_be_met_is_refused(OutputCodec? codec, string? encoder, string output, string message) =>
+        Assert.Contains(
+        message, Assert.Single(StreamOptionsValidator.Validate(
+            new() { Input = "a.pcap", Outputs = { output }, Codec = codec, Encoder = encoder })).Message);
 
     [Fact]
     public void A_hardware_encoder_works_or_names_the_device_that_it_lacks()
@@ -53,10 +62,12 @@ public sealed class CodecTests : IDisposable
         Assert.All(hardware, name =>
         {
             string output = folder[$"{name}.mkv"];
-            Exception failure = Record.Exception(() => Run(new() { Input = new TestClip().Mp4, Outputs = { output }, Encoder = name }));
+            Exception failure = Record.Exception(() =>
+                Run(new() { Input = new TestClip().Mp4, Outputs = { output }, Encoder = name }));
             Assert.True(failure is null
                 ? Y4mVideo.Decode(output).Frames.Count == 45
-                : failure is CodecException && failure.Message.StartsWith($"{name} finds no /dev/", StringComparison.Ordinal) && !File.Exists(output));
+                : failure is CodecException && failure.Message.StartsWith($"{name} finds no /dev/", StringComparison.Ordinal)
+                    && !File.Exists(output));
         });
     }
 }

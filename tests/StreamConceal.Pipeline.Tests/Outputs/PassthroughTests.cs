@@ -63,7 +63,8 @@ public sealed class PassthroughTests : IDisposable
     [InlineData(Sender.Broadcast, true, "open-gop=1", "mp4")]
     public void Lazy_and_eager_give_the_same_pictures_through_loss(Sender sender, bool isH265, string habits, string container)
     {
-        TestClip clip = new(sender) { IsH265 = isH265, X264 = habits, X265 = habits, Frames = 150, IsFixed = sender == Sender.Camera };
+        TestClip clip =
+            new(sender) { IsH265 = isH265, X264 = habits, X265 = habits, Frames = 150, IsFixed = sender == Sender.Camera };
         foreach (string network in (string[])["loss=0.5%,seed=1", "loss=1%,burst=2,seed=2", "late=0.7%,seed=3"])
         {
             string input = clip.ToRtp().Through(network, from: 0.25, until: 0.55).SaveAs(folder["in.pcap"]);
@@ -74,7 +75,8 @@ public sealed class PassthroughTests : IDisposable
             AssertSame(Y4mVideo.Decode(eager).Frames, played.Frames);
             AssertSame(clip.Decoded.Frames.TakeLast(15), played.Frames.TakeLast(15));
             Assert.True(skipped.Undecoded > 15 && decoded.Undecoded == 0, network);
-            Assert.Equal(skipped.Forwarded, played.Frames.Zip(repaired.Frames).Count(pair => pair.First.SequenceEqual(pair.Second)));
+            Assert.Equal(
+                skipped.Forwarded, played.Frames.Zip(repaired.Frames).Count(pair => pair.First.SequenceEqual(pair.Second)));
             Assert.True(played.PsnrAgainst(repaired) > 35, network);
         }
 
@@ -137,7 +139,14 @@ public sealed class PassthroughTests : IDisposable
             "videotestsrc num-buffers=120 ! video/x-raw,width=64,height=64,framerate=30/1 ! openh264enc gop-size=2 "
             + $"! filesink location={folder["in.264"]}");
         openH264.WaitForExit().EnsureSuccess();
-        Run(new() { Input = folder["in.264"], Outputs = { folder["a.mp4"] }, Passthrough = true, Segment = TimeSpan.FromSeconds(1) });
+        Run(new()
+        {
+            Input = folder["in.264"],
+            Outputs = { folder["a.mp4"] },
+            Passthrough = true,
+            Segment = TimeSpan.FromSeconds(
+            1)
+        });
 
         AssertSame(
             Y4mVideo.Decode(folder["in.264"]).Frames,

@@ -37,7 +37,8 @@ public sealed class RecordingTests : IDisposable
         Run(new() { Input = (Clip with { Frames = 75, HasAudio = true }).Mp4, Outputs = { folder["%d/%v.m3u8"] }, Passthrough = true });
 
         Assert.Equal("precious", File.ReadAllText(folder["%d/0.m3u8"]));
-        Assert.Equal([30, 30, 15], Directory.GetFiles(folder["%d"], "*.ts").Order().Select(path => Y4mVideo.Decode(path).Frames.Count));
+        Assert.Equal(
+            [30, 30, 15], Directory.GetFiles(folder["%d"], "*.ts").Order().Select(path => Y4mVideo.Decode(path).Frames.Count));
         Assert.Empty(Programs.Ffmpeg("-xerror", "-i", folder["%d/%v.m3u8"], "-f", "null", "-").Error);
     }
 

@@ -33,7 +33,8 @@ public sealed class SideTrackTests : IDisposable
         Assert.Empty(Programs.Ffmpeg("-xerror", "-i", output, "-map", "0:v", "-map", "0:a", "-f", "null", "-").Error);
 
         static string Describe(string path) => Programs.Ffprobe(
-            "-show_entries", "program=program_num,pmt_pid:program_tags:stream=id,codec_name,start_pts:stream_tags=language", "-of", "default=nw=1", path);
+            "-show_entries", "program=program_num,pmt_pid:program_tags:stream=id,codec_name,start_pts:stream_tags=language",
+                "-of", "default=nw=1", path);
     }
 
     [Fact]
@@ -41,7 +42,8 @@ public sealed class SideTrackTests : IDisposable
     {
         TestStream stream = Run(new() { Input = MakeBroadcast(), Outputs = { folder["out.mkv"] } });
 
-        Assert.All(["MPEG audio (PID 0x202, deu)", "AC-3 audio (PID 0x203, eng)", "PID 0x204"], track => Assert.Equal(1, stream.Log.Count(track)));
+        Assert.All(["MPEG audio (PID 0x202, deu)", "AC-3 audio (PID 0x203, eng)", "PID 0x204"], track =>
+            Assert.Equal(1, stream.Log.Count(track)));
     }
 
     [Theory]
@@ -74,7 +76,8 @@ public sealed class SideTrackTests : IDisposable
     {
         byte[] section = [0xFC, 0x30, 17, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xF0, 0, 0, 0, 0, 0, 0, 0, 0];
         BinaryPrimitives.WriteUInt32BigEndian(section.AsSpan(^4), SectionReader.Checksum(section.AsSpan(..^4)));
-        return [0x47, 0x40 | (CuePid >> 8), CuePid & 0xFF, (byte)(0x10 | counter), 0, .. section, .. Enumerable.Repeat((byte)0xFF, 163)];
+        return [0x47, 0x40 | (CuePid >> 8), CuePid & 0xFF, (byte)(0x10 | counter), 0, .. section,
+            .. Enumerable.Repeat((byte)0xFF, 163)];
     }
 
     /// <summary>AAC, MPEG audio, AC-3 and a track of cues, beside video that has lost a few packets.</summary>
@@ -82,10 +85,13 @@ public sealed class SideTrackTests : IDisposable
     {
         File.WriteAllText(folder["data"], "declares the track of the cues");
         Programs.Ffmpeg(
-            "-i", Clip.Mp4, "-f", "data", "-i", folder["data"], "-map", "0:v", "-map", "0:a", "-map", "0:a", "-map", "0:a", "-map", 1,
+            "-i", Clip.Mp4, "-f", "data", "-i", folder["data"], "-map", "0:v", "-map", "0:a", "-map", "0:a", "-map", "0:a",
+                "-map", 1,
             "-c", "copy", "-c:a:1", "mp2", "-c:a:2", "ac3", "-metadata:s:a:1", "language=deu", "-metadata:s:a:2", "language=eng",
-            "-metadata", "service_name=Harbour", "-mpegts_start_pid", VideoPid, "-mpegts_service_id", 77, "-mpegts_pmt_start_pid", 99, folder["whole.ts"]);
-        List<byte[]> packets = [.. File.ReadAllBytes(folder["whole.ts"]).Chunk(TsPacket.Length).Where(bytes => new TsPacket(bytes).Pid != CuePid)];
+            "-metadata", "service_name=Harbour", "-mpegts_start_pid", VideoPid, "-mpegts_service_id", 77, "-mpegts_pmt_start_pid",
+                99, folder["whole.ts"]);
+        List<byte[]> packets =
+            [.. File.ReadAllBytes(folder["whole.ts"]).Chunk(TsPacket.Length).Where(bytes => new TsPacket(bytes).Pid != CuePid)];
         packets.FindAll(bytes => new TsPacket(bytes).Pid == VideoPid).GetRange(60, 3).ForEach(lost => packets.Remove(lost));
         packets.Insert(packets.Count / 3, Cue(0));
         packets.Insert(2 * packets.Count / 3, Cue(1));

@@ -56,7 +56,8 @@ public sealed class EncoderMatrixTests
 
         TestStream.AssertSame(clip.Decoded.Frames, run.Frames);
         Assert.Equal(times.Select(time => time - times[0]), run.Timestamps.Select(time => time - run.Timestamps[0]));
-        Assert.All(run.Facts, facts => Assert.Equal((0, 0, 0), (facts.PacketsLost, facts.MacroblocksConcealed, facts.TaintedShare)));
+        Assert.All(run.Facts, facts =>
+            Assert.Equal((0, 0, 0), (facts.PacketsLost, facts.MacroblocksConcealed, facts.TaintedShare)));
     }
 
     [Theory]
@@ -75,7 +76,8 @@ public sealed class EncoderMatrixTests
                 run.Facts.Zip(run.Frames).Where(frame => frame.First.TaintedShare == 0),
                 frame => Assert.True(sent[frame.First.Timestamp].SequenceEqual(frame.Second), $"seed {seed}: {frame.First}"));
             TestStream.AssertSame(clean.Frames[^clip.KeyInterval..], run.Frames[^clip.KeyInterval..]);
-            Assert.True(run.Frames.Count == clip.Frames || (clip.IsUneven && run.Frames.Count < clip.Frames), $"seed {seed}: {run.Frames.Count}");
+            Assert.True(run.Frames.Count == clip.Frames
+                || (clip.IsUneven && run.Frames.Count < clip.Frames), $"seed {seed}: {run.Frames.Count}");
             Assert.DoesNotContain(run.Frames, frame => IsFlat(frame));
         }
     }

@@ -17,7 +17,8 @@ public sealed class PlayoutTests : IFrameRenderer<PictureRecord>
 
     public PlayoutTests() => playout = new(this, new RepairLog(NullLogger.Instance), joinAtOnce: false);
 
-    private string Played => string.Join(' ', played.Select(one => $"{(one.Facts.IsDrawn ? "~" : "")}{one.Facts.Timestamp / Interval}"));
+    private string Played =>
+        string.Join(' ', played.Select(one => $"{(one.Facts.IsDrawn ? "~" : "")}{one.Facts.Timestamp / Interval}"));
 
     [Fact]
     public void Frames_come_out_in_the_order_of_their_timestamps()
@@ -114,7 +115,8 @@ public sealed class PlayoutTests : IFrameRenderer<PictureRecord>
     void IFrameRenderer<PictureRecord>.Show(PictureRecord picture, in FrameFacts facts) => played.Add((facts, picture));
 
     void IFrameRenderer<PictureRecord>.Draw(
-        PictureRecord? beforePrevious, PictureRecord previous, PictureRecord? next, in FrameFacts facts) => played.Add((facts, null));
+        PictureRecord? beforePrevious, PictureRecord previous, PictureRecord? next, in FrameFacts facts) =>
+            played.Add((facts, null));
 
     private static PictureRecord Picture(int slot, int? order = null) =>
         new() { Facts = new() { Timestamp = slot * Interval }, Order = order ?? 2 * slot, IsEntryPoint = true };

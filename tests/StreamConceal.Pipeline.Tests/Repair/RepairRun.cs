@@ -41,7 +41,9 @@ internal sealed class RepairRun : IFrameSink
         Rewinds = (repairer.Rewinds, repairer.RewindsShed);
     }
 
-    /// <summary>Takes access units, each shown as soon as it can be. A null unit was lost whole; an empty one, its head.</summary>
+    /// <summary>
+    /// Takes access units, each shown as soon as it can be. A null unit was lost whole; an empty one, its head.
+    /// </summary>
     public RepairRun(
         IEnumerable<(byte[]? Data, long Timestamp)> units,
         RepairSettings? settings = null,

@@ -28,7 +28,8 @@ public sealed class RewindTests
             TimeSpan[] complete = CompletionTimes(clip, feed);
 
             Assert.Equal(clean.Timestamps, run.Timestamps);
-            Assert.All(run.ShownAt.Zip(plain.ShownAt), shown => Assert.True(shown.First <= shown.Second, $"seed {seed}: {shown}"));
+            Assert.All(run.ShownAt.Zip(plain.ShownAt), shown =>
+                Assert.True(shown.First <= shown.Second, $"seed {seed}: {shown}"));
             foreach (int frame in Enumerable.Range(0, clip.Frames))
             {
                 bool isExact = run.Frames[frame].SequenceEqual(clean.Frames[frame]);
@@ -54,7 +55,8 @@ public sealed class RewindTests
             TimeSpan due = plain.ShownAt[frame];
             RepairRun cut = new(new DatagramRecording
             {
-                Datagrams = feed.Datagrams.ConvertAll(one => one.Time <= due ? one : one with { Time = one.Time + TimeSpan.FromHours(1) }),
+                Datagrams = feed.Datagrams.ConvertAll(one => one.Time <= due ? one
+                    : one with { Time = one.Time + TimeSpan.FromHours(1) }),
             });
             TestStream.AssertSame(run.Frames[..(frame + 1)], cut.Frames[..(frame + 1)]);
         }
@@ -114,7 +116,8 @@ public sealed class RewindTests
     /// <summary>For each unit in decoding order, when the last packet of it and of all before it arrived.</summary>
     private static TimeSpan[] CompletionTimes(TestClip clip, DatagramRecording feed)
     {
-        static uint StampOf(RecordedDatagram datagram) => RtpPacket.TryParse(datagram.Payload, out RtpPacket packet) ? packet.Header.Timestamp : 0;
+        static uint StampOf(RecordedDatagram datagram) =>
+            RtpPacket.TryParse(datagram.Payload, out RtpPacket packet) ? packet.Header.Timestamp : 0;
         ILookup<uint, TimeSpan> arrivals = feed.Datagrams.ToLookup(StampOf, datagram => datagram.Time);
         TimeSpan[] own = [.. clip.ToRtp().Datagrams.Select(StampOf).Distinct().Select(stamp => arrivals[stamp].Max())];
         return [.. own.Select((_, unit) => own[..(unit + 1)].Max())];

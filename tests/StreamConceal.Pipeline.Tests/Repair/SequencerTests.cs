@@ -65,7 +65,8 @@ public sealed class SequencerTests : ISequenceSink
     public void Nothing_is_made_up_across_a_restart()
     {
         Run(0..3);
-        sequencer.Push(new AccessUnit(Slice(9), new() { Timestamp = 9 * Interval, MaxPicturesLostBefore = 9, FollowsRestart = true }));
+        sequencer.Push(
+            new AccessUnit(Slice(9), new() { Timestamp = 9 * Interval, MaxPicturesLostBefore = 9, FollowsRestart = true }));
 
         Assert.Equal("I0 1 2 9", Steps);
     }
@@ -167,7 +168,7 @@ public sealed class SequencerTests : ISequenceSink
             .. BitStrings.Unit(0x68, "1 1 0 0 1 1 1 0 00 1 1 1 0 0 0"),
         ];
         sequencer.Push(new AccessUnit(sets, default));
-        SequenceParameterSet.TryParse(sets.AsSpan(3), out SequenceParameterSet sequence);
+        Assert.True(SequenceParameterSet.TryParse(sets.AsSpan(3), out SequenceParameterSet sequence));
         template = new SliceHeader { Sequence = sequence, IsReference = true };
     }
 
@@ -180,11 +181,13 @@ public sealed class SequencerTests : ISequenceSink
     }
 
     private void Push(double slot, int frameNumber, int lost = 0, int order = 0) =>
-        sequencer.Push(new AccessUnit(Slice(frameNumber, order), new() { Timestamp = (long)(slot * Interval), MaxPicturesLostBefore = lost }));
+        sequencer.Push(new AccessUnit(
+            Slice(frameNumber, order), new() { Timestamp = (long)(slot * Interval), MaxPicturesLostBefore = lost }));
 
     private byte[] Slice(int frameNumber, int order = 0)
     {
         byte[] unit = new byte[SliceHeader.EmptySliceCapacity];
-        return unit[..(template with { FrameNumber = frameNumber, OrderLsb = order, IsIdr = frameNumber == 0 }).WriteEmptySlice(unit)];
+        return unit[..(template with { FrameNumber = frameNumber, OrderLsb = order, IsIdr = frameNumber == 0 })
+            .WriteEmptySlice(unit)];
     }
 }

@@ -62,10 +62,12 @@ public sealed class SubstreamTests : IDisposable
     public void Two_paths_of_one_server_that_start_at_different_times_are_aligned_live()
     {
         using MediaMtx server = new();
-        Programs.Ffmpeg("-stream_loop", 15, "-i", Pan.Mp4, "-vf", "scroll=h=0.001", "-g", 15, "-bf", 0, "-preset", "ultrafast", folder["long.ts"]);
+        Programs.Ffmpeg("-stream_loop", 15, "-i", Pan.Mp4, "-vf", "scroll=h=0.001", "-g", 15, "-bf", 0, "-preset", "ultrafast",
+            folder["long.ts"]);
         using ChildProcess camera = Programs.StartFfmpeg(
             "-re", "-i", folder["long.ts"], "-c", "copy", "-f", "rtsp", "-rtsp_transport", "tcp", server.Url("main"),
-            "-ss", 1, "-s", "160x96", "-g", 20, "-c:v", "libx264", "-preset", "ultrafast", "-tune", "zerolatency", "-f", "rtsp", "-rtsp_transport", "tcp", server.Url("sub"));
+            "-ss", 1, "-s", "160x96", "-g", 20, "-c:v", "libx264", "-preset", "ultrafast", "-tune", "zerolatency", "-f", "rtsp",
+                "-rtsp_transport", "tcp", server.Url("sub"));
         server.WaitForLog("is publishing to path 'main'");
 
         using TestStream stream = new(new()
@@ -77,26 +79,31 @@ public sealed class SubstreamTests : IDisposable
             Latency = TimeSpan.FromSeconds(1),
         });
 
-        stream.WaitUntil(statistics => statistics is { Substream: SubstreamState.Aligned, Frames.FromSubstream: > 0 }, "a repair from the substream");
+        stream.WaitUntil(statistics =>
+            statistics is { Substream: SubstreamState.Aligned, Frames.FromSubstream: > 0 }, "a repair from the substream");
     }
 
     /// <summary>Over the frames from the first loss on, since exact ones would swamp the mean.</summary>
     private static double Damaged(Y4mVideo video, TestClip clip) =>
-        (video with { Frames = [.. video.Frames.Skip(30)] }).PsnrAgainst(video with { Frames = [.. clip.Decoded.Frames.Skip(30)] });
+        (video with { Frames = [.. video.Frames.Skip(30)] })
+            .PsnrAgainst(video with { Frames = [.. clip.Decoded.Frames.Skip(30)] });
 
     private string Substream(TestClip clip, string filter, string encoder = "libx264")
     {
         Programs.Ffmpeg(
-            "-i", clip.Mp4, "-vf", $"{filter},scale=160:96", "-fps_mode", "passthrough", "-c:v", encoder, "-preset", "ultrafast", "-crf", 18,
+            "-i", clip.Mp4, "-vf", $"{filter},scale=160:96", "-fps_mode", "passthrough", "-c:v", encoder, "-preset", "ultrafast",
+                "-crf", 18,
             "-tune", "zerolatency", "-x265-params", "log-level=error", folder["sub.ts"]);
         return folder["sub.ts"];
     }
 
     private (TestStream Stream, Y4mVideo Video) Repair(TestClip clip, string network, string substream)
     {
-        string input = (network.StartsWith("loss", StringComparison.Ordinal) ? clip.ToRtp().Through(network, 0.2, 0.9) : clip.ToRtp().Through(network))
+        string input = (network.StartsWith("loss", StringComparison.Ordinal) ? clip.ToRtp().Through(network, 0.2, 0.9)
+            : clip.ToRtp().Through(network))
             .SaveAs(folder["in.pcap"]);
-        TestStream stream = TestStream.Run(new() { Input = input, Substream = substream, Outputs = { folder["out.y4m"] }, Overwrite = true });
+        TestStream stream =
+            TestStream.Run(new() { Input = input, Substream = substream, Outputs = { folder["out.y4m"] }, Overwrite = true });
         return (stream, Y4mVideo.Read(folder["out.y4m"]));
     }
 }

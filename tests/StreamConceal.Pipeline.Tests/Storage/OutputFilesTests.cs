@@ -64,7 +64,8 @@ public sealed class OutputFilesTests : IDisposable
         File.WriteAllText(folder[name], text);
         StreamOptions options = new() { Outputs = { folder["a.m3u8"], "rtp://127.0.0.1:6004" }, OutputSdp = folder["a.sdp"] };
 
-        Exception refusal = Record.Exception(() => Assert.Null(OutputPlan.Prepare(options, isUnattended: true).Targets[0].Obstacle));
+        Exception refusal = Record.Exception(() =>
+            Assert.Null(OutputPlan.Prepare(options, isUnattended: true).Targets[0].Obstacle));
 
         Assert.Equal(isReplaced, refusal is null);
     }

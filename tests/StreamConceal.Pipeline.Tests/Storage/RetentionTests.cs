@@ -57,8 +57,10 @@ public sealed class RetentionTests : IDisposable
     public void It_never_touches_a_file_that_it_did_not_write_also_behind_a_link()
     {
         using Retention retention = Open();
-        Array.ForEach(["ours.ts", "replaced.ts", "edited.ts", "linked.ts", "day/moved.ts", "shared/ours.ts"], name => Write(retention, name));
-        Array.ForEach(["gate-20200101T000000Z.ts", "shared/theirs.ts", "target.ts"], name => File.WriteAllText(folder[name], "precious"));
+        Array.ForEach(["ours.ts", "replaced.ts", "edited.ts", "linked.ts", "day/moved.ts", "shared/ours.ts"], name =>
+            Write(retention, name));
+        Array.ForEach(["gate-20200101T000000Z.ts", "shared/theirs.ts", "target.ts"], name =>
+            File.WriteAllText(folder[name], "precious"));
         File.Delete(folder["replaced.ts"]);
         File.WriteAllText(folder["replaced.ts"], "precious");
         File.AppendAllText(folder["edited.ts"], "precious");

@@ -28,7 +28,8 @@ public sealed class FecTests : IDisposable
             Random random = new(seed);
             List<RecordedDatagram> kept = [.. Clean.ToFeed().Through($"fec={columns}x{rows}").Datagrams
                 .Where(datagram => Place(datagram, 2) is 0 or 371 && IsMedia(datagram) || random.Next(100) >= percent)];
-            HashSet<int> missing = [.. Enumerable.Range(0, Clean.Count).Except(kept.Where(IsMedia).Select(media => Place(media, 2)))];
+            HashSet<int> missing =
+                [.. Enumerable.Range(0, Clean.Count).Except(kept.Where(IsMedia).Select(media => Place(media, 2)))];
             int lost = missing.Count;
             List<int[]> groups = [.. kept.Where(datagram => !IsMedia(datagram)).Select(fec =>
                 Enumerable.Range(0, fec.Payload[26]).Select(i => Place(fec, 12) + (i * fec.Payload[25])).ToArray())];
@@ -39,7 +40,8 @@ public sealed class FecTests : IDisposable
 
             Reception received = Reception.Of(kept.ToFeed(), Patient);
 
-            Assert.Equal((lost - missing.Count, 0), (received.Counters.PacketsRecoveredByFec, received.Counters.PacketsMismatched));
+            Assert.Equal(
+                (lost - missing.Count, 0), (received.Counters.PacketsRecoveredByFec, received.Counters.PacketsMismatched));
             Assert.Equal(
                 Reception.Of(Clean.Where((_, i) => !missing.Contains(i)).ToFeed(), Patient).Units.Select(unit => unit.Nals),
                 received.Units.Select(unit => unit.Nals));
@@ -55,7 +57,8 @@ public sealed class FecTests : IDisposable
     {
         // These numbers start with the byte of a slice's header.
         DatagramRecording feed = Wire.Pack(Sent).Numbered(0x4100).ToFeed().Through($"fec={scheme}");
-        int lost = feed.Datagrams.RemoveAll(datagram => IsMedia(datagram) && datagram.Payload[12] != 122 && datagram.Payload[3] % 32 == 20);
+        int lost = feed.Datagrams.RemoveAll(datagram => IsMedia(datagram) && datagram.Payload[12] != 122
+            && datagram.Payload[3] % 32 == 20);
 
         Reception received = Reception.OfFile(feed.SaveAs(folder["a.pcap"]));
 
@@ -81,7 +84,8 @@ public sealed class FecTests : IDisposable
     {
         List<List<byte[]>> pictures = Pictures.Make(120);
         DatagramRecording feed = Wire.Pack(pictures).ToFeed().Through("fec=5x5");
-        feed.Datagrams.RemoveAll(datagram => IsMedia(datagram) ? Place(datagram, 2) == 1136 + 600 : datagram.Time.TotalSeconds < 2);
+        feed.Datagrams.RemoveAll(datagram => IsMedia(datagram) ? Place(datagram, 2) == 1136 + 600
+            : datagram.Time.TotalSeconds < 2);
 
         Reception received = Reception.Of(feed);
 
@@ -143,7 +147,8 @@ public sealed class FecTests : IDisposable
             parity.Reset(read.Fields, read.Payload);
             Array.ForEach(packets[1..], packet => parity.Add(packet));
 
-            Assert.Equal(packets[0], parity.ToPacket(first, BinaryPrimitives.ReadUInt32BigEndian(packets[0].AsSpan(8))).ToArray());
+            Assert.Equal(
+                packets[0], parity.ToPacket(first, BinaryPrimitives.ReadUInt32BigEndian(packets[0].AsSpan(8))).ToArray());
             Assert.True(read.Group.Contains((ushort)(first + packets.Length - 1)));
             Assert.False(read.Group.Contains((ushort)(first + packets.Length)));
         },

@@ -16,7 +16,8 @@ public class RealFecSenderTests
         int port = FreePortWithFec();
         using LiveInput input = Listen(port, (index, _) => index is >= 26 and < 31 or 60 or 61 or 65);
 
-        Programs.Ffmpeg("-readrate", 20, "-i", Clip.Mp4, "-c", "copy", "-f", "rtp_mpegts", "-fec", "prompeg=l=5:d=5", $"rtp://127.0.0.1:{port}");
+        Programs.Ffmpeg("-readrate", 20, "-i", Clip.Mp4, "-c", "copy", "-f", "rtp_mpegts", "-fec", "prompeg=l=5:d=5",
+            $"rtp://127.0.0.1:{port}");
 
         // FFmpeg keeps back a last datagram that is not full.
         AssertRebuilt(input.Stop(), packets: 8, pictures: Clip.Frames - 4);
@@ -61,7 +62,13 @@ public class RealFecSenderTests
 
     private static LiveInput Listen(int port, Func<int, bool, bool> loses) => new(
         $"rtp://127.0.0.1:{port}",
-        settings: new InputSettings { OpensFecPorts = true, Latency = Wait.Patience, Intercept = next => new Loss(port, loses, next) });
+        settings: new InputSettings
+        {
+            OpensFecPorts = true,
+            Latency = Wait.Patience,
+            Intercept = next => new Loss(
+            port, loses, next)
+        });
 
     private static string Sink(int port) => $"udpsink sync=false async=false host=127.0.0.1 port={port}";
 

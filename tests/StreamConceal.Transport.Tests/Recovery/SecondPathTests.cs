@@ -23,7 +23,8 @@ public sealed class SecondPathTests : IDisposable
             Random random = new(seed);
             int[] fates = [.. Clean.Select(packet => packet.Picture is 0 or 149 ? 9 : random.Next(10))];
 
-            Reception received = Merge(Clean.Where((_, i) => fates[i] != 0), Clean.Where((_, i) => fates[i] != 1).Later(skew / 1000.0));
+            Reception received =
+                Merge(Clean.Where((_, i) => fates[i] != 0), Clean.Where((_, i) => fates[i] != 1).Later(skew / 1000.0));
 
             Assert.Equal(Sent, received.Revised.Select(unit => unit.Nals));
             Assert.Equal(
@@ -68,7 +69,8 @@ public sealed class SecondPathTests : IDisposable
 
         Assert.Equal(lossy.Receive().Units.Select(unit => unit.Nals), received.Revised.Select(unit => unit.Nals));
         Assert.InRange(received.Counters.PacketsMismatched, Clean.Count, long.MaxValue);
-        Assert.Single(received.Log.Split('\n'), line => line.Contains("The second path, from 198.51.100.1:4000, carries another"));
+        Assert.Single(received.Log.Split('\n'), line =>
+            line.Contains("The second path, from 198.51.100.1:4000, carries another"));
     }
 
     [Theory]
@@ -107,7 +109,8 @@ public sealed class SecondPathTests : IDisposable
     }
 
     private static IEnumerable<WirePacket> Reroute(IEnumerable<WirePacket> packets) =>
-        packets.Select(packet => packet with { Source = Wire.Address("198.51.100.1:4000"), Destination = Merging.SecondPathAt!.Value });
+        packets.Select(packet =>
+            packet with { Source = Wire.Address("198.51.100.1:4000"), Destination = Merging.SecondPathAt!.Value });
 
     private static Reception Merge(IEnumerable<WirePacket> first, IEnumerable<WirePacket> second) =>
         Reception.Of(first.Concat(Reroute(second)).ToFeed(), Merging);

@@ -28,7 +28,9 @@ public class H265PayloadTests
         ["empty fragment"] = () => Clean.SelectMany(packet => packet.Payload is [0x62, _, >= 0x80, ..]
             ? [packet, packet with { Payload = [0x62, 1, 1] }] : new[] { packet }).Numbered(),
         ["type changing between fragments"] = () => Clean.Select(packet =>
-            packet.Payload is [0x62, _, < 0x80 and var type, .. var rest] ? packet with { Payload = [0x62, 1, (byte)(type ^ 2), .. rest] } : packet),
+            packet.Payload is [0x62, _, < 0x80 and var type, .. var rest]
+                ? packet with { Payload = [0x62, 1, (byte)(type ^ 2), .. rest] }
+                : packet),
         ["start codes in a payload"] = () => Wire.Pack(Sent, nals => [Pictures.AnnexB(nals)]),
         ["start codes across fragments"] = () => Wire.Pack(Sent, nals => Fragments(Pictures.AnnexB(nals)[4..], 23)),
         ["aggregate padded with zeros"] = () => Wire.Pack(Sent, nals => [[0x60, 1, .. Wire.Aggregate(nals)[1..], 0, 0, 0]]),
@@ -55,7 +57,8 @@ public class H265PayloadTests
         string sdp = SdpText.Describe(new RtpSenderSettings { Codec = VideoCodec.H265 }, Pictures.AnnexB(Sent[0]));
 
         Reception received = Reception.Of(
-            Wire.Pack(Sent, nals => Payloads(Slices(nals))).ToFeed(), description: SdpReader.Read(Encoding.ASCII.GetBytes(sdp), "test"));
+            Wire.Pack(Sent, nals => Payloads(Slices(nals))).ToFeed(),
+                description: SdpReader.Read(Encoding.ASCII.GetBytes(sdp), "test"));
 
         AssertWhole(received);
         Assert.Matches("H265/90000\r\na=fmtp:96 sprop-vps=QA[^;]+;sprop-sps=Qg[^;]+;sprop-pps=RA", sdp);

@@ -61,7 +61,8 @@ public class LatePacketTests
 
     [Fact]
     public void Clean_stream_has_no_unit_that_may_be_revised() => Assert.All(
-        Clean.Receive().Units, unit => Assert.Equal((false, unit.Info.Index + 1), (unit.Info.MayBeRevised, unit.Info.RevisableFrom)));
+        Clean.Receive().Units, unit =>
+            Assert.Equal((false, unit.Info.Index + 1), (unit.Info.MayBeRevised, unit.Info.RevisableFrom)));
 
     [Fact]
     public void Packets_that_come_between_two_pictures_make_one_revision()
@@ -96,7 +97,8 @@ public class LatePacketTests
         FeedReceiver receiver = reception.NewReceiver(new InputSettings { Latency = TimeSpan.Zero });
         byte[] reserved = [0x1E, .. new byte[size]];
         receiver.Take(Clean[..33].Append(Clean[34]));
-        receiver.Take(Enumerable.Range(1035, Math.Min(count, 30_000)).Select(i => Clean[34] with { Sequence = i, Payload = reserved }));
+        receiver.Take(
+            Enumerable.Range(1035, Math.Min(count, 30_000)).Select(i => Clean[34] with { Sequence = i, Payload = reserved }));
         receiver.Take(Clean[33].ToDatagram());
 
         Assert.Equal((1, 0), (reception.Counters.PacketsLost, reception.Counters.PacketsUsedLate));
@@ -170,6 +172,7 @@ public class LatePacketTests
                 "-preset", "veryfast", "-threads", "1", "-b:v", "500k", "-c:a", "aac", "-muxdelay", "0", folder["a.ts"]])
             .EnsureSuccess();
         byte[][] payloads = [.. File.ReadAllBytes(folder["a.ts"]).Chunk(7 * 188)];
-        return payloads.Select((payload, i) => new WirePacket(payload, i * 120 / payloads.Length) { PayloadType = 33 }).Numbered();
+        return payloads.Select((payload, i) => new WirePacket(payload, i * 120 / payloads.Length) { PayloadType = 33 })
+            .Numbered();
     }
 }

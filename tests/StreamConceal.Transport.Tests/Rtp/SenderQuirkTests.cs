@@ -32,7 +32,9 @@ public class SenderQuirkTests
     {
         List<List<byte[]>> pictures = Pictures.Make(30);
         IEnumerable<WirePacket> audio = Enumerable.Range(0, 45).Select(i =>
-            new WirePacket(new byte[160], 0) { PayloadType = 0, Timestamp = (uint)(160 * i), Time = TimeSpan.FromSeconds(i / 50.0) });
+            new WirePacket(
+                new byte[160], 0)
+            { PayloadType = 0, Timestamp = (uint)(160 * i), Time = TimeSpan.FromSeconds(i / 50.0) });
         FeedDescription description =
             SdpReader.Read("m=video 5004 RTP/AVP 96\na=rtpmap:96 H264/90000\nm=audio 5004 RTP/AVP 0"u8, "test");
 

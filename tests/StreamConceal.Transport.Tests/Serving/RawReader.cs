@@ -27,7 +27,8 @@ internal sealed class RawReader : IDisposable
 
     public RtspMessage Ask(string method, string path = "gate", params string[] headers)
     {
-        Send(string.Join("\r\n", [$"{method} rtsp://server/{path} RTSP/1.0", "CSeq: 7", $"Session: {Session}", .. headers, "\r\n"]));
+        Send(string.Join(
+            "\r\n", [$"{method} rtsp://server/{path} RTSP/1.0", "CSeq: 7", $"Session: {Session}", .. headers, "\r\n"]));
         return ReadReply();
     }
 

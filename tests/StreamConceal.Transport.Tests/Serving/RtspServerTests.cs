@@ -111,7 +111,8 @@ public sealed class RtspServerTests : IDisposable
         using UdpClient media = new(new IPEndPoint(IPAddress.Loopback, 0));
         int port = ((IPEndPoint)media.Client.LocalEndPoint).Port;
         media.Client.ReceiveTimeout = (int)Wait.Patience.TotalMilliseconds;
-        using RawReader reader = Connect().Play($"RTP/AVP;multicast,RTP/AVP;unicast;destination=127.0.0.2;client_port={port}-{port}");
+        using RawReader reader = Connect()
+            .Play($"RTP/AVP;multicast,RTP/AVP;unicast;destination=127.0.0.2;client_port={port}-{port}");
         int keyframe = Publish(CodedKind.Keyframe);
 
         IPEndPoint control = null, source = null;

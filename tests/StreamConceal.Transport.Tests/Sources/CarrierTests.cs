@@ -49,9 +49,11 @@ public sealed class CarrierTests : IDisposable
     public void Video_before_the_first_tables_or_parameter_sets_of_a_file_is_kept()
     {
         byte[][] packets = [.. File.ReadAllBytes(Clip.As("ts")).Chunk(TsPacket.Length)];
-        File.WriteAllBytes(folder["a.ts"], [.. packets.Where((bytes, at) => at > packets.Length / 2 || new TsPacket(bytes).Pid == 0x100).SelectMany(bytes => bytes)]);
+        File.WriteAllBytes(folder["a.ts"], [.. packets.Where((bytes, at) => at > packets.Length / 2
+            || new TsPacket(bytes).Pid == 0x100).SelectMany(bytes => bytes)]);
         List<List<byte[]>> pictures = Pictures.Of(Clip);
-        File.WriteAllBytes(folder["a.264"], Pictures.AnnexB([pictures[0][^1], .. pictures.Skip(1).SelectMany(picture => picture)]));
+        File.WriteAllBytes(
+            folder["a.264"], Pictures.AnnexB([pictures[0][^1], .. pictures.Skip(1).SelectMany(picture => picture)]));
 
         Reception.OfFile(folder["a.ts"]).AssertWhole(pictures);
         Assert.Equal(pictures[0].Find(nal => (nal[0] & 0x1F) == 7), Reception.OfFile(folder["a.264"]).Units[0].Nals[0]);
@@ -65,7 +67,8 @@ public sealed class CarrierTests : IDisposable
         BinaryPrimitives.WriteUInt32BigEndian(other.AsSpan(^4), SectionReader.Checksum(other.AsSpan(..^4)));
         File.WriteAllBytes(
             folder["a.ts"],
-            [.. packets.SelectMany(bytes => new TsPacket(bytes).Pid == 0x1000 ? [.. bytes[..5], .. other, .. bytes[5..^other.Length]] : bytes)]);
+            [.. packets.SelectMany(bytes =>
+                new TsPacket(bytes).Pid == 0x1000 ? [.. bytes[..5], .. other, .. bytes[5..^other.Length]] : bytes)]);
 
         Reception.OfFile(folder["a.ts"]).AssertWhole(Pictures.Of(Clip));
     }
@@ -74,7 +77,8 @@ public sealed class CarrierTests : IDisposable
     public void Packets_that_a_FEC_decoder_rebuilt_without_their_SSRC_are_the_senders()
     {
         List<List<byte[]>> pictures = Pictures.Make(20);
-        Wire.Pack(pictures).Select((packet, index) => index % 11 == 10 ? packet with { Ssrc = 0 } : packet).Receive().AssertWhole(pictures);
+        Wire.Pack(pictures).Select((packet, index) => index % 11 == 10 ? packet with { Ssrc = 0 } : packet).Receive()
+            .AssertWhole(pictures);
     }
 
     [Theory]
@@ -84,7 +88,8 @@ public sealed class CarrierTests : IDisposable
     {
         int port = FreePort.Udp();
         using LiveInput input = new($"rtp://127.0.0.1:{port}");
-        using ChildProcess sender = Programs.StartGStreamer($"videotestsrc is-live=true ! {encoder} ! udpsink host=127.0.0.1 port={port}");
+        using ChildProcess sender =
+            Programs.StartGStreamer($"videotestsrc is-live=true ! {encoder} ! udpsink host=127.0.0.1 port={port}");
 
         Assert.Contains($"sends {name}", Assert.Throws<InputException>(input.End).Message);
     }
@@ -92,7 +97,8 @@ public sealed class CarrierTests : IDisposable
     [Fact]
     public void H264_in_aggregates_is_not_taken_for_AV1()
     {
-        IEnumerable<WirePacket> packets = Wire.Pack(Pictures.Make(60, sliceLength: 20), nals => [Wire.Aggregate(nals.Where(nal => (nal[0] & 0x1F) is 1 or 5))]);
+        IEnumerable<WirePacket> packets = Wire.Pack(Pictures.Make(60, sliceLength: 20), nals =>
+            [Wire.Aggregate(nals.Where(nal => (nal[0] & 0x1F) is 1 or 5))]);
 
         Assert.NotEmpty(packets.Receive().Units);
     }

@@ -45,7 +45,8 @@ public sealed class SecureInputTests : IDisposable
     public void A_wrong_key_is_named_once_and_never_shown()
     {
         int port = FreePort.Udp();
-        using LiveInput input = new($"rtp://127.0.0.1:{port}", settings: new() { SrtpKey = SrtpKey.Parse(Key.Replace("1D", "1E")) });
+        using LiveInput input =
+            new($"rtp://127.0.0.1:{port}", settings: new() { SrtpKey = SrtpKey.Parse(Key.Replace("1D", "1E")) });
         SendSrtp(port);
         Reception got = input.Until(reception => reception.Log.Length > 0).Stop();
 
@@ -58,14 +59,17 @@ public sealed class SecureInputTests : IDisposable
     public void MediaMTX_in_TLS_is_believed_by_its_authority_or_fingerprint_and_by_nothing_else()
     {
         using X509Certificate2 own = MakeCertificate("own"), other = MakeCertificate("other");
-        using MediaMtx server = new(("rtspEncryption", "optional"), ("rtspServerKey", folder["own.key"]), ("rtspServerCert", folder["own.pem"]));
+        using MediaMtx server =
+            new(("rtspEncryption", "optional"), ("rtspServerKey", folder["own.key"]), ("rtspServerCert", folder["own.pem"]));
         using ChildProcess camera = server.Publish(Clip.As("ts"), "gate");
         string url = $"rtsps://127.0.0.1:{server.TlsPort}/gate";
 
         Assert.NotEmpty(Read(new() { Authorities = TlsTrust.ReadAuthorities(folder["own.pem"]) }, RtspTransport.Tcp, null).Units);
-        Read(new() { Fingerprint = own.GetCertHash(HashAlgorithmName.SHA256) }, RtspTransport.Udp, "loss=10%").AssertNothingIsSpliced(Pictures.Of(Clip));
+        Read(new() { Fingerprint = own.GetCertHash(HashAlgorithmName.SHA256) }, RtspTransport.Udp, "loss=10%")
+            .AssertNothingIsSpliced(Pictures.Of(Clip));
         Assert.Contains("unknown authority", Refusal(new()));
-        Assert.Contains("--tls-ca has not signed", Refusal(new() { Authorities = TlsTrust.ReadAuthorities(folder["other.pem"]) }));
+        Assert.Contains(
+            "--tls-ca has not signed", Refusal(new() { Authorities = TlsTrust.ReadAuthorities(folder["other.pem"]) }));
         Assert.Contains("not the pinned one", Refusal(new() { Fingerprint = other.GetCertHash(HashAlgorithmName.SHA256) }));
 
         string Refusal(TlsTrust trust) => Assert.Throws<InputException>(() => Read(trust, RtspTransport.Tcp, null)).Message;
@@ -91,7 +95,8 @@ public sealed class SecureInputTests : IDisposable
         SubjectAlternativeNameBuilder names = new();
         names.AddIpAddress(System.Net.IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
-        X509Certificate2 certificate = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
+        X509Certificate2 certificate =
+            request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
         File.WriteAllText(folder[$"{name}.pem"], certificate.ExportCertificatePem());
         File.WriteAllText(folder[$"{name}.key"], key.ExportECPrivateKeyPem());
         return certificate;

@@ -29,7 +29,9 @@ internal static class Overrides
             string[] parts = word.Split('=', 2);
             if (!parts[0].Contains(':') || parts[0].Contains('@') || parts[0].Contains(":/", StringComparison.Ordinal))
             {
-                string hint = Spelling.Suggest(parts[0], known ?? []) is [_, ..] near ? near : "; see 'streamconceal serve --help'";
+                string hint = Spelling.Suggest(parts[0], known ?? []) is [_, ..] near
+                    ? near
+                    : "; see 'streamconceal serve --help'";
                 throw new UsageException($"serve does not know '{Locations.Redact(parts[0])}'{hint}");
             }
 

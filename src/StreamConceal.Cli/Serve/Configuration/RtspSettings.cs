@@ -26,7 +26,9 @@ internal sealed class RtspSettings
 
     public ReaderAccess Access { get; private set; } = new(User: null, Password: null);
 
-    /// <summary>Without a password of its own, the server takes <paramref name="httpToken"/>, which guards the same pictures.</summary>
+    /// <summary>
+    /// Without a password of its own, the server takes <paramref name="httpToken"/>, which guards the same pictures.
+    /// </summary>
     public static RtspSettings Read(IConfigurationSection section, string? httpToken, List<OptionError> errors)
     {
         RtspSettings rtsp = new() { Access = new(User: null, httpToken) };
@@ -37,7 +39,8 @@ internal sealed class RtspSettings
                 "url" => value => (rtsp.Url, rtsp.IsDefault) = (ParseUrl(value), false),
                 "user" => value => rtsp.Access = rtsp.Access with { User = value.Trim() },
                 "password" => value => rtsp.Access = rtsp.Access with { Password = ParsePassword(value) },
-                "maxreaders" => value => rtsp.Access = rtsp.Access with { MaxReaders = (int)Quantity.Whole(value, 0, MostReaders) },
+                "maxreaders" =>
+                    value => rtsp.Access = rtsp.Access with { MaxReaders = (int)Quantity.Whole(value, 0, MostReaders) },
                 _ => null,
             };
             errors.AddRange(store is null ? [new OptionError(entry.Path, Spelling.UnknownKey(entry.Key, Keys))] : []);
@@ -60,7 +63,8 @@ internal sealed class RtspSettings
     public static bool NamesDefaultPort(StreamOptions stream) => stream.Outputs.Append(stream.Input).Any(location =>
         Locations.SchemeOf(location) is not null
         && location[Math.Max(location.LastIndexOf('@') + 1, location.IndexOf('/') + 2)..] is var rest
-        && Uri.TryCreate($"rtsp://{(rest is [':' or '*', ..] ? "localhost" : null)}{rest.TrimStart('*')}", UriKind.Absolute, out Uri? url)
+        && Uri.TryCreate(
+        $"rtsp://{(rest is [':' or '*', ..] ? "localhost" : null)}{rest.TrimStart('*')}", UriKind.Absolute, out Uri? url)
         && url.Port == ListenUrl.DefaultPort
         && IsThisMachine(url));
 

@@ -14,7 +14,8 @@ internal sealed record ServiceSettings(
 
     private const int MaxNameLength = 100;
 
-    private static readonly string[] Sections = [HttpSettings.Section, RtspSettings.Section, WorkerSettings.Section, StreamsSection];
+    private static readonly string[] Sections =
+        [HttpSettings.Section, RtspSettings.Section, WorkerSettings.Section, StreamsSection];
 
     /// <exception cref="UsageException">Lists everything that is wrong, each with its path.</exception>
     public static ServiceSettings Read(IConfiguration configuration, string? file = null)

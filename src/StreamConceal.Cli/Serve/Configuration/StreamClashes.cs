@@ -34,7 +34,8 @@ internal static class StreamClashes
                 errors.AddRange((
                     from port in ports
                     let other = port.Address is null ? byNumber.GetValueOrDefault(port.Number)
-                        : byAddress.GetValueOrDefault((port.Number, port.Address), byAddress.GetValueOrDefault((port.Number, null)))
+                        : byAddress.GetValueOrDefault(
+                            (port.Number, port.Address), byAddress.GetValueOrDefault((port.Number, null)))
                     where other.Key is not null
                     select new OptionError(input, Describe(port, other.Port, other.Key))).Take(1));
                 foreach (Port port in ports)

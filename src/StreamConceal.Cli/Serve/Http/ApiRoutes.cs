@@ -19,7 +19,8 @@ internal sealed class ApiRoutes(LiveSettings settings, Supervisor supervisor)
     public static async Task OneAsync(HttpContext context, SupervisedStream stream)
     {
         await stream.RefreshAsync();
-        await Answer(context, since => context.Response.WriteAsJsonAsync(Describe(stream, since), ApiJson.Default.StreamDocument));
+        await Answer(context, since =>
+            context.Response.WriteAsJsonAsync(Describe(stream, since), ApiJson.Default.StreamDocument));
     }
 
     /// <summary>For monitors that look only at the status.</summary>

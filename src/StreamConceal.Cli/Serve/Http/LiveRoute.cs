@@ -9,7 +9,8 @@ internal sealed class LiveRoute(Func<int> maxViewers)
 {
     private int viewers;
 
-    public Task MpegTsAsync(HttpContext context, SupervisedStream stream) => ServeAsync(context, stream, MediaKind.MpegTs, "video/mp2t");
+    public Task MpegTsAsync(HttpContext context, SupervisedStream stream) =>
+        ServeAsync(context, stream, MediaKind.MpegTs, "video/mp2t");
 
     public Task Mp4Async(HttpContext context, SupervisedStream stream) => ServeAsync(context, stream, MediaKind.Mp4, "video/mp4");
 

@@ -16,7 +16,8 @@ internal sealed class SnapshotRoute(TimeProvider time) : IDisposable
 
     private readonly ConcurrencyLimiter turns = new(new ConcurrencyLimiterOptions { PermitLimit = 1, QueueLimit = 32 });
 
-    public Task JpegAsync(HttpContext context, SupervisedStream stream) => SendAsync(context, stream, "image/jpeg", MediaKind.Jpeg);
+    public Task JpegAsync(HttpContext context, SupervisedStream stream) =>
+        SendAsync(context, stream, "image/jpeg", MediaKind.Jpeg);
 
     public Task PngAsync(HttpContext context, SupervisedStream stream) => SendAsync(context, stream, "image/png", MediaKind.Png);
 

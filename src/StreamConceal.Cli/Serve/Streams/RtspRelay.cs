@@ -3,7 +3,9 @@ using StreamConceal.Transport.Serving;
 
 namespace StreamConceal.Cli.Serve.Streams;
 
-/// <summary>Fetches a worker's coded frames for the RTSP server, only while there are readers: without any, nothing is encoded.</summary>
+/// <summary>
+/// Fetches a worker's coded frames for the RTSP server, only while there are readers: without any, nothing is encoded.
+/// </summary>
 internal static class RtspRelay
 {
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromSeconds(1);

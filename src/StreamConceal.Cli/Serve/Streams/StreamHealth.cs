@@ -23,7 +23,8 @@ internal sealed record StreamHealth(HealthLevel Level, string? Reason = null)
     private const double FailingLoss = 0.10;
     private const double FailingConcealment = 0.25;
 
-    public static string WordFor(HealthLevel level) => level == HealthLevel.NoPicture ? "no_picture" : $"{level}".ToLowerInvariant();
+    public static string WordFor(HealthLevel level) =>
+        level == HealthLevel.NoPicture ? "no_picture" : $"{level}".ToLowerInvariant();
 
     public static StreamHealth Of(StreamStatus status, StreamHistory history) => status.State switch
     {
@@ -40,8 +41,10 @@ internal sealed record StreamHealth(HealthLevel Level, string? Reason = null)
         double concealed = recent.Sum(each => each.MacroblocksConcealed) / Math.Max(1.0, recent.Sum(each => each.Macroblocks));
         double tainted = status.Run.Frames.TaintedShare;
         long dropped = recent.Sum(each => each.FramesDropped);
-        string damage = $"{100 * loss:0.#}% of packets lost, {100 * concealed:0.#}% of the picture concealed, {100 * tainted:0}% tainted";
-        return status.Run.Outputs.FirstOrDefault(output => output.State is OutputState.Failed or OutputState.Reconnecting) is { } down
+        string damage =
+            $"{100 * loss:0.#}% of packets lost, {100 * concealed:0.#}% of the picture concealed, {100 * tainted:0}% tainted";
+        return status.Run.Outputs.FirstOrDefault(output =>
+            output.State is OutputState.Failed or OutputState.Reconnecting) is { } down
                 ? new(HealthLevel.Failing, down.Error)
             : dropped > 0 ? new(HealthLevel.Failing, $"overloaded: {dropped} frames were dropped undecoded")
             : loss >= FailingLoss || concealed >= FailingConcealment ? new(HealthLevel.Failing, damage)

@@ -139,7 +139,8 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
     {
         using IDisposable? scope =
             logger.BeginScope(new Dictionary<string, object> { [ReadableFormatter.StreamProperty] = Name });
-        bool hasSender = Locations.SchemeOf(Options.Input) is not null || Options.Input.EndsWith(".sdp", StringComparison.Ordinal);
+        bool hasSender = Locations.SchemeOf(Options.Input) is not null
+            || Options.Input.EndsWith(".sdp", StringComparison.Ordinal);
         for (BackOff backOff = new(FirstPause, LongestPause); !stop.IsCancellationRequested;)
         {
             (long began, string? earlierError) = (time.GetTimestamp(), error);
@@ -217,7 +218,8 @@ internal sealed partial class SupervisedStream : IAsyncDisposable
         lock (gate)
         {
             present = report.Statistics ?? present;
-            if (report is { Statistics: not null, End: null } && opened.TrySetResult() && (error is null || !IsConnecting(present!)))
+            if (report is { Statistics: not null, End: null } && opened.TrySetResult()
+                && (error is null || !IsConnecting(present!)))
             {
                 string input = Locations.Redact(Options.Input);
                 LogOpened(logger, input);

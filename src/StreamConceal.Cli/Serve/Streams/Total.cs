@@ -79,7 +79,8 @@ internal sealed record Total(string Key, string Metric, string Help, Func<Stream
             "Packets of FEC or a second path that do not fit the video.",
             s => s.Reception.PacketsMismatched),
         new("packetsDuplicated", "packets_duplicated", "Packets that came twice.", s => s.Reception.PacketsDuplicated),
-        new("packetsUnauthenticated", "packets_unauthenticated", "Packets that SRTP refused.", s => s.Reception.PacketsUnauthenticated),
+        new("packetsUnauthenticated", "packets_unauthenticated", "Packets that SRTP refused.", s =>
+            s.Reception.PacketsUnauthenticated),
         new("packetsMalformed", "packets_malformed", "Packets that could not be read.", s => s.Reception.PacketsMalformed),
         PacketsForeign,
         new("senderRestarts", "sender_restarts", "Times that the sender began anew.", s => s.Reception.SenderRestarts),

@@ -209,7 +209,8 @@ internal sealed class WorkerProcess
         lock (gate)
         {
             bool isBeforeStart = isStopping && Latest is null;
-            run.TrySetResult(isBeforeStart ? new(null) : new($"the worker {killReason ?? Explain(process.ExitCode)}", IsCrash: true));
+            run.TrySetResult(isBeforeStart ? new(null)
+                : new($"the worker {killReason ?? Explain(process.ExitCode)}", IsCrash: true));
             exited.SetResult();
             process.Dispose();
         }

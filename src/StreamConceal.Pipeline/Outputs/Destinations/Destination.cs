@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Muxing;
@@ -5,6 +6,7 @@ using StreamConceal.Codecs.Muxing;
 namespace StreamConceal.Pipeline.Outputs.Destinations;
 
 /// <summary>A destination that FFmpeg's muxers write.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "Finish and Abandon close it.")]
 internal abstract partial class Destination(string name, string container, ILogger logger) : IDestination
 {
     private readonly List<IMuxer> muxers = [];
@@ -24,7 +26,8 @@ internal abstract partial class Destination(string name, string container, ILogg
 
     public void Write(MediaPacket packet, StreamTracks tracks)
     {
-        if (IsOpen && packet.IsKeyframe && packet.IsVideo && StartsAnewAt(packet, audioChanged: program is null && audio != Carried(tracks)))
+        if (IsOpen && packet.IsKeyframe && packet.IsVideo
+            && StartsAnewAt(packet, audioChanged: program is null && audio != Carried(tracks)))
         {
             Finish();
         }
@@ -79,7 +82,8 @@ internal abstract partial class Destination(string name, string container, ILogg
     protected abstract void Open(StreamTracks tracks, MediaPacket keyframe, List<IMuxer> opened);
 
     /// <summary>An MPEG-TS that is made from one keeps its other tracks, and all else is left to FFmpeg.</summary>
-    protected IMuxer OpenMuxer(MuxerTarget target, StreamTracks tracks, MediaPacket keyframe, CancellationToken abort = default) =>
+    protected IMuxer OpenMuxer(
+        MuxerTarget target, StreamTracks tracks, MediaPacket keyframe, CancellationToken abort = default) =>
         target.Container == "mpegts" && tracks.Program is { } kept
             ? program = new ProgramMuxer(new Muxer(target, null, null, keyframe, abort), kept, tracks.Video.IsH265)
             : new Muxer(target, tracks.Video, tracks.Audio, keyframe, abort);

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Codecs;
 using StreamConceal.Codecs.Muxing;
@@ -9,6 +10,7 @@ namespace StreamConceal.Pipeline.Outputs.Destinations;
 /// One transport stream, cut at keyframes into segments beside a playlist. FFmpeg's own HLS muxer ignores write errors and
 /// reads file names as patterns.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "Finish and Abandon close it.")]
 internal sealed class HlsDestination(OutputTarget target, bool isLive, TimeProvider time, ILogger logger)
     : Destination(target.Name, "hls", logger)
 {

@@ -49,7 +49,8 @@ internal sealed class PushDestination(OutputTarget target, ILogger logger, Cance
 
     private void OpenRtp(StreamTracks tracks, MediaPacket keyframe, List<IMuxer> opened)
     {
-        Muxer socket = new(new("mpegts", target.Location[..^OutputTarget.MpegTsInRtp.Length], target.Name), null, null, keyframe, abort);
+        Muxer socket =
+            new(new("mpegts", target.Location[..^OutputTarget.MpegTsInRtp.Length], target.Name), null, null, keyframe, abort);
         opened.Add(socket);
         rtp ??= new TsPacketizer();
         MuxerTarget stream = new("mpegts", string.Empty, target.Name)

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using Microsoft.Extensions.Logging;
 using StreamConceal.Codecs;
@@ -7,6 +8,7 @@ using StreamConceal.Pipeline.Storage;
 namespace StreamConceal.Pipeline.Outputs.Destinations;
 
 /// <summary>One file, or a series of timed segments that never replace an earlier file.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "Release disposes it.")]
 internal sealed class RecordingDestination(
     OutputTarget target, StreamOptions options, bool isLive, TimeProvider time, ILogger logger)
     : Destination(target.Name, target.Container, logger)

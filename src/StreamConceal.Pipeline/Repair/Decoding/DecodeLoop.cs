@@ -13,7 +13,9 @@ namespace StreamConceal.Pipeline.Repair.Decoding;
 /// </summary>
 internal sealed class DecodeLoop : IPictureHandler, IDisposable
 {
-    /// <summary>A unit should hold one. Each is kept until the unit ends, so a flood of tiny IDR slices must be cut off.</summary>
+    /// <summary>
+    /// A unit should hold one. Each is kept until the unit ends, so a flood of tiny IDR slices must be cut off.
+    /// </summary>
     private const int MaxFramesInAUnit = 16;
 
     /// <summary>The share that is stated for a picture which may differ, however little.</summary>
@@ -246,7 +248,8 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         taint.Clear();
         picture.Motion.Forget();
         picture.Facts = picture.Facts with { IsUndecoded = true };
-        (picture.State, picture.IsEntryPoint) = (decoded.Is(PictureTraits.Field) ? ConcealmentState.HalfDecoded : picture.State, true);
+        (picture.State, picture.IsEntryPoint) = (decoded.Is(PictureTraits.Field) ? ConcealmentState.HalfDecoded
+            : picture.State, true);
     }
 
     /// <summary>Returns true to leave the frame to FFmpeg.</summary>
@@ -282,7 +285,8 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
     {
         foreach (StoredPicture picture in store.InDecodingOrder)
         {
-            bool helps = preview is not null && preview.LostCount < preview.Lost.Length && preview.Frame.HasLayoutOf(picture.Frame);
+            bool helps = preview is not null && preview.LostCount < preview.Lost.Length
+                && preview.Frame.HasLayoutOf(picture.Frame);
             if (picture.State == ConcealmentState.Deferred || (picture.State == ConcealmentState.Provisional && helps))
             {
                 int time = step.Timing.Frames(step.Facts.Timestamp - picture.Timestamp);
@@ -332,7 +336,8 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         }
 
         // A keyframe of which only the end came was joined in the middle, unless packets are known to be missing.
-        bool isKeyframe = picture.Facts is { Type: 'I' } facts && (!picture.Damage.Lost[0] || (facts.IsIdr && facts.PacketsLost > 0));
+        bool isKeyframe = picture.Facts is { Type: 'I' } facts
+            && (!picture.Damage.Lost[0] || (facts.IsIdr && facts.PacketsLost > 0));
 
         // The B-frames that lead an open GOP follow its recovery point, but need the pictures before it.
         bool isLeading = picture.ReorderedBy > 0 && taint.MayDiffer;

@@ -8,7 +8,9 @@ namespace StreamConceal.Pipeline.Repair.Decoding;
 /// </summary>
 internal sealed class ExactnessTracker(ReferenceList known)
 {
-    /// <summary>Intra refresh is exact after a whole cycle, and two rounds over all blocks hold one wherever they begin.</summary>
+    /// <summary>
+    /// Intra refresh is exact after a whole cycle, and two rounds over all blocks hold one wherever they begin.
+    /// </summary>
     private const int RoundsToRefresh = 2;
 
     private bool[] refreshed = [];
@@ -38,7 +40,8 @@ internal sealed class ExactnessTracker(ReferenceList known)
         {
             (state.Rounds, state.BlocksRefreshed) = (0, 0);
         }
-        else if (picture.Is(PictureTraits.Reference) && !picture.Is(PictureTraits.Field) && CountRefresh(picture) && taint.Share == 0)
+        else if (picture.Is(PictureTraits.Reference) && !picture.Is(PictureTraits.Field) && CountRefresh(picture)
+            && taint.Share == 0)
         {
             (state.RefreshedUpTo, state.Rounds, taint.MayDiffer) = (picture.Id, 0, false);
         }

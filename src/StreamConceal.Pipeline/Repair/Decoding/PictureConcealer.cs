@@ -25,9 +25,12 @@ internal sealed class PictureConcealer(RepairSettings settings, SubstreamGuide? 
     /// <summary>Whether the picture gets the method that uses motion.</summary>
     public bool IsAdaptive(StoredPicture picture) => settings.Method == RepairMethod.Adaptive && picture.IsConcealable;
 
-    /// <summary>FFmpeg conceals received H.264 frames when asked to, and those in formats that our methods do not cover.</summary>
+    /// <summary>
+    /// FFmpeg conceals received H.264 frames when asked to, and those in formats that our methods do not cover.
+    /// </summary>
     public bool LeavesToFFmpeg(StoredPicture picture) =>
-        (settings.Method == RepairMethod.Ffmpeg || !picture.IsConcealable) && picture.Decoded.LostCount < picture.Decoded.Lost.Length
+        (settings.Method == RepairMethod.Ffmpeg || !picture.IsConcealable)
+            && picture.Decoded.LostCount < picture.Decoded.Lost.Length
         && !picture.Decoded.Is(PictureTraits.H265);
 
     /// <summary>Estimates how wrong the received part of a frame is, and corrects what can be corrected.</summary>
@@ -80,7 +83,9 @@ internal sealed class PictureConcealer(RepairSettings settings, SubstreamGuide? 
         Charge(picture, started);
     }
 
-    /// <summary>Fills the holes of the field just decoded, as a picture of its own, from the same field of its neighbours.</summary>
+    /// <summary>
+    /// Fills the holes of the field just decoded, as a picture of its own, from the same field of its neighbours.
+    /// </summary>
     public void ConcealField(StoredPicture picture, in Neighbours around, in FrameTiming timing)
     {
         long started = Stopwatch.GetTimestamp();
@@ -90,7 +95,8 @@ internal sealed class PictureConcealer(RepairSettings settings, SubstreamGuide? 
         {
             int parity = decoded.Is(PictureTraits.BottomField) ? 1 : 0;
             fields = fields?.Fits(picture.Damage) == true ? fields : new FieldView(picture.Damage);
-            ConcealmentContext context = around.SamplesAndMotion(picture.Timestamp, timing) with { Motion = picture.ReadMotion() };
+            ConcealmentContext context =
+                around.SamplesAndMotion(picture.Timestamp, timing) with { Motion = picture.ReadMotion() };
             adaptive.Conceal(decoded.Frame.Picture.Field(parity), fields.Of(decoded.Lost, parity), fields.Of(context, parity));
         }
         else
@@ -101,10 +107,13 @@ internal sealed class PictureConcealer(RepairSettings settings, SubstreamGuide? 
         Charge(picture, started);
     }
 
-    /// <summary>Has the second stream check and correct a frame, as soon as it has a picture of that instant or the frame is due.</summary>
+    /// <summary>
+    /// Has the second stream check and correct a frame, as soon as it has a picture of that instant or the frame is due.
+    /// </summary>
     public void Guide(StoredPicture picture, in FrameTiming timing, bool isDue)
     {
-        if (substream is null || picture is not { AwaitsGuide: true, State: ConcealmentState.Final or ConcealmentState.Provisional }
+        if (substream is null
+            || picture is not { AwaitsGuide: true, State: ConcealmentState.Final or ConcealmentState.Provisional }
             || !(isDue || (picture.Facts.TaintedShare > 0 && substream.HasFrameFor(picture.Timestamp, timing))))
         {
             return;

@@ -49,7 +49,8 @@ internal sealed class PictureMotion
             for (int index = 0; index < references.Length; index += step)
             {
                 long ticks = timestamp - (known.Find(references[index])?.Timestamp ?? timestamp);
-                distances[(list * MaxReferences) + (index / step)] = Math.Sign(ticks) * Math.Max(1, Math.Abs(timing.Frames(ticks)));
+                distances[(list * MaxReferences) + (index / step)] =
+                    Math.Sign(ticks) * Math.Max(1, Math.Abs(timing.Frames(ticks)));
             }
         }
     }

@@ -95,7 +95,8 @@ internal sealed class PictureStore(PicturePool pool)
             long distance = side * (other.Timestamp - picture.Timestamp);
 
             // Equal timestamps are a sender's fault; decoding order decides then.
-            if ((distance > 0 || (distance == 0 && side < 0)) && other.Frame.HasLayoutOf(picture.Frame) && !other.Facts.IsUndecoded
+            if ((distance > 0 || (distance == 0 && side < 0)) && other.Frame.HasLayoutOf(picture.Frame)
+                && !other.Facts.IsUndecoded
                 && (nearest is null || distance <= side * (nearest.Timestamp - picture.Timestamp)))
             {
                 nearest = other;

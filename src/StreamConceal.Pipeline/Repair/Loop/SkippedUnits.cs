@@ -29,7 +29,9 @@ internal sealed class SkippedUnits(RepairLog log)
 
     public AccessUnit this[int index] => new(bytes.WrittenSpan.Slice(units[index].Start, units[index].Length), units[index].Info);
 
-    /// <summary>Whether the latest unit need not be decoded yet: it is intact, and no late packet can send the decoder back.</summary>
+    /// <summary>
+    /// Whether the latest unit need not be decoded yet: it is intact, and no late packet can send the decoder back.
+    /// </summary>
     public bool MaySkip { get; private set; }
 
     /// <summary>Takes note of the next unit. Returns whether it is a keyframe that ends an intact interval.</summary>
@@ -57,7 +59,8 @@ internal sealed class SkippedUnits(RepairLog log)
         if (!hasExplained && (isTooLong || info.LossIsInvisible))
         {
             hasExplained = true;
-            log.KeepsDecoding(info.LossIsInvisible ? "only the decoder can find the damage in this input" : "keyframes are too far apart to catch up");
+            log.KeepsDecoding(info.LossIsInvisible ? "only the decoder can find the damage in this input"
+                : "keyframes are too far apart to catch up");
         }
 
         return renews;

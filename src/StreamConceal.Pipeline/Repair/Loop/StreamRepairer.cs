@@ -80,7 +80,9 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
         if (substream is not null)
         {
             // A file without times of arrival has only its timestamps.
-            TimeSpan arrival = unit.Info.ArrivedAt > TimeSpan.Zero ? unit.Info.ArrivedAt : MediaTime.ToTimeSpan(unit.Info.Timestamp ?? sequencer.Timing.Newest);
+            TimeSpan arrival = unit.Info.ArrivedAt > TimeSpan.Zero
+                ? unit.Info.ArrivedAt
+                : MediaTime.ToTimeSpan(unit.Info.Timestamp ?? sequencer.Timing.Newest);
             CoverOutage(arrival);
             substream.AdvanceTo(arrival);
             lastArrival = lastArrival > arrival ? lastArrival : arrival;
@@ -132,7 +134,8 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
     public void CoverOutage(TimeSpan now)
     {
         TimeSpan pause = MediaTime.ToTimeSpan(3 * sequencer.Timing.Interval);
-        for (bool isFirst = true; now - lastArrival > Outage + pause && substream!.NextInstant(now - pause) is { } instant; isFirst = false)
+        for (bool isFirst = true; now - lastArrival > Outage + pause
+            && substream!.NextInstant(now - pause) is { } instant; isFirst = false)
         {
             if (isFirst)
             {
@@ -234,7 +237,9 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
         }
     }
 
-    /// <summary>Lazy decoding: while the stream is intact and the sink needs no samples, the decoder reads only headers.</summary>
+    /// <summary>
+    /// Lazy decoding: while the stream is intact and the sink needs no samples, the decoder reads only headers.
+    /// </summary>
     private void DecideOnSamples(in AccessUnit unit)
     {
         bool renews = skipped?.Observe(unit, sequencer.Timing.Reorders, checkpoints.Macroblocks) == true;

@@ -37,7 +37,8 @@ internal sealed class DisplayQueue<TPicture>
         TPicture? displaced = null;
         foreach (TPicture other in waiting)
         {
-            if (timing is { IsGiven: true, IsUneven: false } && 2 * Math.Abs(other.Timestamp - picture.Timestamp) < timing.Interval)
+            if (timing is { IsGiven: true, IsUneven: false }
+                && 2 * Math.Abs(other.Timestamp - picture.Timestamp) < timing.Interval)
             {
                 displaced = picture.IsStandIn ? picture : other.IsStandIn ? other : displaced;
             }

@@ -77,7 +77,8 @@ internal sealed class FrameRenderer(IFrameSink sink, RepairSettings settings, Su
         }
 
         FrameFacts drawn = facts with { TaintLevels = wholeTaint };
-        drawn = drawn with { UsesSubstream = substream?.Follow(own, lost: null, drawn, timing, isRepeated: !interpolates) == true };
+        drawn =
+            drawn with { UsesSubstream = substream?.Follow(own, lost: null, drawn, timing, isRepeated: !interpolates) == true };
         VideoFrame samples = interpolates || drawn.UsesSubstream ? own : SamplesOf(previous);
         line.Add(samples, whole, drawn with { ConcealmentTime = Stopwatch.GetElapsedTime(started) }, previous);
     }

@@ -3,7 +3,9 @@ using StreamConceal.Transport.Media;
 
 namespace StreamConceal.Pipeline.Repair.Sequencing;
 
-/// <summary>Learns a stream's frame interval, and gives a timestamp to each picture that has none, or one that is stuck.</summary>
+/// <summary>
+/// Learns a stream's frame interval, and gives a timestamp to each picture that has none, or one that is stuck.
+/// </summary>
 internal sealed class FrameClock
 {
     private const long DefaultInterval = AccessUnit.ClockRate / 25;
@@ -40,7 +42,8 @@ internal sealed class FrameClock
         state.HasReordered |= header.Type == 'B' || (header.FramesAfterPrevious < 0 && info.MaxPicturesLostBefore == 0);
         state.LastStamp = (info.Timestamp, state.LastStamp) switch
         {
-            (long given, long before) when !state.HasReordered && !header.IsField && !state.WasGuessed => KeepMoving(given, before, info),
+            (long given, long before) when !state.HasReordered && !header.IsField && !state.WasGuessed =>
+                KeepMoving(given, before, info),
             (long given, _) => given + state.Offset,
             (null, long before) when Timing.Reorders && header.FramesAfterPrevious is double frames =>
                 before + (long)(frames * Timing.Interval),

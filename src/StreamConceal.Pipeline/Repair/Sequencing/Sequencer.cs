@@ -77,7 +77,8 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
         }
 
         state.LostBeforeGuess = info.Timestamp is null && Timing.IsGiven ? info.MaxPicturesLostBefore : 0;
-        (state.HidesReordering, state.LeavesRoom) = (header.HidesReordering, header.FramesAfterPrevious > 1 && state.MayBeLost == 0);
+        (state.HidesReordering, state.LeavesRoom) = (header.HidesReordering, header.FramesAfterPrevious > 1
+            && state.MayBeLost == 0);
         PossibleLoss loss = info.FollowsRestart ? default : new(state.MayBeLost, info.LossIsInvisible);
         sequence.PlanStandIns(timestamp, loss, Timing, standIns);
         state.MayBeLost = 0;
@@ -138,7 +139,15 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
         for (int i = 0; i < standIns.Count; i++)
         {
             FrameFacts facts =
-                new() { Timestamp = standIns.TimestampOf(i), UnitIndex = -1, LastUnitIndex = -1, Type = '?', ArrivedAt = state.ArrivedAt };
+                new()
+                {
+                    Timestamp = standIns.TimestampOf(
+                    i),
+                    UnitIndex = -1,
+                    LastUnitIndex = -1,
+                    Type = '?',
+                    ArrivedAt = state.ArrivedAt
+                };
             Decode(standIns.UnitOf(i), new DecodeStep(facts, Timing, OffersMotion: false));
         }
 
@@ -187,7 +196,8 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
 
     private bool Refuses(in PictureHeader header)
     {
-        bool isTooLarge = (long)DamageMap.BlocksIn(header.Width) * DamageMap.BlocksIn(header.Height) > VideoDecoder.MaxMacroblocks;
+        bool isTooLarge =
+            (long)DamageMap.BlocksIn(header.Width) * DamageMap.BlocksIn(header.Height) > VideoDecoder.MaxMacroblocks;
         if (isTooLarge && !state.IsRefused)
         {
             log.PictureTooLarge(header.Width, header.Height, VideoDecoder.MaxMacroblocks);
@@ -228,7 +238,9 @@ internal sealed class Sequencer(ISequenceSink sink, RepairLog log)
         public int MayBeLost;
         public long LossUntil;
 
-        /// <summary>The latest picture lost its time in a gap, so the slots of this many may lie after the one that it got.</summary>
+        /// <summary>
+        /// The latest picture lost its time in a gap, so the slots of this many may lie after the one that it got.
+        /// </summary>
         public int LostBeforeGuess;
     }
 }

@@ -13,7 +13,9 @@ internal sealed class SubstreamAligner(List<SubstreamFrame> frames)
     /// <summary>An alignment is replaced by one with at most this share of its mismatch.</summary>
     private const float Better = 0.7f;
 
-    /// <summary>Two pictures are of one scene if their mismatch is under this share of their variance, or is mere noise.</summary>
+    /// <summary>
+    /// Two pictures are of one scene if their mismatch is under this share of their variance, or is mere noise.
+    /// </summary>
     private const float SameScene = 0.04f;
     private const float Noise = 4;
 
@@ -68,7 +70,9 @@ internal sealed class SubstreamAligner(List<SubstreamFrame> frames)
 
         search.Look(View);
         float present = At(timestamp, slack) is { } partner ? search.Mismatch(partner.Thumbnail) : usualMismatch;
-        bool searchesView = Offset is null || present > 4 * usualMismatch ? samples < SamplesToSettle || samples % 4 == 0 : samples < SamplesToSettle || samples % 64 == 0;
+        bool searchesView = Offset is null || present > 4 * usualMismatch
+            ? samples < SamplesToSettle || samples % 4 == 0
+            : samples < SamplesToSettle || samples % 64 == 0;
         (SubstreamFrame Frame, View View, float Mismatch) best = (frames[0], View, float.MaxValue);
         Picture picture = frames[^1].Samples.Picture;
         for (int way = -1; way < (searchesView ? 3 : 0); way++)
@@ -89,10 +93,13 @@ internal sealed class SubstreamAligner(List<SubstreamFrame> frames)
             }
         }
 
-        (best.View, best.Mismatch) = searchesView && best.Mismatch > Noise / 4 ? search.Refine(best.View, best.Frame.Thumbnail) : (best.View, best.Mismatch);
+        (best.View, best.Mismatch) = searchesView && best.Mismatch > Noise / 4
+            ? search.Refine(best.View, best.Frame.Thumbnail)
+            : (best.View, best.Mismatch);
         bool matches = best.Mismatch < Noise + (SameScene * search.Variance);
         bool replaces = matches && (Offset is null || best.Mismatch < Better * present);
-        bool hasChanged = replaces && (best.View != View || !(Math.Abs(best.Frame.Timestamp - timestamp - Offset ?? long.MaxValue) <= slack));
+        bool hasChanged = replaces
+            && (best.View != View || !(Math.Abs(best.Frame.Timestamp - timestamp - Offset ?? long.MaxValue) <= slack));
         (Offset, View) = replaces ? (best.Frame.Timestamp - timestamp, best.View) : (Offset, View);
         usualMismatch = replaces ? best.Mismatch : float.Lerp(usualMismatch, Math.Min(present, 2 * usualMismatch), 0.3f);
         samples = hasChanged ? 1 : samples + 1;

@@ -10,7 +10,9 @@ namespace StreamConceal.Pipeline.Repair.Substream;
 /// <summary>Puts a second stream to use for the main one's repair, for as long as it is seen to show the same.</summary>
 internal sealed class SubstreamGuide : IDisposable
 {
-    /// <summary>Frames from one look at a clean stream to the next. It is odd, so that a stream at half the rate is met.</summary>
+    /// <summary>
+    /// Frames from one look at a clean stream to the next. It is odd, so that a stream at half the rate is met.
+    /// </summary>
     private const int LookEvery = 7;
     private const int MostFrames = 150;
 
@@ -69,18 +71,23 @@ internal sealed class SubstreamGuide : IDisposable
         // At a lower rate, the next frame shows where things were heading.
         long reach = frames[^1].Duration / 2;
         SubstreamFrame? frame = Find(timestamp, timing.Interval / 2) ?? Find(timestamp + reach, Math.Min(reach, timing.Interval));
-        return frame is null || !IsTrusted ? null : motion.By(frame.Samples, (float)(frame.Timestamp - aligner.Offset!.Value - timestamp) / timing.Interval, mainSize);
+        return frame is null || !IsTrusted
+            ? null
+            : motion.By(frame.Samples, (float)(frame.Timestamp - aligner.Offset!.Value - timestamp) / timing.Interval, mainSize);
     }
 
     /// <summary>Whether it is worth trying <see cref="Follow"/> on a tainted frame before its turn.</summary>
-    public bool HasFrameFor(long timestamp, in FrameTiming timing) => aligner.Offset is not null && Find(timestamp, timing.Interval / 2) is not null;
+    public bool HasFrameFor(long timestamp, in FrameTiming timing) =>
+        aligner.Offset is not null && Find(timestamp, timing.Interval / 2) is not null;
 
     /// <summary>Learns from a frame, and corrects what is tainted of it. Returns whether that changed it.</summary>
     /// <param name="frame">At its coded size.</param>
     /// <param name="lost">Its holes; null if it was drawn.</param>
     /// <param name="facts">Its facts.</param>
     /// <param name="timing">The stream's.</param>
-    /// <param name="isRepeated">Whether it only repeats an earlier frame, so that any near one of the second stream is better.</param>
+    /// <param name="isRepeated">
+    /// Whether it only repeats an earlier frame, so that any near one of the second stream is better.
+    /// </param>
     public bool Follow(VideoFrame frame, DamageMap? lost, in FrameFacts facts, in FrameTiming timing, bool isRepeated = false)
     {
         if (!frame.IsYuv420 || frame.Visible() is not { Width: >= Guide.LeastSize, Height: >= Guide.LeastSize } visible)
@@ -107,7 +114,8 @@ internal sealed class SubstreamGuide : IDisposable
             }
         }
 
-        bool isWanted = ++sinceLook >= LookEvery || guide.Agrees is null || (IsTrusted && !main.Taint.IsEmpty), hasChanged = false;
+        bool isWanted = ++sinceLook >= LookEvery || guide.Agrees is null
+            || (IsTrusted && !main.Taint.IsEmpty), hasChanged = false;
         if ((IsTrusted && !main.Taint.IsEmpty ? Find(facts.Timestamp, slack) : aligner.At(facts.Timestamp, slack)) is { } partner)
         {
             lastMet = facts.Timestamp;
@@ -142,9 +150,11 @@ internal sealed class SubstreamGuide : IDisposable
     /// <summary>False if the second stream has begun anew.</summary>
     private bool Add(SubstreamFrame frame)
     {
-        bool goesOn = frames is not [.., var latest] || (frame.Timestamp > latest.Timestamp && frame.Samples.Picture.HasSizeOf(latest.Samples.Picture));
+        bool goesOn = frames is not [.., var latest]
+            || (frame.Timestamp > latest.Timestamp && frame.Samples.Picture.HasSizeOf(latest.Samples.Picture));
         unchanged = frames.Count > 0 && frame.Thumbnail.Cells.SequenceEqual(frames[^1].Thumbnail.Cells) ? unchanged + 1 : 0;
-        for (; frames.Count > 0 && (!goesOn || frames.Count >= MostFrames || frame.ArrivedAt - frames[0].ArrivedAt > Kept); frames.RemoveAt(0))
+        for (; frames.Count > 0
+            && (!goesOn || frames.Count >= MostFrames || frame.ArrivedAt - frames[0].ArrivedAt > Kept); frames.RemoveAt(0))
         {
             source.Return(frames[0]);
         }

@@ -72,7 +72,8 @@ internal sealed class GapPlanner
 
             // Where gaps are allowed, one is a loss only if the picture is predicted from it (§8.2.5.2).
             bool trustsNumbers = loss.MayBeUncounted
-                && (!header.Sequence.AllowsFrameNumberGaps || (header.FirstReferenceBack > 0 && header.FirstReferenceBack <= skipped));
+                && (!header.Sequence.AllowsFrameNumberGaps
+                || (header.FirstReferenceBack > 0 && header.FirstReferenceBack <= skipped));
             int limit = Math.Max(loss.MaxPictures, trustsNumbers ? Math.Min(skipped, StandIns.Most) : 0);
             if (limit > 0)
             {
@@ -105,7 +106,8 @@ internal sealed class GapPlanner
         pattern.CopyFrom(other.pattern);
         undecodable.Clear();
         undecodable.AddRange(other.undecodable);
-        (lastReference, latest, counter, idrsAreLongTerm) = (other.lastReference, other.latest, other.counter, other.idrsAreLongTerm);
+        (lastReference, latest, counter, idrsAreLongTerm) =
+            (other.lastReference, other.latest, other.counter, other.idrsAreLongTerm);
     }
 
     /// <summary>Counts the frames in the gap by their numbers, and stretches the interval so that time agrees.</summary>
@@ -123,7 +125,9 @@ internal sealed class GapPlanner
         return gap with { Slot = slot, FollowsIdr = followsIdr, Timing = gap.Timing with { Interval = interval, Newest = newest } };
     }
 
-    /// <summary>Where the picture stands after its IDR, if that is recent. A disposable picture has the next reference's number.</summary>
+    /// <summary>
+    /// Where the picture stands after its IDR, if that is recent. A disposable picture has the next reference's number.
+    /// </summary>
     private int FramesSinceIdr(in SliceHeader header) => header.Sequence.OrderType == 0
         ? header.OrderLsb / counter.OrderStep
         : ((header.FrameNumber - 1) * pattern.FramesPerReference) + (header.IsReference ? pattern.FramesPerReference : 1);
@@ -284,5 +288,6 @@ internal sealed class GapPlanner
     /// <param name="Plan">Receives the stand-ins.</param>
     /// <param name="FollowsIdr">Whether it hides an IDR, if that is settled already.</param>
     private readonly record struct Gap(
-        SliceHeader Header, long Timestamp, int Slot, int Skipped, int Limit, FrameTiming Timing, StandIns Plan, bool? FollowsIdr = null);
+        SliceHeader Header, long Timestamp, int Slot, int Skipped, int Limit, FrameTiming Timing, StandIns Plan,
+            bool? FollowsIdr = null);
 }

@@ -80,7 +80,8 @@ internal sealed class H264Syntax : VideoSyntax
     /// <summary>§8.1.</summary>
     public override string FormatParameters(IReadOnlyList<byte[]> parameterSets)
     {
-        byte[]? sequence = parameterSets.LastOrDefault(set => set.Length >= 4 && Describe(set).Kind == NalKind.SequenceParameterSet);
+        byte[]? sequence = parameterSets.LastOrDefault(set => set.Length >= 4
+            && Describe(set).Kind == NalKind.SequenceParameterSet);
         string sets = string.Join(',', parameterSets.Select(Convert.ToBase64String).Distinct());
         return "packetization-mode=1"
             + (sequence is null ? "" : $";profile-level-id={Convert.ToHexString(sequence, 1, 3)}")

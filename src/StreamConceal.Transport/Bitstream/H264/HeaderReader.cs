@@ -39,7 +39,9 @@ internal sealed class HeaderReader
                 && PictureParameterSet.TryParse(unit, out PictureParameterSet picture))
             {
                 pictureSets[picture.Id] = picture;
-                latestSetLength = sequenceSets[picture.SequenceSetId] is not null && unit.TryCopyTo(latestSet) ? unit.Length : latestSetLength;
+                latestSetLength = sequenceSets[picture.SequenceSetId] is not null && unit.TryCopyTo(latestSet)
+                    ? unit.Length
+                    : latestSetLength;
             }
         }
 

@@ -25,7 +25,9 @@ internal readonly record struct PictureParameterSet(
         return !bits.Failed;
     }
 
-    /// <summary>Writes a set again under another id, in Annex B form. The target must be twice as long, and 8 bytes more.</summary>
+    /// <summary>
+    /// Writes a set again under another id, in Annex B form. The target must be twice as long, and 8 bytes more.
+    /// </summary>
     public static int WriteCopy(ReadOnlySpan<byte> unit, int id, Span<byte> target)
     {
         AnnexBUnits.StartCode.CopyTo(target);

@@ -95,7 +95,8 @@ internal sealed class GapPlanner(PictureBuffer buffer)
             isLowest &= order < buffer.Held[i];
         }
 
-        return !header.Nal.IsLeading && (isLowest || buffer.Holds(order) || (header.Sequence.ReorderDepth == 0 && order < state.Order));
+        return !header.Nal.IsLeading
+            && (isLowest || buffer.Holds(order) || (header.Sequence.ReorderDepth == 0 && order < state.Order));
     }
 
     private bool LacksUsedPicture(in Gap gap)
@@ -171,8 +172,10 @@ internal sealed class GapPlanner(PictureBuffer buffer)
         foreach (int order in lost[Math.Max(0, count + gap.Plan.Count - StandIns.Most)..])
         {
             long distance = (long)order + shift - gap.Order;
-            long timestamp = !gap.Timing.IsGiven && !gap.Timing.Reorders ? Math.Max(state.Timestamp, gap.Timing.Newest) + gap.Timing.Interval
-                : isChain && order > fromOrder ? from + ((gap.Timestamp - from) * (order - fromOrder) / (gap.Order - shift - fromOrder))
+            long timestamp = !gap.Timing.IsGiven
+                && !gap.Timing.Reorders ? Math.Max(state.Timestamp, gap.Timing.Newest) + gap.Timing.Interval
+                : isChain
+                    && order > fromOrder ? from + ((gap.Timestamp - from) * (order - fromOrder) / (gap.Order - shift - fromOrder))
                 : gap.Timestamp + (distance * gap.Timing.Interval / state.Step);
             bool isCra = state.Seen.Slice.Type == NalUnitType.Cra && gap.Timing.Frames(timestamp - state.Seen.Timestamp) == 0;
             AddStandIn(gap, order + shift, Math.Max(timestamp, gap.Floor + 1), isCra ? NalUnitType.Cra : NalUnitType.TrailR);

@@ -72,7 +72,9 @@ internal sealed class H265PictureSequence : IPictureSequence
 
     public bool NoteUndecodable(long? timestamp, int headlessSliceHeader)
     {
-        NalHeader seen = state.Slice.IsSlice ? state.Slice : new NalHeader((byte)headlessSliceHeader, (byte)(headlessSliceHeader >> 8));
+        NalHeader seen = state.Slice.IsSlice
+            ? state.Slice
+            : new NalHeader((byte)headlessSliceHeader, (byte)(headlessSliceHeader >> 8));
         bool wasSent = seen.IsSlice && !(seen.IsSkippedLeading && state.SkipsLeading);
         state.SkipsLeading &= !wasSent || seen.IsLeading;
         if (wasSent && timestamp is long known)
