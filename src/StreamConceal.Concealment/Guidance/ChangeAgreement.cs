@@ -76,7 +76,8 @@ internal sealed class ChangeAgreement
         wasReliable.Resize(luma.Cells.Columns, luma.Cells.Rows);
         for (int index = 0; index < wasReliable.Cells.Length; index++)
         {
-            wasReliable.Cells[index] = luma.Cells.Cells[index].OwnTaint == 0;
+            // After an outage the decoder goes on from its last reference, and not from the frame that was shown.
+            wasReliable.Cells[index] = luma.Cells.Cells[index] is { OwnTaint: 0, IsLost: false };
         }
 
         hasEarlier = true;

@@ -35,9 +35,9 @@ public sealed class EvaluateCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("--pattern", "random")]
-    [InlineData("--loss", "30%")]
-    public void An_odd_sized_clip_gives_a_page_that_holds_its_charts_and_pictures(string flag, string value)
+    [InlineData("--pattern", "random", "original damaged FFmpeg DMVE adaptive")]
+    [InlineData("--loss", "30%", "original damaged FFmpeg adaptive")]
+    public void An_odd_sized_clip_gives_a_page_that_holds_its_charts_and_pictures(string flag, string value, string names)
     {
         Programs.Ffmpeg("-i", Clip, "-vf", "scale=97:65", "-frames:v", 12, folder["odd.y4m"]);
 
@@ -46,8 +46,8 @@ public sealed class EvaluateCommandTests : IDisposable
         string page = File.ReadAllText(folder["page.html"]);
         Assert.Equal(2, Regex.Count(page, "<svg "));
         Assert.Equal(
-            ["original", "damaged", "FFmpeg", "adaptive"],
-            Regex.Matches(page, @"<img alt=""(\w+)").Take(4).Select(match => match.Groups[1].Value));
+            names.Split(' '),
+            Regex.Matches(page, @"<img alt=""(\w+)").Select(match => match.Groups[1].Value).Distinct());
         Assert.DoesNotMatch(@"(src|href)=""(?!data:)", page);
     }
 

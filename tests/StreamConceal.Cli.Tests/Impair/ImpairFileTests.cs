@@ -85,7 +85,7 @@ public sealed class ImpairFileTests : IDisposable
     [InlineData("IN -o LINK -y", 2, "is the input")]
     [InlineData("IN -o OUT --write-trace OUT", 2, "named twice")]
     [InlineData("IN -o OUT --loop 2", 2, "--loop needs a video file")]
-    [InlineData("IN -o OUT.mp4", 2, ".pcap")]
+    [InlineData("IN -o OUT.xyz", 2, ".pcap")]
     [InlineData("IN", 2, "-o")]
     [InlineData("IN -o OUT --port 9", 1, "port 9")]
     [InlineData("OUT.missing.pcap -o OUT", 1, "missing.pcap")]

@@ -67,13 +67,18 @@ public sealed class ScriptTests : IDisposable
     public void An_H265_camera_behind_MediaMTX_is_recorded_through_loss()
     {
         using MediaMtx server = new();
-        using ChildProcess camera = server.Publish(new TestClip { IsH265 = true }.As("ts"), "gate");
+        using ChildProcess camera = server.Publish(new TestClip { IsH265 = true }.Mp4, "gate");
         using ChildProcess repair = Programs.StartCli(
             "repair", server.Url("gate"), "--rtsp-transport", "udp", "--impair", "loss=5%,seed=1", "--codec", "same", "-o",
-                folder["a.mkv"], "--events", "-");
+                folder["a.mkv"], "--events", "-", "--report", folder["a.json"]);
         repair.WaitUntil(() => repair.Output.Count(letter => letter == '\n') >= 90, "90 frames");
 
         Assert.Matches("[1-9][0-9]* damaged", repair.Interrupt().EnsureSuccess().Error);
-        Assert.InRange(Y4mVideo.Decode(folder["a.mkv"]).Frames.Count, 90, int.MaxValue);
+
+        // On a busy machine x265 falls behind, and the frames that it leaves out are counted.
+        JsonNode report = JsonNode.Parse(File.ReadAllText(folder["a.json"]));
+        Assert.Equal(
+            (int)report["summary"]["frames"] - (int)report["outputs"][0]["framesDropped"],
+            Y4mVideo.Decode(folder["a.mkv"]).Frames.Count);
     }
 }

@@ -19,7 +19,7 @@ public sealed class WatchedService : IDisposable
         {
             [Awkward] = new { Input = Rtp(port), Impair = "loss=10%,seed=1" },
             ["silent"] = new { Input = Rtp(FreePort.Udp()) },
-            ["file"] = new { Input = cutAtTheEnd },
+            ["file"] = new { Input = cutAtTheEnd, Outputs = "null" },
         };
         Service = new RunningService(new { Http = new { AllowedHosts = "video.example", MaxViewers = 2 }, Streams = streams });
         sender = StartSender(port);

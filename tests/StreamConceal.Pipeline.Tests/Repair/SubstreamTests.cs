@@ -39,7 +39,7 @@ public sealed class SubstreamTests : IDisposable
         (TestStream stream, Y4mVideo guided) = Repair(Fixed, Network, Substream(Fixed, filter));
 
         Assert.NotEqual(SubstreamState.Aligned, stream.Statistics.Substream);
-        Assert.NotEqual(0, stream.Log.Count(complaint));
+        Assert.Contains(complaint, string.Join('\n', stream.Log.Lines.Where(line => line.Contains("substream"))));
         Assert.Equal(stream.Log.Lines.Distinct(), stream.Log.Lines);
         Assert.InRange(Damaged(guided, Fixed) - Damaged(Repair(Fixed, Network, null).Video, Fixed), -0.1, 0.1);
     }
@@ -63,7 +63,7 @@ public sealed class SubstreamTests : IDisposable
     {
         using MediaMtx server = new();
         Programs.Ffmpeg("-stream_loop", 15, "-i", Pan.Mp4, "-vf", "scroll=h=0.001", "-g", 15, "-bf", 0, "-preset", "ultrafast",
-            folder["long.ts"]);
+            "-c:v", "libx264", folder["long.ts"]);
         using ChildProcess camera = Programs.StartFfmpeg(
             "-re", "-i", folder["long.ts"], "-c", "copy", "-f", "rtsp", "-rtsp_transport", "tcp", server.Url("main"),
             "-ss", 1, "-s", "160x96", "-g", 20, "-c:v", "libx264", "-preset", "ultrafast", "-tune", "zerolatency", "-f", "rtsp",

@@ -112,7 +112,8 @@ public sealed class CarrierTests : IDisposable
         Assert.Contains("Digest ", authenticator.Authorize("PLAY", "rtsp://camera/"));
     }
 
-    private static byte[] ProgramStream(TestClip clip) => Programs.Ffmpeg("-i", clip.Mp4, "-c", "copy", "-f", "vob", "-").Output;
+    private static byte[] ProgramStream(TestClip clip) =>
+        Programs.Ffmpeg("-i", clip.As("ts"), "-c", "copy", "-f", "vob", "-").Output;
 
     private static List<WirePacket> InRtp(byte[] stream) =>
         stream.Chunk(1024).Select((payload, index) => new WirePacket(payload, index)).Numbered();

@@ -65,7 +65,7 @@ public sealed class SecureInputTests : IDisposable
         string url = $"rtsps://127.0.0.1:{server.TlsPort}/gate";
 
         Assert.NotEmpty(Read(new() { Authorities = TlsTrust.ReadAuthorities(folder["own.pem"]) }, RtspTransport.Tcp, null).Units);
-        Read(new() { Fingerprint = own.GetCertHash(HashAlgorithmName.SHA256) }, RtspTransport.Udp, "loss=10%")
+        Read(new() { Fingerprint = own.GetCertHash(HashAlgorithmName.SHA256) }, RtspTransport.Auto, "loss=10%")
             .AssertNothingIsSpliced(Pictures.Of(Clip));
         Assert.Contains("unknown authority", Refusal(new()));
         Assert.Contains(

@@ -53,8 +53,14 @@ internal sealed class SubstreamAligner(List<SubstreamFrame> frames)
     }
 
     /// <summary>Takes a main frame without holes. Returns whether the alignment has changed.</summary>
-    public bool Sample(Plane luma, in FrameFacts facts, long slack)
+    public bool Sample(Plane luma, in FrameFacts facts, long slack, bool disagrees)
     {
+        // Under a pan, a wrong time with a shifted crop fits the thumbnails well enough to stay, so the search starts again.
+        if (disagrees && samples >= SamplesToSettle)
+        {
+            (Offset, View, samples) = (null, View.Whole, 0);
+        }
+
         bool hasChanged = Judge(slack);
         search.SetMain(luma);
         sample = (facts.Timestamp, facts.ArrivedAt);

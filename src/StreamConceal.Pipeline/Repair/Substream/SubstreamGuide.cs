@@ -105,10 +105,11 @@ internal sealed class SubstreamGuide : IDisposable
 
         long slack = isRepeated && frames.Count > 0 ? frames[^1].Duration : timing.Interval / 2;
         int interval = aligner.IsSettling ? 3 : LookEvery;
+        sinceSample = lost is null ? 0 : sinceSample;
         if (++sinceSample >= interval && 4 * facts.MacroblocksConcealed <= (sinceSample > 2 * interval ? facts.Macroblocks : 0))
         {
             sinceSample = 0;
-            if (aligner.Sample(main.Picture.Luma, facts, slack))
+            if (aligner.Sample(main.Picture.Luma, facts, slack, disagrees: guide.Agrees == false))
             {
                 guide.Reset(aligner.View);
             }
@@ -170,10 +171,11 @@ internal sealed class SubstreamGuide : IDisposable
 
     private void Judge(long timestamp)
     {
+        bool meets = timestamp - lastMet < Patience / 2;
         SubstreamState state = frames is not [.., var latest] || now - latest.ReadyAt > Kept / 2 ? SubstreamState.Silent
-            : aligner.Offset is not null && !(timestamp - lastMet < Patience / 2) ? SubstreamState.Late
-            : IsTrusted ? SubstreamState.Aligned
-            : aligner.Offset is not null && guide.Agrees is null ? SubstreamState.Aligning
+            : aligner.Offset is not null && !meets && unchanged <= 3 ? SubstreamState.Late
+            : IsTrusted && meets ? SubstreamState.Aligned
+            : aligner.Offset is not null && guide.Agrees is null && meets ? SubstreamState.Aligning
             : unchanged > 3 ? SubstreamState.Frozen
             : SubstreamState.Mismatched;
         lastSettled = state is SubstreamState.Aligned or SubstreamState.Aligning || named == 0 ? timestamp : lastSettled;
