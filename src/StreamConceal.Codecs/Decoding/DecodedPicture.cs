@@ -83,6 +83,7 @@ internal sealed unsafe class DecodedPicture : IDisposable
         Clear();
         picture = handed;
         Frame.Share(handed->Frame);
+        Frame.PadToMacroblocks();
     }
 
     private static H265MotionTable MotionOf(H265HookPicture* picture) => new(

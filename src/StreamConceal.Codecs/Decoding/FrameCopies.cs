@@ -53,6 +53,40 @@ internal static unsafe class FrameCopies
     public static Picture Visible(this VideoFrame coded) =>
         coded.Picture.Crop(coded.Width - (int)coded.Handle->crop_right, coded.Height - (int)coded.Handle->crop_bottom);
 
+    /// <summary>
+    /// An H.265 picture can end within a macroblock, as 1080 lines do, but the stages that follow drift need whole ones.
+    /// The decoder's buffer has room for them, so its edges are repeated there and cropped off again, as in H.264.
+    /// </summary>
+    public static void PadToMacroblocks(this VideoFrame coded)
+    {
+        AVFrame* frame = coded.Handle;
+        (int right, int bottom) = (-frame->width & 15, -frame->height & 15);
+        if (!coded.IsYuv420 || right + bottom == 0)
+        {
+            return;
+        }
+
+        for (uint plane = 0; plane < 3; plane++)
+        {
+            int shift = plane == 0 ? 0 : 1;
+            (int width, int height, int wider) = (frame->width >> shift, frame->height >> shift, right >> shift);
+            for (int y = 0; y < height && wider > 0; y++)
+            {
+                Line(frame, plane, y, width, wider).Fill(Line(frame, plane, y, width - 1, 1)[0]);
+            }
+
+            for (int y = height; y < height + (bottom >> shift); y++)
+            {
+                Line(frame, plane, height - 1, 0, width + wider).CopyTo(Line(frame, plane, y, 0, width + wider));
+            }
+        }
+
+        frame->width += right;
+        frame->height += bottom;
+        frame->crop_right += (uint)right;
+        frame->crop_bottom += (uint)bottom;
+    }
+
     /// <summary>Fills the lost macroblocks from the same place in <paramref name="source"/>, or with grey without one.</summary>
     public static void CopyLostBlocks(this DecodedPicture picture, VideoFrame? source)
     {

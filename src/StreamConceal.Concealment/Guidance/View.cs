@@ -15,5 +15,6 @@ internal readonly record struct View(float Left, float Top, float Width, float H
         (Span(-Left / Width, (1 - Left) / Width, columns), Span(-Top / Height, (1 - Top) / Height, rows));
 
     private static Range Span(float from, float to, int count) =>
-        (int)Math.Clamp(MathF.Ceiling((from * count) - 0.25f), 0, count)..(int)Math.Clamp(MathF.Floor((to * count) + 0.25f), 0, count);
+        (int)Math.Clamp(MathF.Ceiling((from * count) - 0.25f), 0, count)
+            ..(int)Math.Clamp(MathF.Floor((to * count) + 0.25f), 0, count);
 }

@@ -1,3 +1,5 @@
+using StreamConceal.Concealment;
+using StreamConceal.Pipeline.Repair;
 using StreamConceal.Pipeline.Tests.Session;
 using StreamConceal.Testing;
 using StreamConceal.Transport.Sending;
@@ -28,6 +30,7 @@ public sealed class EncoderMatrixTests
         ["x265, B-pyramid"] = Reordered with { IsH265 = true },
         ["x265, open GOP"] = Reordered with { IsH265 = true, X265 = "open-gop=1" },
         ["x265, temporal layers"] = Reordered with { IsH265 = true, X265 = "temporal-layers=1:ctu=16" },
+        ["x265, half macroblocks"] = Plain with { IsH265 = true, Width = 168, Height = 136 },
         ["x265, 10 bits"] = Plain with { IsH265 = true, IsDeep = true, X265 = "ctu=64" },
     };
 
@@ -109,6 +112,29 @@ public sealed class EncoderMatrixTests
 
         Assert.True(ours.Facts.Count(facts => facts.UnitIndex < 0) < clip.KeyInterval);
         Assert.True(ours.Psnr(clip.Decoded, ..70) > plain.Psnr(clip.Decoded, ..70), $"{ours.Psnr(clip.Decoded, ..70)} dB");
+    }
+
+    [Theory]
+    [InlineData(true, Sender.Camera)]
+    [InlineData(true, Sender.Broadcast)]
+    [InlineData(false, Sender.Broadcast)]
+    public void An_H265_picture_that_ends_within_macroblocks_passes_every_stage(bool isFixed, Sender sender)
+    {
+        TestClip clip = Clips["x265, half macroblocks"] with { IsFixed = isFixed, Sender = sender, KeyInterval = 60 };
+        RepairSettings[] ways =
+        [
+            new() { Preset = ConcealmentPreset.Best, LookAhead = 10 },
+            new() { Preset = ConcealmentPreset.Fast },
+            new() { Method = RepairMethod.Paper },
+            new() { Method = RepairMethod.Ffmpeg },
+        ];
+
+        Assert.All(ways, settings =>
+        {
+            RepairRun run = new(clip.ToRtp().Through("loss=8%,seed=1", from: 0.3, until: 0.7), settings);
+            Assert.Equal(clip.Frames, run.Frames.Count);
+            Assert.Contains(run.Facts, facts => facts.MacroblocksConcealed > 0);
+        });
     }
 
     private static DatagramRecording FeedOf(TestClip clip, bool inMpegTs) => inMpegTs ? clip.ToMpegTs() : clip.ToRtp();
