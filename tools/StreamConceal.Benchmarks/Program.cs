@@ -10,6 +10,8 @@ OrderedDictionary<string, Func<Bench, IEnumerable<Figure>>> groups = new()
 {
     ["clean"] = CpuCost.WithoutLoss,
     ["loss"] = CpuCost.WithLoss,
+    ["h265"] = CpuCost.H265,
+    ["late"] = bench => CpuCost.LatePackets(bench).Concat(Latency.WithLatePackets(bench)),
     ["yardstick"] = Yardstick.FastPreset,
     ["kernels"] = KernelFigures.Measure,
     ["latency"] = Latency.Measure,

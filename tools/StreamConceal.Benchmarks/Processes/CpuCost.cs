@@ -29,6 +29,25 @@ internal static class CpuCost
         }
     }
 
+    public static IEnumerable<Figure> H265(Bench bench)
+    {
+        Feed feed = new(1080) { Sender = FeedSender.Camera265 };
+        Usage[] usage = bench.Compare(
+            Bench.Decode(bench.Footage.Stream(feed)),
+            bench.Repair(bench.Footage.Capture(feed), "-o", "null"),
+            bench.Repair(bench.Footage.Capture(feed.Lossy), "-o", "null"));
+        yield return usage[1].Over(usage[0], "1080p `camera265` without loss: CPU time ÷ FFmpeg's", 1.1);
+        yield return usage[2].Over(usage[0], "the same at 2% loss", 2);
+    }
+
+    public static IEnumerable<Figure> LatePackets(Bench bench)
+    {
+        string capture = bench.Footage.Capture(new Feed(720).Late);
+        Usage[] usage =
+            bench.Compare(bench.Repair(capture, "-o", "null", "--repair-window", "0"), bench.Repair(capture, "-o", "null"));
+        yield return usage[1].Over(usage[0], "720p, 2% late: CPU time ÷ that with `--repair-window 0`", 1.5);
+    }
+
     public static IEnumerable<Figure> Passthrough(Bench bench)
     {
         using TempFolder folder = new();
@@ -36,7 +55,7 @@ internal static class CpuCost
         Usage[] usage = bench.Compare(
             Bench.Decode(bench.Footage.Stream(feed)),
             bench.Repair(bench.Footage.Capture(feed), "-o", folder["out.ts"], "--passthrough"));
-        yield return usage[1].Over(usage[0], "1080p without loss, `--passthrough` to `.ts`: CPU time ÷ FFmpeg's decoding", 1.3);
+        yield return usage[1].Over(usage[0], "1080p without loss, `--passthrough` to `.ts`: CPU time ÷ FFmpeg's decoding", 0.1);
     }
 
     public static IEnumerable<Figure> Scaling(Bench bench)

@@ -19,4 +19,6 @@ internal sealed record Feed(int Height)
     public string Network { get; init; } = "loss=0%";
 
     public Feed Lossy => this with { Network = "loss=2%" };
+
+    public Feed Late => this with { Network = "late=2%" };
 }

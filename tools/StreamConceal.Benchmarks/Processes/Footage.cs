@@ -4,6 +4,7 @@ using StreamConceal.Codecs.Files;
 using StreamConceal.Evaluation.Feeds;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Testing;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Benchmarks.Processes;
@@ -37,7 +38,8 @@ internal sealed class Footage(FileInfo? video, string cache) : IDisposable
     public DatagramRecording Sent(Feed feed)
     {
         DatagramRecording sent = new();
-        RtpPacketizer packetizer = new(new RtpSenderSettings(), sent);
+        RtpPacketizer packetizer =
+            new(new RtpSenderSettings { Codec = feed.Sender.IsH265 ? VideoCodec.H265 : VideoCodec.H264 }, sent);
         using CodedFileReader file = CodedFileReader.Open(Stream(feed));
         for (long index = 0; file.Read(out FilePacket packet); index++)
         {
@@ -74,12 +76,15 @@ internal sealed class Footage(FileInfo? video, string cache) : IDisposable
 
     private string Loop(Feed feed)
     {
+        string options = $"{feed.Sender.Options}:scenecut=0";
         object[] arguments =
         [
             .. Input, "-an",
             "-vf", $"trim=end_frame=60,scale={feed.Width}:{feed.Height},format=yuv420p,split[a][b];[b]reverse[r];[a][r]concat",
-            "-c:v", "libx264", "-preset", "veryfast", "-crf", 22, "-profile:v", feed.Sender.Profile,
-            "-x264-params", $"{feed.Sender.Options}:scenecut=0:threads=2:cpu-independent=1",
+            "-preset", "veryfast", "-profile:v", feed.Sender.Profile,
+            .. feed.Sender.IsH265
+                ? (object[])["-c:v", "libx265", "-crf", 24, "-x265-params", $"{options}:log-level=error"]
+                : ["-c:v", "libx264", "-crf", 22, "-x264-params", $"{options}:threads=2:cpu-independent=1"],
         ];
         byte[] recipe = Encoding.UTF8.GetBytes($"{string.Join(' ', arguments)} {video?.LastWriteTimeUtc.Ticks}");
         string path = Path.Combine(

@@ -38,6 +38,22 @@ internal static partial class Latency
         }
     }
 
+    public static IEnumerable<Figure> WithLatePackets(Bench bench)
+    {
+        Feed feed = new Feed(720) { Frames = LeadIn + Timed + LeadOut }.Late;
+        (double without, double rewinding) = (Percentile99("0"), Percentile99("1s"));
+        yield return Figure.AtMost(
+            "720p30 live, 2% late: rise of the delay's 99th percentile over `--repair-window 0`",
+            rewinding - without,
+            Math.Round(Feed.Interval.TotalMilliseconds, 1),
+            " ms",
+            $"{rewinding:F0} ms − {without:F0} ms");
+
+        double Percentile99(string window) => Run(bench, feed, port => new(
+            bench.Repair($"rtp://127.0.0.1:{port}", "-o", "-", "--repair-window", window),
+            output => WatchedProcess.Y4mFrames(output, feed))).Percentile99;
+    }
+
     private static Delays Run(Bench bench, Feed feed, Func<int, WatchedProcess> start)
     {
         TimeSpan[] due = [.. LossyFeed.FramesIn(bench.Footage.Sent(feed)).Select(frame => frame.Last().Time)];
