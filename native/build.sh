@@ -7,7 +7,7 @@ set -euo pipefail
 . "$(dirname "$0")/../scripts/common.sh"
 
 read -r -a flags <<<"$(grep -v '^#' "$root/native/configure.flags" | tr '\n' ' ')"
-link=$root/artifacts/native
+link=$root/artifacts/native$cross
 case "${1:-}" in
   "") ;;
   --asan)
@@ -17,8 +17,14 @@ case "${1:-}" in
   *) fail "usage: native/build.sh [--asan]" ;;
 esac
 
-# Hardware encoders, where their headers exist.
 need_ffmpeg_build_packages
+if [ -n "$cross" ]; then
+  export PKG_CONFIG_SYSROOT_DIR=$sysroot PKG_CONFIG_LIBDIR=$sysroot/usr/lib/aarch64-linux-gnu/pkgconfig
+  flags+=(--enable-cross-compile --arch=aarch64 --target-os=linux --cross-prefix=aarch64-linux-gnu- --pkg-config=pkg-config
+    "--sysroot=$sysroot")
+fi
+
+# Hardware encoders, where their headers exist.
 if [ -f /usr/include/linux/videodev2.h ]; then flags+=(--enable-v4l2-m2m '--enable-encoder=h264_v4l2m2m,hevc_v4l2m2m'); fi
 if pkg-config --exists libva libva-drm; then flags+=(--enable-vaapi '--enable-encoder=h264_vaapi,hevc_vaapi'); fi
 
@@ -34,6 +40,16 @@ compile() {
   make -C "$work" DESTDIR="$work/installed" install-libs
 }
 
+# Prints what ldd does, for a library of either processor.
+dependencies() {
+  if [ -z "$cross" ]; then
+    LD_LIBRARY_PATH=$(dirname "$1") ldd "$1"
+  else
+    qemu-aarch64 -L "$sysroot" "$sysroot/lib/ld-linux-aarch64.so.1" --list \
+      --library-path "$(dirname "$1"):$sysroot/usr/lib/aarch64-linux-gnu" "$1"
+  fi
+}
+
 # One flat folder that works anywhere: FFmpeg, and the libraries that a system may lack.
 bundle() {
   local work=$1 folder=$1/bundle library
@@ -41,14 +57,14 @@ bundle() {
   for library in "$work"/installed/lib/lib*.so.*; do
     if [[ $library =~ \.so\.[0-9]+$ ]]; then cp -L "$library" "$folder/"; fi
   done
-  LD_LIBRARY_PATH=$folder ldd "$folder"/libavformat.so.* | awk '/libx26[45]|libnuma|libsrt|libva|libdrm/ { print $3 }' | xargs cp -L -t "$folder"
+  dependencies "$folder"/libavformat.so.* | awk '/libx26[45]|libnuma|libsrt|libva|libdrm/ { print $3 }' | xargs cp -L -t "$folder"
   # shellcheck disable=SC2016,SC2046 # the loader expands it, and libva may be absent
   patchelf --set-rpath '$ORIGIN' "$folder"/libav*.so.* "$folder"/libsw*.so.* "$folder"/libx265.so.* $(compgen -G "$folder/libva*")
   mv "$folder" "$target"
 }
 
 tarball=$("$root/native/fetch-source.sh")
-key=$({ uname -m && echo "${flags[*]}" && cat "$tarball" "${patches[@]}"; } | sha256sum | cut -c1-16)
+key=$({ echo "$arch" && echo "${flags[*]}" && cat "$tarball" "${patches[@]}"; } | sha256sum | cut -c1-16)
 target=$cache/ffmpeg-$key
 
 mkdir -p "$cache"

@@ -3,7 +3,12 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 cache=${STREAMCONCEAL_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/streamconceal}
-export root cache
+# STREAMCONCEAL_ARCH=aarch64 builds for 64-bit ARM on another processor. What is built then has this suffix.
+arch=${STREAMCONCEAL_ARCH:-$(uname -m)}
+cross=
+if [ "$arch" != "$(uname -m)" ]; then cross=-$arch; fi
+sysroot=$cache/sysroot$cross
+export root cache arch cross sysroot
 # Idle MSBuild nodes would outlive the script.
 export DOTNET_NOLOGO=1 MSBUILDDISABLENODEREUSE=1 MSBUILDTERMINALLOGGER=off
 
@@ -50,6 +55,29 @@ need_packages() {
 }
 
 need_ffmpeg_build_packages() {
-  need_packages gcc libc6-dev make nasm patch patchelf pkg-config xz-utils libx264-dev libx265-dev libsrt-openssl-dev libssl-dev \
-    libva-dev zlib1g-dev
+  local libraries=(libc6-dev libx264-dev libx265-dev libsrt-openssl-dev libssl-dev libva-dev zlib1g-dev)
+  need_packages gcc make nasm patch patchelf pkg-config xz-utils "${libraries[@]}"
+  if [ -n "$cross" ]; then need_sysroot "${libraries[@]}"; fi
+}
+
+# Unpacks the ARM builds of these packages into a folder, which leaves the system's own packages alone.
+need_sysroot() {
+  [ "$arch" = aarch64 ] || fail "STREAMCONCEAL_ARCH is '$arch', but only aarch64 can be built on another processor"
+  need_packages gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+  [ ! -d "$sysroot" ] || return 0
+  say "Unpacking Debian's ARM libraries into $sysroot"
+  local work=$sysroot.part package
+  rm -rf "$work"
+  mkdir -p "$work"/{lists/partial,cache/archives/partial,root}
+  : >"$work/status"
+  local apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o "Dir::State::lists=$work/lists"
+    -o "Dir::State::status=$work/status" -o "Dir::Cache=$work/cache" -o "APT::Sandbox::User=$(id -un)" -o Debug::NoLocking=1)
+  "${apt[@]}" update
+  "${apt[@]}" install -y --download-only --no-install-recommends "$@" >/dev/null
+  for package in "$work"/cache/archives/*.deb; do dpkg-deb -x "$package" "$work/root"; done
+  mv "$work/root" "$sysroot"
+  rm -rf "$work"
+  find "$sysroot" -type l -lname '/*' -printf '%l\0%p\0' | while IFS= read -r -d '' to && IFS= read -r -d '' link; do
+    ln -sfnr "$sysroot$to" "$link"
+  done
 }

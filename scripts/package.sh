@@ -6,18 +6,18 @@ set -euo pipefail
 cd "$root"
 umask 022
 
-packages=$root/artifacts/packages
+packages=$root/artifacts/packages$cross
 stage=$root/artifacts/work/stage
 
 copy_program() {
   mkdir -p "$1"
-  cp -rL artifacts/streamconceal/. "$1"
+  cp -rL "artifacts/streamconceal$cross/." "$1"
   chmod -R u=rwX,go=rX "$1"
 }
 
 make_tarball() {
   local name
-  name=streamconceal-$version-linux-$(uname -m)
+  name=streamconceal-$version-linux-$arch
   copy_program "$stage/$name"
   cp -r LICENSE docs packaging/streamconceal.service "$stage/$name"
   cp packaging/streamconceal.json "$stage/$name/streamconceal.sample.json"
@@ -25,7 +25,8 @@ make_tarball() {
 }
 
 make_deb() {
-  local tree=$stage/deb script
+  local tree=$stage/deb script debian_arch=amd64
+  if [ "$arch" = aarch64 ]; then debian_arch=arm64; fi
   copy_program "$tree/usr/lib/streamconceal"
   mkdir -p "$tree"/{DEBIAN,usr/bin,usr/share/doc}
   ln -s ../lib/streamconceal/streamconceal "$tree/usr/bin/streamconceal"
@@ -36,7 +37,7 @@ make_deb() {
 
   echo /etc/streamconceal/streamconceal.json >"$tree/DEBIAN/conffiles"
   for script in postinst prerm postrm; do install -m 755 "packaging/debian/$script.sh" "$tree/DEBIAN/$script"; done
-  sed -e "s/@VERSION@/${version/-/\~}/" -e "s/@ARCHITECTURE@/$(dpkg --print-architecture)/" \
+  sed -e "s/@VERSION@/${version/-/\~}/" -e "s/@ARCHITECTURE@/$debian_arch/" \
     -e "s/@SIZE@/$(du -sk "$tree" | cut -f1)/" -e "s/@LIBC@/$(getconf GNU_LIBC_VERSION | cut -d' ' -f2)/" \
     packaging/debian/control >"$tree/DEBIAN/control"
   dpkg-deb --root-owner-group -Zgzip --build "$tree" "$packages" >/dev/null
@@ -61,6 +62,6 @@ version=$(dotnet msbuild src/StreamConceal.Cli -getProperty:Version)
 say "Packing version $version"
 make_tarball
 if command -v dpkg-deb >/dev/null; then make_deb; else say "No .deb: this machine has no dpkg-deb"; fi
-make_nuget_packages
+if [ -z "$cross" ]; then make_nuget_packages; fi
 rm -rf "$stage"
 (cd "$packages" && sums=$(sha256sum -- *) && echo "$sums" >SHA256SUMS && du -h -- "$packages"/*)

@@ -5,14 +5,19 @@ set -euo pipefail
 . "$(dirname "$0")/common.sh"
 cd "$root"
 
-work=$root/artifacts/work/aot
+work=$root/artifacts/work/aot$cross
 stage=$work/stage
+built=$root/artifacts/streamconceal$cross
+target=(--use-current-runtime)
+if [ -n "$cross" ]; then
+  target=(-r linux-arm64 -p:CppCompilerAndLinker=aarch64-linux-gnu-gcc -p:ObjCopyName=aarch64-linux-gnu-objcopy)
+fi
 
 # compile NAME INSTRUCTION_SET: each set keeps its own intermediate files, apart from the others' and the tests'.
 compile() {
   say "Compiling to native code for $2"
-  dotnet publish src/StreamConceal.Cli -c Release -v:q --use-current-runtime -p:PublishAot=true -p:IlcInstructionSet="$2" \
-    -p:NativeIntermediateOutputPath="$work/$2/" -p:NativeOutputPath="$work/$2/" \
+  dotnet publish src/StreamConceal.Cli -c Release -v:q "${target[@]}" -p:PublishAot=true -p:IlcInstructionSet="$2" \
+    -p:NativeIntermediateOutputPath="$work/$2/" -p:NativeOutputPath="$work/$2/" -p:NativeFolder="$root/artifacts/native$cross" \
     -p:RunAnalyzers=false --artifacts-path "$work" -o "$stage" >&2
   if [ "$1" != streamconceal ]; then mv "$stage/streamconceal" "$stage/$1"; fi
 }
@@ -38,17 +43,17 @@ case "$*" in
   --portable) portable=true ;;
   *) fail "usage: ./build.sh publish [--portable]" ;;
 esac
-[ -d artifacts/native ] || fail "artifacts/native is missing; run ./build.sh"
+[ -d "artifacts/native$cross" ] || fail "artifacts/native$cross is missing; run ./build.sh"
 need_dotnet
 need_packages gcc libc6-dev
 
 # The launcher would prefer a program that an earlier build left behind.
 rm -rf "$stage"
-case $(uname -m) in
+case $arch in
   x86_64) compile_x86_64 ;;
   aarch64) compile streamconceal armv8-a ;;
-  *) fail "only x86-64 and 64-bit ARM are supported, not $(uname -m)" ;;
+  *) fail "only x86-64 and 64-bit ARM are supported, not $arch" ;;
 esac
-rm -rf artifacts/streamconceal
-mv "$stage" artifacts/streamconceal
-say "Built $root/artifacts/streamconceal/streamconceal"
+rm -rf "$built"
+mv "$stage" "$built"
+say "Built $built/streamconceal"

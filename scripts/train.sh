@@ -4,7 +4,7 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 . "$(dirname "$0")/common.sh"
 
-footage=$cache/footage
+footage=$cache/training-footage
 case ${1:-} in
   background) weights=Background/background.weights rounds=70 ;;
   backward) weights=Backward/Model/backward.weights rounds=150 ;;
@@ -14,18 +14,15 @@ case ${1:-} in
     ;;
 esac
 
-# Of Debian 12. No clip that docs/method.md gives figures for may be among them.
-packages=(forensics-samples-files lomiri-wallpapers-16.04 mate-backgrounds node-opencv opencv-doc pd-extendedview
-  python-kivy-examples python3-imageio renpy-demo visp-images-data)
+# Of Debian 12, and only what its copyright files put under BSD, MIT, Apache, CC0 or CC BY; docs/licensing.md gives the credits.
+# No clip that docs/method.md gives figures for may be among them.
+packages=(lomiri-wallpapers-16.04 node-opencv opencv-doc python-kivy-examples python3-imageio renpy-demo)
 videos=(
   share/doc/node-opencv/examples/files/motion.mov
-  share/doc/opencv-doc/examples/data/{Megamind,tree}.avi
+  share/doc/opencv-doc/examples/data/tree.avi
   share/doc/opencv-doc/opencv4/html/{box,cup}.mp4
-  share/doc/pd-extendedview/media/diver.mov
-  share/forensics-samples/original-files/{movie1/VID_20191220_170832,movie2/movie-hello}.mp4
   share/games/renpy/demo/game/oa4_launch.webm
   share/kivy-examples/widgets/cityCC0.mpg
-  share/visp-images-data/ViSP-images/{video/cube.mpeg,mbt/cube/image%04d.pgm,mire-2/image.%04d.pgm}
   lib/python3/dist-packages/imageio/resources/images/{cockatoo,realshort}.mp4
 )
 
@@ -45,12 +42,9 @@ fetch_footage() (
   for video in "${videos[@]}"; do
     convert "$video" "scale=-2:'min(ih,480)'" "footage/$((count++)).y4m"
   done
-  for photograph in share/backgrounds/*_by_{Aitzol,Sander,Bolly,Jakkub}*.jpg \
-    share/backgrounds/mate/nature/{Dune,Garden,Wood}.jpg \
-    share/doc/opencv-doc/examples/data/{aero1,aero3,aloeL,baboon,board,building,fruits,home,leuvenA,messi5,stuff}.jpg \
-    share/doc/opencv-doc/examples/data/{basketball1,graf1,rubberwhale1,sudoku}.png \
-    share/doc/pd-extendedview/media/{cam1,cam3,container,rotterdam360}.jpg \
-    share/forensics-samples/original-files/pic?/IMG*; do
+  for photograph in share/backgrounds/*_by_{Abhishek,Aitzol,Clements,freespace,Jakkub}*.jpg \
+    share/doc/opencv-doc/examples/data/{aero1,aero3,aloeL,board,building,butterfly,fruits,home,left,leuvenA,stuff}.jpg \
+    share/doc/opencv-doc/examples/data/{basketball1,box_in_scene,graf1,rubberwhale1,smarties,sudoku}.png; do
     convert "$photograph" "scale=-2:'min(2*trunc(ih/2),720)'" "footage/$((count++)).y4m"
   done
   mkdir -p "$cache"

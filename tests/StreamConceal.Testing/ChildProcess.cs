@@ -66,7 +66,15 @@ public sealed class ChildProcess : IDisposable
     public void WaitUntil(Func<bool> condition, string what)
     {
         bool met = false;
-        Wait.Until(() => (met = condition()) || HasExited, $"{what} from {command}");
+        try
+        {
+            Wait.Until(() => (met = condition()) || HasExited, $"{what} from {command}");
+        }
+        catch (TimeoutException failure)
+        {
+            throw new TimeoutException($"{failure.Message} It has said:\n{Error}");
+        }
+
         if (!met && WaitForExit() is var result && !condition())
         {
             throw new InvalidOperationException($"{command} exited with {result.ExitCode} before {what}:\n{result.Error}");

@@ -2,6 +2,7 @@ using StreamConceal.Impairment;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline;
 using StreamConceal.Testing;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Datagrams;
 using StreamConceal.Transport.Sending;
 
@@ -13,20 +14,29 @@ namespace StreamConceal.Soak;
 /// </summary>
 internal sealed class RestlessSender
 {
-    public const string Network = "loss=2%,burst=2,outage=2s/170s,delay=10ms,jitter=5ms,duplicate=0.2%,corrupt=0.02%,seed=1";
+    public const string Network =
+        "fec=ulp:8,loss=2%,burst=2,late=1%,outage=2s/170s,delay=10ms,jitter=5ms,duplicate=0.2%,corrupt=0.02%,seed=1";
 
     private const int Changes = 200;
     private const int ChangesBetweenRestarts = 2;
     private const int FramesOfSilence = 45;
     private const int TicksPerFrame = 90_000 / TestClip.FrameRate;
 
+    private readonly VideoCodec codec;
+    private readonly TestClip[] footage;
     private readonly List<(byte[] Data, long Timestamp)>[] clips;
 
-    public RestlessSender(params (int Width, int Height)[] sizes) => clips =
-    [
-        .. Enum.GetValues<Sender>().SelectMany(sender => sizes.Select(size =>
-            new TestClip(sender) { Width = size.Width, Height = size.Height, Frames = 60, KeyInterval = 30 }.AccessUnits())),
-    ];
+    public RestlessSender(VideoCodec codec, params (int Width, int Height)[] sizes)
+    {
+        TestClip model = new() { Frames = 60, KeyInterval = 30, IsH265 = codec == VideoCodec.H265 };
+        this.codec = codec;
+        footage =
+        [
+            .. Enum.GetValues<Sender>().SelectMany(sender =>
+                sizes.Select(size => model with { Sender = sender, Width = size.Width, Height = size.Height })),
+        ];
+        clips = [.. footage.Select(clip => clip.AccessUnits())];
+    }
 
     public long Frames { get; private set; }
 
@@ -37,8 +47,12 @@ internal sealed class RestlessSender
     /// <summary>From the first frame to the last, silences included.</summary>
     public TimeSpan Span { get; private set; }
 
-    public ImpairmentCounters Send(TimeSpan duration, IDatagramSink output)
+    /// <summary>The <paramref name="substream"/> gets the same pictures, small and in H.264, with losses of its own.</summary>
+    public ImpairmentCounters Send(TimeSpan duration, IDatagramSink output, IDatagramSink substream = null)
     {
+        List<(byte[] Data, long Timestamp)>[] small = substream is null ? null : [.. footage.Select(Shrink)];
+        RtpPacketizer second =
+            small is null ? null : new(new RtpSenderSettings(), new Impairer(ImpairmentSettings.Parse("loss=1%,seed=2"), substream));
         Impairer network = new(ImpairmentSettings.Parse(Network), output);
         long total = (long)(duration.TotalSeconds * TestClip.FrameRate);
         long slot = 0;
@@ -49,6 +63,7 @@ internal sealed class RestlessSender
             {
                 Span = MediaTime.ToTimeSpan((slot + index) * TicksPerFrame);
                 packetizer.Send(data, (slot * TicksPerFrame) + timestamp, Span, TestFeed.FrameInterval / 2);
+                second?.Send(small[SizeChanges % clips.Length][index].Data, (slot + index) * TicksPerFrame, Span, TimeSpan.Zero);
                 Frames++;
             }
 
@@ -67,10 +82,18 @@ internal sealed class RestlessSender
         return network.Counters;
     }
 
+    private static List<(byte[] Data, long Timestamp)> Shrink(TestClip clip)
+    {
+        using TempFolder folder = new();
+        Programs.Ffmpeg("-i", clip.Mp4, "-s", "160x128", "-x264-params", "bframes=0:keyint=25:repeat-headers=1", folder["small.mp4"]);
+        return TestFeed.AccessUnitsOf(folder["small.mp4"]);
+    }
+
     /// <summary>Every other restart keeps the SSRC. Both counters start just before they wrap.</summary>
     private RtpPacketizer Start(IDatagramSink network, long slot) => new(
         new RtpSenderSettings
         {
+            Codec = codec,
             MaxPayload = clips[0][0].Data.Length / 8,
             Ssrc = 1000 + (uint)(Restarts / 2),
             FirstSequenceNumber = ushort.MaxValue - 100,

@@ -1,9 +1,11 @@
 using System.Net;
+using System.Text.Json;
 using Microsoft.Extensions.Logging.Abstractions;
 using StreamConceal.Codecs.Files;
 using StreamConceal.Impairment;
 using StreamConceal.Pipeline;
 using StreamConceal.Testing;
+using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Sending;
 using StreamConceal.Transport.Sockets;
 
@@ -23,7 +25,7 @@ internal sealed class SoakRun(string program) : IDisposable
     /// <summary>Repairs a capture of very small pictures at full speed.</summary>
     public bool Fast(TimeSpan duration)
     {
-        RestlessSender sender = new((48, 32), (64, 48));
+        RestlessSender sender = new(VideoCodec.H264, (48, 32), (64, 48));
         using (FileStream capture = new(folder["feed.pcap"], FileMode.Create, FileAccess.Write, FileShare.Read, 1 << 16))
         {
             Describe(sender, sender.Send(duration, new CaptureWriter(capture)));
@@ -35,32 +37,54 @@ internal sealed class SoakRun(string program) : IDisposable
         return passed;
     }
 
-    /// <summary>Repairs a feed that arrives in real time, and sends it on.</summary>
+    /// <summary>Repairs a feed that arrives in real time with a substream, sends it on, and serves it to readers.</summary>
     public bool Live(TimeSpan duration)
     {
-        RestlessSender sender = new((352, 288), (320, 240));
-        (int input, string output) = (FreePort.Udp(), $"rtp://127.0.0.1:{FreePort.Udp()}");
+        RestlessSender sender = new(VideoCodec.H265, (352, 288), (320, 240));
+        string served = $"rtsp://127.0.0.1:{FreePort.Tcp()}/soak";
+        (int input, int second, string output) = (FreePort.Udp(), FreePort.Udp(), $"rtp://127.0.0.1:{FreePort.Udp()}");
         using UdpListener receiver = UdpListener.Open(output, null, NullLogger.Instance, TimeProvider.System);
         using ChildProcess repair = ChildProcess.Start(
-            program, "repair", $"rtp://127.0.0.1:{input}", "-o", Recording, "-o", output);
+            program, "repair", $"rtp://127.0.0.1:{input}", "-substream", $"rtp://127.0.0.1:{second}",
+            "-o", Recording, "-o", output, "-o", $"{served}?listen", "--report", folder["report.json"]);
         repair.WaitForUdpPort(input);
         ResourceWatch watch = new(repair.Id);
         LagMeter lag = new();
         using CancellationTokenSource stop = new();
         Task receiving = Task.Run(() => receiver.Run(lag, stop.Token));
 
+        Task<(int Visits, int Served)> reading = Task.Run(() => Visit(served, stop.Token));
         using UdpSender socket = new(new IPEndPoint(IPAddress.Loopback, input), hasRtcpPort: false);
-        Describe(sender, sender.Send(duration, new DatagramPacer(socket, TimeProvider.System, CancellationToken.None)));
+        using UdpSender substream = new(new IPEndPoint(IPAddress.Loopback, second), hasRtcpPort: false);
+        Describe(sender, sender.Send(duration, new DatagramPacer(socket, TimeProvider.System, CancellationToken.None), substream));
         ProcessResult result = repair.Interrupt();
         stop.Cancel();
         receiving.Wait();
 
         Judge(result, watch, sender);
+        (int visits, int pleased) = reading.Result;
+        Check(visits > 0 && pleased >= visits - 1, $"{pleased} of {visits} readers got pictures; the last may have come too late");
+        JudgeRecovery();
         Check(Math.Abs(lag.GrowthInSeconds) < MaxDriftInSeconds, $"the live output's lag grew by {lag.GrowthInSeconds:F3} s");
         return passed;
     }
 
     public void Dispose() => folder.Dispose();
+
+    /// <summary>Readers come one after another, over TCP and UDP in turn. Every third is killed instead of leaving.</summary>
+    private static (int Visits, int Served) Visit(string url, CancellationToken stop)
+    {
+        (int visits, int served) = (0, 0);
+        for (; !stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(3)); visits++)
+        {
+            using ChildProcess reader = Programs.StartFfmpeg(
+                "-rtsp_transport", visits % 2 == 0 ? "tcp" : "udp", "-i", url, "-c", "copy", "-flush_packets", 1, "-f", "h264", "-");
+            stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(10));
+            served += (visits % 3 == 0 || stop.IsCancellationRequested ? reader.Output : reader.Interrupt().Output).Length > 0 ? 1 : 0;
+        }
+
+        return (visits, served);
+    }
 
     private static void Describe(RestlessSender sender, ImpairmentCounters network) => Console.WriteLine(
         $"Sent {sender.Frames} frames in {sender.Span:c}: {sender.SizeChanges} changes of size, {sender.Restarts} restarts.\n" +
@@ -102,6 +126,17 @@ internal sealed class SoakRun(string program) : IDisposable
         Check(Math.Abs(frames - sender.Frames) < sender.Frames / 100, $"{frames} frames recorded of {sender.Frames} sent");
         Check(backwards == 0, $"output time ran backwards {backwards} times");
         Check(Math.Abs(drift) < MaxDriftInSeconds, $"the last frame's time is {drift:+0.000;-0.000} s from the sender's");
+    }
+
+    /// <summary>A run in which a means of recovery lay idle says nothing of its leaks.</summary>
+    private void JudgeRecovery()
+    {
+        using JsonDocument report = JsonDocument.Parse(File.ReadAllBytes(folder["report.json"]));
+        JsonElement totals = report.RootElement.GetProperty("summary");
+        foreach (string name in (string[])["packetsRecoveredByFec", "rewinds", "framesFromSubstream"])
+        {
+            Check(totals.GetProperty(name).GetInt64() > 0, $"{name}: {totals.GetProperty(name)}");
+        }
     }
 
     private void Check(bool holds, string finding)

@@ -14,7 +14,7 @@ internal readonly record struct View(float Left, float Top, float Width, float H
     public (Range Columns, Range Rows) Inside(int columns, int rows) =>
         (Span(-Left / Width, (1 - Left) / Width, columns), Span(-Top / Height, (1 - Top) / Height, rows));
 
-    private static Range Span(float from, float to, int count) =>
-        (int)Math.Clamp(MathF.Ceiling((from * count) - 0.25f), 0, count)
-            ..(int)Math.Clamp(MathF.Floor((to * count) + 0.25f), 0, count);
+    private static Range Span(float from, float to, int count) => new(
+        (int)Math.Clamp(MathF.Ceiling((from * count) - 0.25f), 0, count),
+        (int)Math.Clamp(MathF.Floor((to * count) + 0.25f), 0, count));
 }
