@@ -67,7 +67,7 @@ public sealed class Concealer : IDisposable
         if (scene.HasReference)
         {
             motion.Estimate(context, damage, isThorough);
-            painter.Paint();
+            painter.Paint(damage);
         }
 
         tone.Correct(motion.Vectors);

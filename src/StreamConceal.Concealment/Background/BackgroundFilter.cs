@@ -16,14 +16,11 @@ internal sealed class BackgroundFilter(BackgroundModel background, Network netwo
     /// <summary>All passes together move a cell by at most this many times the RMS error that concealment expected.</summary>
     public const float MaxCorrection = 5;
 
-    /// <summary>Anchors after which a cell at rest has had its chance. More filtering would only wear it away.</summary>
-    public const int LongestRest = 12;
-
-    /// <summary>A cell with less drift is filtered only if it differs from the background.</summary>
-    private const float Slight = 6;
+    /// <summary>Passes after which a cell at rest has had its chance. More filtering would only wear it away.</summary>
+    public const int LongestRest = 6;
 
     /// <summary>With less allowance, a cell is as good as undamaged, or has been moved as far as it may.</summary>
-    private const float LeastAllowance = 0.3f;
+    private const float LeastAllowance = 3;
 
     // The network's estimate of the error is held between a floor and a multiple of the allowance. It sees that estimate again
     // in the next frame, and could otherwise talk itself into ever greater errors.
@@ -46,14 +43,21 @@ internal sealed class BackgroundFilter(BackgroundModel background, Network netwo
     private readonly BlendMask[] masks = [.. Enumerable.Range(0, Batch).Select(_ => new BlendMask())];
     private readonly CellSamples[] views = new CellSamples[Batch];
     private readonly float[][] activations = network.NewActivations(Batch);
+    private bool skipsNext;
 
     /// <inheritdoc cref="ActivityMap.Interrupt"/>
-    public void Interrupt() => activity.Interrupt();
+    public void Interrupt()
+    {
+        activity.Interrupt();
+        skipsNext = false;
+    }
 
     /// <summary>Corrects the picture in place, and revises its drift.</summary>
     public void Apply(in BackgroundInput input)
     {
-        if (background.Samples is not { } remembered || !remembered.HasSizeOf(input.Current.Picture))
+        // A correction is inherited, so every other picture is enough, at half the cost.
+        skipsNext = !skipsNext;
+        if (!skipsNext || background.Samples is not { } remembered || !remembered.HasSizeOf(input.Current.Picture))
         {
             return;
         }
@@ -92,8 +96,8 @@ internal sealed class BackgroundFilter(BackgroundModel background, Network netwo
             ReadOnlySpan<bool> lost = input.Current.Damage.Row(y / 2);
             for (int x = 0; x < places.Length; x++)
             {
-                if (places[x].Rest <= LongestRest && drift.Allowance(x, y) > LeastAllowance
-                    && (places[x].IsOccupied || drift[x, y] >= Slight) && !lost[x >> 1] && background.Confidences[x, y].IsSeen)
+                if (places[x] is { IsOccupied: true, Rest: <= LongestRest } && drift.Allowance(x, y) > LeastAllowance
+                    && !lost[x >> 1] && background.Confidences[x, y].IsSeen)
                 {
                     candidates.Cells[count++] = (x, y);
                 }

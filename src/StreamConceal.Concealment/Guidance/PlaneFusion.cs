@@ -11,7 +11,7 @@ internal sealed class PlaneFusion(int plane)
 {
     /// <summary>How many times its noise a difference must be before any of it is believed: in a hole, and in drift.</summary>
     private const float HoleMargin = 1.2f;
-    private const float DriftMargin = 4;
+    private const float DriftMargin = 2.5f;
 
     /// <summary>Detail is halved where the error is this share of the squared gradient: a shift of about half a sample.</summary>
     private const float Misplaced = 0.5f;

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 
 namespace StreamConceal.Concealment.Kernels;
 
@@ -23,7 +25,9 @@ internal static unsafe class ResamplingKernel
                 foreach (float tap in taps)
                 {
                     (Vector256<float> low, Vector256<float> high) = Load(at);
-                    (left, right) = (left + (low * tap), right + (high * tap));
+                    (left, right) = (
+                        Vector256.MultiplyAddEstimate(low, Vector256.Create(tap), left),
+                        Vector256.MultiplyAddEstimate(high, Vector256.Create(tap), right));
                     at += stride;
                 }
 
@@ -60,15 +64,20 @@ internal static unsafe class ResamplingKernel
         int count = taps.Length / starts.Length, x = 0;
         fixed (float* samples = line[..(starts[^1] + count)], weights = taps)
         {
-            for (; width >= VectorWidth.Bits128 && x < results.Length; x++)
+            for (; width >= VectorWidth.Bits128 && x + 4 <= results.Length; x += 4)
             {
-                Vector128<float> sum = default;
+                Vector128<float> a = default, b = default, c = default, d = default;
+                float* first = samples + starts[x], second = samples + starts[x + 1];
+                float* third = samples + starts[x + 2], fourth = samples + starts[x + 3], own = weights + (x * count);
                 for (int tap = 0; tap < count; tap += TapGroup)
                 {
-                    sum += Vector128.Load(samples + starts[x] + tap) * Vector128.Load(weights + (x * count) + tap);
+                    a += Vector128.Load(first + tap) * Vector128.Load(own + tap);
+                    b += Vector128.Load(second + tap) * Vector128.Load(own + count + tap);
+                    c += Vector128.Load(third + tap) * Vector128.Load(own + (2 * count) + tap);
+                    d += Vector128.Load(fourth + tap) * Vector128.Load(own + (3 * count) + tap);
                 }
 
-                results[x] = Vector128.Sum(sum);
+                AddPairs(AddPairs(a, b), AddPairs(c, d)).CopyTo(results[x..]);
             }
 
             for (; x < results.Length; x++)
@@ -109,6 +118,12 @@ internal static unsafe class ResamplingKernel
         return sum + (int)Vector128.Sum(sums);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> AddPairs(Vector128<float> a, Vector128<float> b) =>
+        Sse.IsSupported ? Sse.Shuffle(a, b, 0b10_00_10_00) + Sse.Shuffle(a, b, 0b11_01_11_01)
+        : AdvSimd.Arm64.IsSupported ? AdvSimd.Arm64.AddPairwise(a, b)
+        : Vector128.Create(a[0] + a[1], a[2] + a[3], b[0] + b[1], b[2] + b[3]);
+
     /// <summary>Takes four bytes or floats.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<float> LoadFour<T>(T* at)
@@ -124,6 +139,12 @@ internal static unsafe class ResamplingKernel
         if (typeof(T) == typeof(float))
         {
             return (Vector256.Load((float*)at), Vector256.Load((float*)at + 8));
+        }
+
+        if (Avx2.IsSupported)
+        {
+            return (Vector256.ConvertToSingle(Avx2.ConvertToVector256Int32((byte*)at)),
+                Vector256.ConvertToSingle(Avx2.ConvertToVector256Int32((byte*)at + 8)));
         }
 
         (Vector256<uint> low, Vector256<uint> high) =

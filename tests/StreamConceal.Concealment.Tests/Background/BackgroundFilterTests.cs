@@ -25,7 +25,7 @@ public class BackgroundFilterTests : IBackgroundTrainingHook
 
     [Theory]
     [InlineData(0)]
-    [InlineData(1)]
+    [InlineData(4)]
     [InlineData(16)]
     public void All_passes_together_move_a_figure_only_as_far_as_its_damage_allows(float error)
     {

@@ -15,6 +15,12 @@ internal sealed class CompletedField
     /// <summary>A macroblock needs this much weight to do without its surroundings.</summary>
     private const float SelfReliant = 3;
 
+    /// <summary>
+    /// The weight of no motion in each macroblock, for each squared sample by which neighbouring vectors differ. In a flat
+    /// scene the encoder fetches brightness from all over, and such vectors must not be carried across the picture.
+    /// </summary>
+    private const float AtRest = 0.004f;
+
     private readonly Grid<Weighted> macroblocks = new();
     private readonly Grid<float> kept = new();
     private readonly SmoothFill fill = new();
@@ -36,13 +42,16 @@ internal sealed class CompletedField
         Known.Resize(macroblocks.Columns, macroblocks.Rows);
         macroblocks.Cells.Clear();
         Known.Cells.Clear();
+        Vector2 steps = new(0, 1);
         for (int y = 0; y < Vectors.Rows; y++)
         {
-            Weigh(field.Row(y), y, texture, distance);
+            steps += Weigh(field.Row(y), y, texture, distance);
         }
 
+        Weighted prior = AtRest * (steps.X / steps.Y) * (steps.X / steps.Y) * new Weighted(Vector2.Zero);
         foreach (ref Weighted cell in macroblocks.Cells)
         {
+            cell += prior;
             cell /= float.MaxNative(SelfReliant, cell.Weight);
         }
 
@@ -61,12 +70,16 @@ internal sealed class CompletedField
         return Known.Cells.ContainsAnyExcept(0);
     }
 
-    /// <summary>Takes in a row of blocks, and adds each to its macroblock.</summary>
-    private void Weigh(ReadOnlySpan<Vector2> given, int y, TextureMap texture, int distance)
+    /// <summary>
+    /// Takes in a row of blocks, and adds each to its macroblock. Returns the weighted sum of the steps from each vector to
+    /// the next, and of the weights.
+    /// </summary>
+    private Vector2 Weigh(ReadOnlySpan<Vector2> given, int y, TextureMap texture, int distance)
     {
         Span<Vector2> vectors = Vectors.Row(y);
         Span<Weighted> sums = macroblocks.Row(y / 2);
         Span<float> shares = kept.Row(y), known = Known.Row(y / 2);
+        Vector2 steps = default, last = MotionField.Unknown;
         for (int x = 0; x < given.Length; x++)
         {
             if (!given[x].IsKnown())
@@ -80,6 +93,10 @@ internal sealed class CompletedField
             (vectors[x], shares[x]) = (given[x], weight / (weight + HalfKept));
             sums[x / 2] += weight * new Weighted(given[x]);
             known[x / 2] += 0.25f;
+            Vector2 step = last.IsKnown() ? Vector2.Abs(given[x] - last) : default;
+            (steps, last) = (steps + (weight * new Vector2(step.X + step.Y, 1)), given[x]);
         }
+
+        return steps;
     }
 }

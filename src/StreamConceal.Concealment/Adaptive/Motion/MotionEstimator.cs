@@ -14,6 +14,9 @@ internal sealed class MotionEstimator
     /// <summary>In samples, for any vector but zero. It also averages some of the reference's noise away.</summary>
     private const float LeastUncertainty = 0.1f;
 
+    /// <summary>In samples. A still block with less is certain, so that it is simply copied.</summary>
+    private const float Imperceptible = 0.15f;
+
     /// <summary>A smaller displacement, in samples, becomes none: the encoder will have copied such a block as it is.</summary>
     private const float Still = 0.15f;
 
@@ -103,7 +106,9 @@ internal sealed class MotionEstimator
 
         // An error along one axis makes one along the other likelier.
         uncertainty = Vector2.Lerp(uncertainty, new Vector2(uncertainty.Y, uncertainty.X), 0.3f) * scale;
-        return vector == default ? uncertainty : uncertainty + new Vector2(LeastUncertainty);
+        return vector != default ? uncertainty + new Vector2(LeastUncertainty)
+            : Math.Max(uncertainty.X, uncertainty.Y) < Imperceptible ? default
+            : uncertainty;
     }
 
     private void Report(MotionField motion)

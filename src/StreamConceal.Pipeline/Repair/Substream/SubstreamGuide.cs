@@ -14,6 +14,9 @@ internal sealed class SubstreamGuide : IDisposable
     /// Frames from one look at a clean stream to the next. It is odd, so that a stream at half the rate is met.
     /// </summary>
     private const int LookEvery = 7;
+
+    /// <summary>A correction is inherited, so between holes every other frame is enough.</summary>
+    private const int DriftEvery = 2;
     private const int MostFrames = 150;
 
     /// <summary>A trouble is named once it has lasted this long.</summary>
@@ -115,9 +118,10 @@ internal sealed class SubstreamGuide : IDisposable
             }
         }
 
-        bool isWanted = ++sinceLook >= LookEvery || guide.Agrees is null
-            || (IsTrusted && !main.Taint.IsEmpty), hasChanged = false;
-        if ((IsTrusted && !main.Taint.IsEmpty ? Find(facts.Timestamp, slack) : aligner.At(facts.Timestamp, slack)) is { } partner)
+        bool corrects = IsTrusted && !main.Taint.IsEmpty, hasChanged = false;
+        int every = !corrects ? LookEvery : lost is null || facts.MacroblocksConcealed > 0 ? 1 : DriftEvery;
+        bool isWanted = ++sinceLook >= every || guide.Agrees is null;
+        if ((corrects && isWanted ? Find(facts.Timestamp, slack) : aligner.At(facts.Timestamp, slack)) is { } partner)
         {
             lastMet = facts.Timestamp;
             sinceLook = isWanted ? 0 : sinceLook;
