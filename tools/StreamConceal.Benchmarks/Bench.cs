@@ -5,9 +5,9 @@ namespace StreamConceal.Benchmarks;
 /// <summary>What every group of measurements works with.</summary>
 /// <param name="Product">The path of the published <c>streamconceal</c>.</param>
 /// <param name="Footage">Makes the feeds.</param>
+/// <param name="FixedFootage">Makes those of a fixed camera.</param>
 /// <param name="Runs">How often each process runs. The best run counts, since other work can only add time.</param>
-/// <param name="Yardstick">A program that scores a receiver against FFmpeg, or null.</param>
-internal sealed record Bench(string Product, Footage Footage, int Runs, string? Yardstick)
+internal sealed record Bench(string Product, Footage Footage, Footage FixedFootage, int Runs)
 {
     public object[] Repair(string input, params object[] options) => [Product, "repair", input, "-y", .. options];
 

@@ -10,9 +10,10 @@ OrderedDictionary<string, Func<Bench, IEnumerable<Figure>>> groups = new()
 {
     ["clean"] = CpuCost.WithoutLoss,
     ["loss"] = CpuCost.WithLoss,
+    ["fixed"] = CpuCost.FixedCamera,
     ["h265"] = CpuCost.H265,
     ["late"] = bench => CpuCost.LatePackets(bench).Concat(Latency.WithLatePackets(bench)),
-    ["yardstick"] = Yardstick.FastPreset,
+    ["substream"] = CpuCost.Substream,
     ["kernels"] = KernelFigures.Measure,
     ["latency"] = Latency.Measure,
     ["lost-frame"] = LostFrame.Measure,
@@ -21,12 +22,13 @@ OrderedDictionary<string, Func<Bench, IEnumerable<Figure>>> groups = new()
     ["scaling"] = CpuCost.Scaling,
     ["passthrough"] = CpuCost.Passthrough,
     ["streams"] = CpuCost.Streams,
+    ["serve"] = Service.Measure,
     ["relay"] = Relay.Measure,
 };
 
 Argument<string[]> chosen = new("GROUP") { Description = "The measurements to take; all if none is named." };
 Option<FileInfo> video = new("--footage") { Description = "A video to make the feeds from, in place of generated footage." };
-Option<FileInfo> yardstick = new("--yardstick") { Description = "The scorer for the fast preset's quality." };
+Option<FileInfo> fixedVideo = new("--fixed-footage") { Description = "The same for the rows of a fixed camera." };
 Option<int> runs = new("--runs") { Description = "How often each process runs.", DefaultValueFactory = _ => 2 };
 Option<string> product = new("--product")
 {
@@ -49,7 +51,7 @@ RootCommand command = new("Measures StreamConceal beside FFmpeg, and prints a Ma
 {
     chosen.AcceptOnlyFromAmong([.. groups.Keys]),
     video.AcceptExistingOnly(),
-    yardstick.AcceptExistingOnly(),
+    fixedVideo.AcceptExistingOnly(),
     runs,
     product,
     cache,
@@ -57,8 +59,9 @@ RootCommand command = new("Measures StreamConceal beside FFmpeg, and prints a Ma
 command.SetAction(arguments =>
 {
     using Footage footage = new(arguments.GetValue(video), arguments.GetValue(cache));
-    Bench bench = new(arguments.GetValue(product), footage, arguments.GetValue(runs), arguments.GetValue(yardstick)?.FullName);
-    Console.WriteLine($"{Conditions(footage)}\n\n{Figure.Header}");
+    using Footage fixedFootage = new(arguments.GetValue(fixedVideo), arguments.GetValue(cache), isFixed: true);
+    Bench bench = new(arguments.GetValue(product), footage, fixedFootage, arguments.GetValue(runs));
+    Console.WriteLine($"{Conditions(footage)} Fixed camera: {fixedFootage}.\n\n{Figure.Header}");
     int failures = 0;
     foreach (string name in arguments.GetValue(chosen) is [_, ..] names ? names : [.. groups.Keys])
     {

@@ -45,7 +45,7 @@ internal sealed class SoakRun(string program) : IDisposable
         (int input, int second, string output) = (FreePort.Udp(), FreePort.Udp(), $"rtp://127.0.0.1:{FreePort.Udp()}");
         using UdpListener receiver = UdpListener.Open(output, null, NullLogger.Instance, TimeProvider.System);
         using ChildProcess repair = ChildProcess.Start(
-            program, "repair", $"rtp://127.0.0.1:{input}", "-substream", $"rtp://127.0.0.1:{second}",
+            program, "repair", $"rtp://127.0.0.1:{input}", "--substream", $"rtp://127.0.0.1:{second}",
             "-o", Recording, "-o", output, "-o", $"{served}?listen", "--report", folder["report.json"]);
         repair.WaitForUdpPort(input);
         ResourceWatch watch = new(repair.Id);

@@ -29,6 +29,24 @@ internal static class CpuCost
         }
     }
 
+    public static IEnumerable<Figure> FixedCamera(Bench bench)
+    {
+        foreach ((Feed feed, double limit) in new[] { (new Feed(1080), 2), (new Feed(576) { Width = 768 }, 1.5) })
+        {
+            Usage[] usage = bench.Compare(
+                Bench.Decode(bench.FixedFootage.Stream(feed)), bench.Repair(bench.FixedFootage.Capture(feed.Lossy), "-o", "null"));
+            yield return usage[1].Over(
+                usage[0], $"fixed camera, {feed.Width}×{feed.Height}, 2% loss: CPU time ÷ FFmpeg's on the clean stream", limit);
+        }
+    }
+
+    public static IEnumerable<Figure> Substream(Bench bench)
+    {
+        object[] alone = bench.Repair(bench.Footage.Capture(new Feed(1080).Lossy), "-o", "null");
+        Usage[] usage = bench.Compare(alone, [.. alone, "--substream", bench.Footage.Capture(new Feed(360))]);
+        yield return usage[1].Over(usage[0], "1080p, 2% loss, with a 360p substream: CPU time ÷ that without", 1.5);
+    }
+
     public static IEnumerable<Figure> H265(Bench bench)
     {
         Feed feed = new(1080) { Sender = FeedSender.Camera265 };
@@ -56,13 +74,22 @@ internal static class CpuCost
             Bench.Decode(bench.Footage.Stream(feed)),
             bench.Repair(bench.Footage.Capture(feed), "-o", folder["out.ts"], "--passthrough"));
         yield return usage[1].Over(usage[0], "1080p without loss, `--passthrough` to `.ts`: CPU time ÷ FFmpeg's decoding", 0.1);
+
+        object[] recording = bench.Repair(bench.FixedFootage.Capture(new Feed(720) { Network = "loss=0.1%" }), "-o", folder["out.ts"]);
+        usage = bench.Compare(recording, [.. recording, "--passthrough"]);
+        yield return Figure.AtLeast(
+            "fixed camera, 720p, 0.1% loss: CPU time of re-encoding ÷ that of `--passthrough`",
+            usage[0].CpuSeconds / usage[1].CpuSeconds,
+            3,
+            "×",
+            $"{usage[0].CpuSeconds:F2} s ÷ {usage[1].CpuSeconds:F2} s");
     }
 
     public static IEnumerable<Figure> Scaling(Bench bench)
     {
         const double Slack = 1.1;
         Feed small = new Feed(360).Lossy;
-        Feed longer = small with { Frames = 10 * small.Frames }, larger = small with { Height = 2 * small.Height };
+        Feed longer = small with { Frames = 10 * small.Frames }, larger = new Feed(2 * small.Height).Lossy;
         Usage[] usage = bench.Compare([(Repair(small), 10), (Repair(longer), 1), (Repair(larger), 3)]);
         yield return usage[1].Over(usage[0], "360p, 2% loss, ten times the length: CPU time", 10 * Slack);
         yield return Growth("the same: peak memory", usage[0], usage[1]);

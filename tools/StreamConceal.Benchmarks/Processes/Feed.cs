@@ -2,14 +2,14 @@ using StreamConceal.Evaluation.Feeds;
 
 namespace StreamConceal.Benchmarks.Processes;
 
-/// <summary>A 16:9 feed of the footage, by its height.</summary>
+/// <summary>A feed of the footage, by its height. It is 16:9 unless it is given a width.</summary>
 internal sealed record Feed(int Height)
 {
     public const int FrameRate = 30;
 
     public static TimeSpan Interval { get; } = TimeSpan.FromSeconds(1.0 / FrameRate);
 
-    public int Width => Height * 16 / 9;
+    public int Width { get; init; } = Height * 16 / 9;
 
     public FeedSender Sender { get; init; } = FeedSender.Camera;
 

@@ -15,7 +15,8 @@ namespace StreamConceal.Benchmarks.Processes;
 /// </summary>
 /// <param name="video">The user's video, or null for generated footage.</param>
 /// <param name="cache">The folder for the encoded loops.</param>
-internal sealed class Footage(FileInfo? video, string cache) : IDisposable
+/// <param name="isFixed">Whether generated footage has a fixed camera.</param>
+internal sealed class Footage(FileInfo? video, string cache, bool isFixed = false) : IDisposable
 {
     /// <summary>Test patterns that move on their own, on a grainy ground, under a camera that sways and has noise.</summary>
     private const string Generated =
@@ -23,13 +24,20 @@ internal sealed class Footage(FileInfo? video, string cache) : IDisposable
         "testsrc2=size=2400x1440:rate=30[things];[ground][things]blend=all_mode=average," +
         "crop=2176:1224:112+100*sin(n/19):108+90*cos(n/27),noise=alls=4:allf=t:all_seed=3";
 
+    /// <summary>Two figures cross a grainy ground.</summary>
+    private const string GeneratedFixed =
+        "color=gray:size=400x240:rate=30,noise=alls=90:all_seed=1,scale=1920:1080,noise=alls=14:all_seed=2,loop=-1:1[ground];" +
+        "testsrc2=size=160x360:rate=30,split[one][two];[ground][one]overlay=100+9*n:500+8*sin(n/3)[crossed];" +
+        "[crossed][two]overlay=1600-6*n:200+3*n,noise=alls=2:allf=t:all_seed=3";
+
     private readonly TempFolder folder = new();
     private readonly Dictionary<(Feed Feed, string Extension), string> files = [];
 
-    private object[] Input => video is null ? ["-f", "lavfi", "-i", Generated] : ["-r", Feed.FrameRate, "-i", video.FullName];
+    private object[] Input =>
+        video is null ? ["-f", "lavfi", "-i", isFixed ? GeneratedFixed : Generated] : ["-r", Feed.FrameRate, "-i", video.FullName];
 
     /// <summary>The sender's bitstream, without loss, as an MP4 file.</summary>
-    public string Stream(Feed feed) => Once(new Feed(feed.Height) { Sender = feed.Sender, Frames = feed.Frames }, "mp4", path =>
+    public string Stream(Feed feed) => Once(feed with { Network = string.Empty }, "mp4", path =>
         Programs.Ffmpeg("-stream_loop", -1, "-i", Loop(feed), "-c", "copy", "-frames:v", feed.Frames, path));
 
     /// <summary>What arrives, as a pcap file.</summary>

@@ -18,7 +18,7 @@ internal sealed class BackgroundEpisode : IEpisode, IBackgroundTrainingHook
     private const int Transmissions = 3;
 
     /// <summary>The chance to take a typical cell. It fills the ring with some 1,500 films.</summary>
-    private const float Taken = 0.025f;
+    private const float Taken = 0.08f;
 
     private readonly Scene scene;
     private readonly Random random;
