@@ -1,6 +1,6 @@
 # A sender, a bad network and StreamConceal:
 #   STREAMCONCEAL_TOKEN=choose-one docker compose -f docker/compose.yaml up --build
-# Then open http://127.0.0.1:8470, with any user name and that token as the password.
+# Then open http://127.0.0.1:8470, or play rtsp://127.0.0.1:8554/harbour over TCP, with any user name and that token as the password.
 x-streamconceal: &streamconceal
   image: streamconceal
   read_only: true
@@ -19,9 +19,11 @@ services:
     environment:
       STREAMCONCEAL_Http__Url: http://0.0.0.0:8470
       STREAMCONCEAL_Http__Token: ${STREAMCONCEAL_TOKEN:?set it to a password for the dashboard}
+      STREAMCONCEAL_Rtsp__Url: rtsp://0.0.0.0:8554
       STREAMCONCEAL_Streams__harbour__Input: rtp://0.0.0.0:5004
     ports:
       - 127.0.0.1:8470:8470
+      - 127.0.0.1:8554:8554
 
   network:
     <<: *streamconceal

@@ -1,4 +1,4 @@
-# Gives each pod a name, such as streamconceal-0.streamconceal, for its dashboard and its metrics.
+# Gives each pod a name, such as streamconceal-0.streamconceal, for its dashboard, its metrics and its RTSP server.
 apiVersion: v1
 kind: Service
 metadata:
@@ -10,6 +10,8 @@ spec:
   ports:
     - name: http
       port: 8470
+    - name: rtsp
+      port: 8554
 ---
 apiVersion: v1
 kind: Service

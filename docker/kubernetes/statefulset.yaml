@@ -40,6 +40,8 @@ spec:
           ports:
             - name: http
               containerPort: 8470
+            - name: rtsp
+              containerPort: 8554
           livenessProbe:
             httpGet:
               path: /healthz
