@@ -41,7 +41,8 @@ public class BitstreamTests
         string capture = SharedCorpus.PathOf("samples/h265/wilson.pcap");
         using TempFolder folder = new();
         using ChildProcess peer = Programs.StartGStreamer(
-            $"filesrc location={capture} ! pcapparse ! application/x-rtp,media=video,encoding-name=H265,clock-rate=90000,payload=104 ! "
+            $"filesrc location={capture} ! pcapparse ! "
+            + "application/x-rtp,media=video,encoding-name=H265,clock-rate=90000,payload=104 ! "
             + $"rtph265depay ! video/x-h265,stream-format=byte-stream ! filesink location={folder["a.265"]}");
         peer.WaitForExit().EnsureSuccess();
 

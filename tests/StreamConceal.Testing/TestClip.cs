@@ -79,7 +79,8 @@ public sealed record TestClip(Sender Sender = Sender.Camera)
     {
         Programs.Ffmpeg([.. Sources(), $"{stem}.y4m"]);
         using ChildProcess encoder = Programs.StartGStreamer(
-            $"filesrc location={stem}.y4m ! y4mdec ! openh264enc gop-size={KeyInterval} multi-thread=1 rate-control=off qp-min=24 qp-max=24 "
+            $"filesrc location={stem}.y4m ! y4mdec ! openh264enc gop-size={KeyInterval} multi-thread=1 "
+            + "rate-control=off qp-min=24 qp-max=24 "
             + $"scene-change-detection=false ! filesink location={stem}.264");
         encoder.WaitForExit().EnsureSuccess();
         return $"{stem}.264";

@@ -86,8 +86,10 @@ internal static class Seeds
         Save("mpegts", transport);
         Save("mpegps", Programs.Ffmpeg("-i", clip.Mp4, "-an", "-c", "copy", "-f", "vob", "-").Output);
         Save("server", Encoding.UTF8.GetBytes(
-            "DESCRIBE rtsp://h/gate RTSP/1.0\r\nCSeq: 1\r\nAuthorization: Digest username=\"a\", nonce=\"b\", uri=\"c\", response=\"d\"\r\n\r\n"
-            + "SETUP rtsp://h/gate/trackID=0 RTSP/1.0\r\nCSeq: 2\r\nTransport: RTP/AVP/TCP;interleaved=0-1,RTP/AVP;client_port=2-3\r\n\r\n"));
+            "DESCRIBE rtsp://h/gate RTSP/1.0\r\nCSeq: 1\r\n"
+            + "Authorization: Digest username=\"a\", nonce=\"b\", uri=\"c\", response=\"d\"\r\n\r\n"
+            + "SETUP rtsp://h/gate/trackID=0 RTSP/1.0\r\nCSeq: 2\r\n"
+            + "Transport: RTP/AVP/TCP;interleaved=0-1,RTP/AVP;client_port=2-3\r\n\r\n"));
         Save("capture", Captures(feed));
         Save("trace", Trace(feed));
 

@@ -3,7 +3,8 @@ using Xunit.Runners;
 
 // Runs the kernel tests in a program that carries its own runtime, for a processor on which `dotnet test` is not at hand.
 TaskCompletionSource<ExecutionCompleteInfo> done = new();
-AssemblyRunner runner = AssemblyRunner.WithoutAppDomain(Path.Combine(AppContext.BaseDirectory, "StreamConceal.Concealment.Tests.dll"));
+AssemblyRunner runner =
+    AssemblyRunner.WithoutAppDomain(Path.Combine(AppContext.BaseDirectory, "StreamConceal.Concealment.Tests.dll"));
 runner.TestCaseFilter = test => test.DisplayName.Contains("Kernel", StringComparison.Ordinal);
 runner.OnTestFailed = test => Console.WriteLine($"FAILED {test.TestDisplayName}: {test.ExceptionMessage}");
 runner.OnErrorMessage = error => done.TrySetException(new InvalidOperationException(error.ExceptionMessage));

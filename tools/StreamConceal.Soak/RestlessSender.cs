@@ -52,7 +52,8 @@ internal sealed class RestlessSender
     {
         List<(byte[] Data, long Timestamp)>[] small = substream is null ? null : [.. footage.Select(Shrink)];
         RtpPacketizer second =
-            small is null ? null : new(new RtpSenderSettings(), new Impairer(ImpairmentSettings.Parse("loss=1%,seed=2"), substream));
+            small is null ? null
+                : new(new RtpSenderSettings(), new Impairer(ImpairmentSettings.Parse("loss=1%,seed=2"), substream));
         Impairer network = new(ImpairmentSettings.Parse(Network), output);
         long total = (long)(duration.TotalSeconds * TestClip.FrameRate);
         long slot = 0;
@@ -85,7 +86,8 @@ internal sealed class RestlessSender
     private static List<(byte[] Data, long Timestamp)> Shrink(TestClip clip)
     {
         using TempFolder folder = new();
-        Programs.Ffmpeg("-i", clip.Mp4, "-s", "160x128", "-x264-params", "bframes=0:keyint=25:repeat-headers=1", folder["small.mp4"]);
+        Programs.Ffmpeg(
+            "-i", clip.Mp4, "-s", "160x128", "-x264-params", "bframes=0:keyint=25:repeat-headers=1", folder["small.mp4"]);
         return TestFeed.AccessUnitsOf(folder["small.mp4"]);
     }
 

@@ -56,14 +56,16 @@ internal sealed class SoakRun(string program) : IDisposable
         Task<(int Visits, int Served)> reading = Task.Run(() => Visit(served, stop.Token));
         using UdpSender socket = new(new IPEndPoint(IPAddress.Loopback, input), hasRtcpPort: false);
         using UdpSender substream = new(new IPEndPoint(IPAddress.Loopback, second), hasRtcpPort: false);
-        Describe(sender, sender.Send(duration, new DatagramPacer(socket, TimeProvider.System, CancellationToken.None), substream));
+        Describe(
+            sender, sender.Send(duration, new DatagramPacer(socket, TimeProvider.System, CancellationToken.None), substream));
         ProcessResult result = repair.Interrupt();
         stop.Cancel();
         receiving.Wait();
 
         Judge(result, watch, sender);
         (int visits, int pleased) = reading.Result;
-        Check(visits > 0 && pleased >= visits - 1, $"{pleased} of {visits} readers got pictures; the last may have come too late");
+        Check(
+            visits > 0 && pleased >= visits - 1, $"{pleased} of {visits} readers got pictures; the last may have come too late");
         JudgeRecovery();
         Check(Math.Abs(lag.GrowthInSeconds) < MaxDriftInSeconds, $"the live output's lag grew by {lag.GrowthInSeconds:F3} s");
         return passed;
@@ -78,9 +80,11 @@ internal sealed class SoakRun(string program) : IDisposable
         for (; !stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(3)); visits++)
         {
             using ChildProcess reader = Programs.StartFfmpeg(
-                "-rtsp_transport", visits % 2 == 0 ? "tcp" : "udp", "-i", url, "-c", "copy", "-flush_packets", 1, "-f", "h264", "-");
+                "-rtsp_transport", visits % 2 == 0 ? "tcp" : "udp", "-i", url,
+                "-c", "copy", "-flush_packets", 1, "-f", "h264", "-");
             stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(10));
-            served += (visits % 3 == 0 || stop.IsCancellationRequested ? reader.Output : reader.Interrupt().Output).Length > 0 ? 1 : 0;
+            served +=
+                (visits % 3 == 0 || stop.IsCancellationRequested ? reader.Output : reader.Interrupt().Output).Length > 0 ? 1 : 0;
         }
 
         return (visits, served);

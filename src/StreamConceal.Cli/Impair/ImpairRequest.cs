@@ -89,7 +89,8 @@ internal sealed record ImpairRequest(string Input, Network Network)
 
         return Target is null && Output?.EndsWith(".pcap", StringComparison.OrdinalIgnoreCase) == false
             && !DamagedFileWriter.Writes(Output)
-            ? $"cannot write {Locations.Redact(Output)}: the output is rtp://HOST:PORT, udp://HOST:PORT or a .pcap, .ts or .mp4 file"
+            ? $"cannot write {Locations.Redact(Output)}: "
+                + "the output is rtp://HOST:PORT, udp://HOST:PORT or a .pcap, .ts or .mp4 file"
             : null;
     }
 

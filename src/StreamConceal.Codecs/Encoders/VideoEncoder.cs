@@ -40,7 +40,8 @@ internal sealed unsafe class VideoEncoder : IDisposable
         {
             Dispose();
             result.OrThrow(settings.IsHardware
-                ? $"{settings.Name} finds no {(isVaapi ? "/dev/dri/renderD*" : "/dev/video*")} device that encodes {format.Width}x{format.Height}"
+                ? $"{settings.Name} finds no {(isVaapi ? "/dev/dri/renderD*" : "/dev/video*")} "
+                    + $"device that encodes {format.Width}x{format.Height}"
                 : $"cannot encode {format.Width}x{format.Height} pictures with these settings");
         }
     }
@@ -135,7 +136,8 @@ internal sealed unsafe class VideoEncoder : IDisposable
     {
         string? keyint = settings.KeyframeInterval?.ToString(CultureInfo.InvariantCulture);
         string own = settings.IsH265
-            ? $"keyint={keyint ?? "-1"}:open-gop=0:repeat-headers=1:info=0:log-level=error:pools={context->thread_count}:frame-threads=1"
+            ? $"keyint={keyint ?? "-1"}:open-gop=0:repeat-headers=1:info=0:log-level=error:"
+                + $"pools={context->thread_count}:frame-threads=1"
             : $"keyint={keyint ?? "infinite"}";
         return
         [

@@ -114,9 +114,8 @@ internal sealed class PlaneFusion(int plane)
         Span<Vector4> errors = stackalloc Vector4[GuideCell.Size + 2], contrasts = stackalloc Vector4[GuideCell.Size + 2];
         for (int line = 0; line < errors.Length; line++)
         {
-            int y = Math.Clamp(top + line - 1, 0, added.Rows - 1), at = (y * width) + left, below = y + 1 < added.Rows
-                ? at + width
-                : at - width;
+            int y = Math.Clamp(top + line - 1, 0, added.Rows - 1), at = (y * width) + left;
+            int below = y + 1 < added.Rows ? at + width : at - width;
             Vector4 first = Vector4.Create(ours[(at - before)..]), middle = Vector4.Create(ours[at..]),
                 last = Vector4.Create(ours[(at + after)..]);
             errors[line] = Square(Vector4.Create(theirs[(at - before)..]) - first) + Square(Vector4.Create(theirs[at..]) - middle)

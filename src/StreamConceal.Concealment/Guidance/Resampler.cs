@@ -36,7 +36,7 @@ internal sealed class Resampler
         (int first, int count) = (starts[0], across.Taps.Columns);
         ResamplingKernel.Down(
             Processor.Widest, source[((down.Starts.Cells[y] * stride) + first)..], stride, down.Taps.Row(y),
-                line.Cells[first..(starts[^1] + count)]);
+            line.Cells[first..(starts[^1] + count)]);
         ResamplingKernel.Across(
             Processor.Widest, line.Cells, starts, across.Taps.Cells.Slice(left * count, target.Length * count), target);
     }

@@ -66,7 +66,8 @@ internal static class HtmlReport
     {
         html.WriteLine($"<h3>Frame {frame.Index}, among the worst for {HtmlEncode(frame.Method)}");
         html.WriteLine(
-            "<small>Click a picture to enlarge it, and press Tab for the next or Esc to close it.</small></h3><div class=\"stills\">");
+            "<small>Click a picture to enlarge it, and press Tab for the next or Esc to close it."
+            + "</small></h3><div class=\"stills\">");
         foreach (Still still in frame.Stills)
         {
             string caption = HtmlEncode(still.Caption), png = Convert.ToBase64String(still.Png);

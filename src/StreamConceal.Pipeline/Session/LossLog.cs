@@ -29,7 +29,8 @@ internal sealed partial class LossLog : IDisposable
 
     [LoggerMessage(
         LogLevel.Information,
-        "{Packets} packets were late rather than lost, and {Used} of them repaired later frames; a longer --latency would wait for them")]
+        "{Packets} packets were late rather than lost, and {Used} of them repaired later frames; "
+        + "a longer --latency would wait for them")]
     private static partial void LogLate(ILogger logger, long packets, long used);
 
     [LoggerMessage(LogLevel.Warning, "Overloaded: dropped {Frames} frames undecoded to catch up")]

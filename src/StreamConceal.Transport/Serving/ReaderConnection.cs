@@ -25,8 +25,8 @@ internal sealed partial class ReaderConnection(Socket socket, TimeProvider time,
         await stop.CancelAsync().ConfigureAwait(false);
         await Task.WhenAll(duties).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         responder.Dispose();
-        LogClosed(logger, responder.StreamName is null ? LogLevel.Debug
-            : LogLevel.Information, peer, responder.StreamName, reason);
+        LogLevel level = responder.StreamName is null ? LogLevel.Debug : LogLevel.Information;
+        LogClosed(logger, level, peer, responder.StreamName, reason);
         await outgoing.Drained.WaitAsync(ServerLimits.Linger, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 

@@ -108,8 +108,8 @@ internal struct FeedProbe
             return syntax.OpensStream(syntax.FragmentedHeader(payload, stackalloc byte[2]), payload[(at + 1)..]);
         }
 
-        for (; kind == PayloadKind.Aggregate
-            && at + 2 < payload.Length; at += 2 + BinaryPrimitives.ReadUInt16BigEndian(payload[at..]))
+        for (; kind == PayloadKind.Aggregate && at + 2 < payload.Length;
+            at += 2 + BinaryPrimitives.ReadUInt16BigEndian(payload[at..]))
         {
             if (IsOpening(syntax, payload[(at + 2)..]))
             {

@@ -112,12 +112,14 @@ public sealed class DashboardTests(WatchedService watched, DashboardBrowser brow
             (await IsDrawn(0, 0.3), await IsDrawn(0.4, 0.45), await IsDrawn(0.55, 0.95), await IsDrawn(0.99, 1)));
 
         Task<bool> IsDrawn(double from, double to) => visit[".loss canvas"].EvaluateAsync<bool>(
-            "(it, [from, to]) => it.getContext('2d').getImageData(from * it.width, 0, (to - from) * it.width, it.height).data.some(Boolean)",
+            "(it, [from, to]) => it.getContext('2d').getImageData(from * it.width, 0, (to - from) * it.width, it.height)"
+            + ".data.some(Boolean)",
             new[] { from, to });
 
         static JsonNode Sample(int end, int seconds, int made) => JsonNode.Parse($$"""
             {"time": {{1000 * end}}, "durationMs": {{1000 * seconds}}, "packetsSent": 100, "packetsLost": 5, "packetsUsedLate": 2,
-             "packetsRecovered": 3, "bytesReceived": 1, "frames": {{(30 * seconds) + made}}, "framesLost": {{made}}, "macroblocks": 1,
+             "packetsRecovered": 3, "bytesReceived": 1, "frames": {{(30 * seconds) + made}},
+             "framesLost": {{made}}, "macroblocks": 1,
              "macroblocksConcealed": 0, "taintedShare": 0, "meanDelayMs": 1, "peakDelayMs": 2}
             """);
     }

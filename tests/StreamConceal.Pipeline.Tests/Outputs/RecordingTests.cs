@@ -34,7 +34,8 @@ public sealed class RecordingTests : IDisposable
     {
         Directory.CreateDirectory(folder["%d"]);
         File.WriteAllText(folder["%d/0.m3u8"], "precious");
-        Run(new() { Input = (Clip with { Frames = 75, HasAudio = true }).Mp4, Outputs = { folder["%d/%v.m3u8"] }, Passthrough = true });
+        TestClip clip = Clip with { Frames = 75, HasAudio = true };
+        Run(new() { Input = clip.Mp4, Outputs = { folder["%d/%v.m3u8"] }, Passthrough = true });
 
         Assert.Equal("precious", File.ReadAllText(folder["%d/0.m3u8"]));
         Assert.Equal(

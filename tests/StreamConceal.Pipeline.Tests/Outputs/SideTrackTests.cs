@@ -53,11 +53,13 @@ public sealed class SideTrackTests : IDisposable
     {
         int port = FreePort.Udp();
         using ChildProcess receiver = Programs.StartGStreamer(
-            $"udpsrc address=127.0.0.1 port={port} buffer-size=2000000 ! application/x-rtp,media=video,clock-rate=90000,encoding-name=MP2T "
+            $"udpsrc address=127.0.0.1 port={port} buffer-size=2000000 ! "
+            + "application/x-rtp,media=video,clock-rate=90000,encoding-name=MP2T "
             + $"! rtpmp2tdepay ! filesink buffer-mode=unbuffered location={folder["got.ts"]}");
         receiver.WaitForUdpPort(port);
 
-        Run(new() { Input = isFromMpegTs ? MakeBroadcast() : Clip.Mp4, Outputs = { $"rtp://127.0.0.1:{port}?mpegts", folder["sent.ts"] } });
+        string input = isFromMpegTs ? MakeBroadcast() : Clip.Mp4;
+        Run(new() { Input = input, Outputs = { $"rtp://127.0.0.1:{port}?mpegts", folder["sent.ts"] } });
 
         receiver.WaitUntil(() => new FileInfo(folder["got.ts"]).Length >= new FileInfo(folder["sent.ts"]).Length, "all packets");
         Assert.Equal(File.ReadAllBytes(folder["sent.ts"]), File.ReadAllBytes(folder["got.ts"]));

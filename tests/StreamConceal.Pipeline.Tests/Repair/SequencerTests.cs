@@ -28,7 +28,8 @@ public sealed class SequencerTests : ISequenceSink
     }
 
     private string Steps => string.Join(' ', steps.Select(one =>
-        $"{(one.Step.Facts.UnitIndex < 0 ? "~" : "")}{(one.Header.IsIdr ? "I" : "")}{one.Step.Facts.Timestamp / (double)Interval:0.#}"));
+        $"{(one.Step.Facts.UnitIndex < 0 ? "~" : "")}{(one.Header.IsIdr ? "I" : "")}"
+        + $"{one.Step.Facts.Timestamp / (double)Interval:0.#}"));
 
     [Fact]
     public void Each_lost_reference_gets_a_stand_in_at_its_own_time()

@@ -114,7 +114,8 @@ public sealed class FecTests : IDisposable
     {
         FeedDescription description = SdpReader.Read(
             Encoding.ASCII.GetBytes(
-                "m=video 5004 RTP/AVPF 123 96 122 124\na=rtpmap:96 H264/90000\na=rtpmap:123 red/90000\na=rtpmap:122 ulpfec/90000\n"
+                "m=video 5004 RTP/AVPF 123 96 122 124\na=rtpmap:96 H264/90000\n"
+                + "a=rtpmap:123 red/90000\na=rtpmap:122 ulpfec/90000\n"
                 + "a=rtpmap:124 rtx/90000\na=fmtp:124 apt=123\n"
                 + "m=application 7000 RTP/AVP 110\na=rtpmap:110 1d-interleaved-parityfec/90000"),
             "test");

@@ -84,7 +84,8 @@ public sealed class SecureInputTests : IDisposable
     private static void SendSrtp(int port)
     {
         using ChildProcess sender = Programs.StartGStreamer(
-            $"filesrc location={Clip.Mp4} ! qtdemux ! h264parse ! rtph264pay config-interval=-1 mtu=500 ! srtpenc key={Key} ! udpsink host=127.0.0.1 port={port}");
+            $"filesrc location={Clip.Mp4} ! qtdemux ! h264parse ! rtph264pay config-interval=-1 mtu=500 ! "
+            + $"srtpenc key={Key} ! udpsink host=127.0.0.1 port={port}");
         sender.WaitForExit().EnsureSuccess();
     }
 

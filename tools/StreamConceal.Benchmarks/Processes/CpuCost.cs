@@ -34,7 +34,8 @@ internal static class CpuCost
         foreach ((Feed feed, double limit) in new[] { (new Feed(1080), 2), (new Feed(576) { Width = 768 }, 1.5) })
         {
             Usage[] usage = bench.Compare(
-                Bench.Decode(bench.FixedFootage.Stream(feed)), bench.Repair(bench.FixedFootage.Capture(feed.Lossy), "-o", "null"));
+                Bench.Decode(bench.FixedFootage.Stream(feed)),
+                bench.Repair(bench.FixedFootage.Capture(feed.Lossy), "-o", "null"));
             yield return usage[1].Over(
                 usage[0], $"fixed camera, {feed.Width}×{feed.Height}, 2% loss: CPU time ÷ FFmpeg's on the clean stream", limit);
         }
@@ -75,7 +76,8 @@ internal static class CpuCost
             bench.Repair(bench.Footage.Capture(feed), "-o", folder["out.ts"], "--passthrough"));
         yield return usage[1].Over(usage[0], "1080p without loss, `--passthrough` to `.ts`: CPU time ÷ FFmpeg's decoding", 0.1);
 
-        object[] recording = bench.Repair(bench.FixedFootage.Capture(new Feed(720) { Network = "loss=0.1%" }), "-o", folder["out.ts"]);
+        object[] recording =
+            bench.Repair(bench.FixedFootage.Capture(new Feed(720) { Network = "loss=0.1%" }), "-o", folder["out.ts"]);
         usage = bench.Compare(recording, [.. recording, "--passthrough"]);
         yield return Figure.AtLeast(
             "fixed camera, 720p, 0.1% loss: CPU time of re-encoding ÷ that of `--passthrough`",

@@ -34,7 +34,8 @@ internal sealed class Footage(FileInfo? video, string cache, bool isFixed = fals
     private readonly Dictionary<(Feed Feed, string Extension), string> files = [];
 
     private object[] Input =>
-        video is null ? ["-f", "lavfi", "-i", isFixed ? GeneratedFixed : Generated] : ["-r", Feed.FrameRate, "-i", video.FullName];
+        video is null ? ["-f", "lavfi", "-i", isFixed ? GeneratedFixed : Generated]
+            : ["-r", Feed.FrameRate, "-i", video.FullName];
 
     /// <summary>The sender's bitstream, without loss, as an MP4 file.</summary>
     public string Stream(Feed feed) => Once(feed with { Network = string.Empty }, "mp4", path =>

@@ -41,7 +41,8 @@ internal static partial class Service
             "isolation: the memory of a worker that has no stream yet", clean.IdleMegabytes, 20, " MB", "proportional set size");
 
         double readers = Run(bench, feed, 1, readers: Readers).Cores - Run(bench, feed, 1).Cores;
-        double decoding = bench.Compare(Bench.Decode(bench.FixedFootage.Stream(feed)))[0].CpuSeconds * Feed.FrameRate / feed.Frames;
+        double decoding =
+            bench.Compare(Bench.Decode(bench.FixedFootage.Stream(feed)))[0].CpuSeconds * Feed.FrameRate / feed.Frames;
         yield return Figure.AtMost(
             $"{Readers} RTSP readers of one camera, over TCP: CPU time ÷ FFmpeg's decoding",
             readers / decoding,
@@ -59,8 +60,12 @@ internal static partial class Service
         {
             Http = new { Url = "http://127.0.0.1:0" },
             Rtsp = new { Url = $"rtsp://127.0.0.1:{rtsp}" },
-            Streams = ports.ToDictionary(port => $"c{port}", port =>
-                new { Input = $"rtp://127.0.0.1:{port}", Passthrough = true, Outputs = isRecorded ? folder[$"{port}.ts"] : "null" }),
+            Streams = ports.ToDictionary(port => $"c{port}", port => new
+            {
+                Input = $"rtp://127.0.0.1:{port}",
+                Passthrough = true,
+                Outputs = isRecorded ? [folder[$"{port}.ts"]] : Array.Empty<string>(),
+            }),
         }));
         using ChildProcess service = ChildProcess.Start(bench.Product, "serve", "-c", folder["service.json"]);
         Array.ForEach(ports, service.WaitForUdpPort);
@@ -89,7 +94,8 @@ internal static partial class Service
 
         double seconds = (Stopwatch.GetElapsedTime(origin) - LeadIn).TotalSeconds;
         Load load = new(
-            (CpuSeconds(service.Id) - before!.Value.Service) / seconds, (workers.Sum(CpuSeconds) - before.Value.Workers) / seconds, idle);
+            (CpuSeconds(service.Id) - before!.Value.Service) / seconds,
+            (workers.Sum(CpuSeconds) - before.Value.Workers) / seconds, idle);
         service.Terminate().EnsureSuccess();
         long most = packets.Datagrams.Sum(datagram => (long)datagram.Payload.Length) * 3 / 4;
         return reading.All(reader => reader.Result > most) ? load : throw new InvalidOperationException("A reader fell short.");
@@ -125,7 +131,8 @@ internal static partial class Service
     }
 
     private static double Megabytes(int id) =>
-        double.Parse(Pss().Match(File.ReadAllText($"/proc/{id}/smaps_rollup")).Groups[1].Value, CultureInfo.InvariantCulture) * 1024e-6;
+        double.Parse(Pss().Match(File.ReadAllText($"/proc/{id}/smaps_rollup")).Groups[1].Value, CultureInfo.InvariantCulture)
+        * 1024e-6;
 
     [GeneratedRegex(@"a=control:(\S+)")]
     private static partial Regex Control();

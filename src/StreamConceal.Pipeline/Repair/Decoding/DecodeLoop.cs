@@ -248,8 +248,8 @@ internal sealed class DecodeLoop : IPictureHandler, IDisposable
         taint.Clear();
         picture.Motion.Forget();
         picture.Facts = picture.Facts with { IsUndecoded = true };
-        (picture.State, picture.IsEntryPoint) = (decoded.Is(PictureTraits.Field) ? ConcealmentState.HalfDecoded
-            : picture.State, true);
+        picture.State = decoded.Is(PictureTraits.Field) ? ConcealmentState.HalfDecoded : picture.State;
+        picture.IsEntryPoint = true;
     }
 
     /// <summary>Returns true to leave the frame to FFmpeg.</summary>

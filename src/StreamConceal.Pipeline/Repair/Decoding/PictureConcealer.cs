@@ -30,7 +30,7 @@ internal sealed class PictureConcealer(RepairSettings settings, SubstreamGuide? 
     /// </summary>
     public bool LeavesToFFmpeg(StoredPicture picture) =>
         (settings.Method == RepairMethod.Ffmpeg || !picture.IsConcealable)
-            && picture.Decoded.LostCount < picture.Decoded.Lost.Length
+        && picture.Decoded.LostCount < picture.Decoded.Lost.Length
         && !picture.Decoded.Is(PictureTraits.H265);
 
     /// <summary>Estimates how wrong the received part of a frame is, and corrects what can be corrected.</summary>

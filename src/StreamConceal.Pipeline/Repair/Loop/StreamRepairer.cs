@@ -134,8 +134,8 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
     public void CoverOutage(TimeSpan now)
     {
         TimeSpan pause = MediaTime.ToTimeSpan(3 * sequencer.Timing.Interval);
-        for (bool isFirst = true; now - lastArrival > Outage + pause
-            && substream!.NextInstant(now - pause) is { } instant; isFirst = false)
+        for (bool isFirst = true; now - lastArrival > Outage + pause && substream!.NextInstant(now - pause) is { } instant;
+            isFirst = false)
         {
             if (isFirst)
             {

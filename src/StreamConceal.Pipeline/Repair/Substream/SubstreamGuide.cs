@@ -158,10 +158,10 @@ internal sealed class SubstreamGuide : IDisposable
         bool goesOn = frames is not [.., var latest]
             || (frame.Timestamp > latest.Timestamp && frame.Samples.Picture.HasSizeOf(latest.Samples.Picture));
         unchanged = frames.Count > 0 && frame.Thumbnail.Cells.SequenceEqual(frames[^1].Thumbnail.Cells) ? unchanged + 1 : 0;
-        for (; frames.Count > 0
-            && (!goesOn || frames.Count >= MostFrames || frame.ArrivedAt - frames[0].ArrivedAt > Kept); frames.RemoveAt(0))
+        while (frames.Count > 0 && (!goesOn || frames.Count >= MostFrames || frame.ArrivedAt - frames[0].ArrivedAt > Kept))
         {
             source.Return(frames[0]);
+            frames.RemoveAt(0);
         }
 
         frames.Add(frame);

@@ -122,7 +122,8 @@ internal sealed class GapPlanner
             : (Math.Min(gap.Skipped, gap.Limit) + 1) * pattern.FramesPerReference;
         long interval = slot != 0 && elapsed / slot > 0 ? elapsed / slot : gap.Timing.Interval;
         lastReference = (lastReference.GetValueOrDefault().FrameNumber, newest, order);
-        return gap with { Slot = slot, FollowsIdr = followsIdr, Timing = gap.Timing with { Interval = interval, Newest = newest } };
+        return
+            gap with { Slot = slot, FollowsIdr = followsIdr, Timing = gap.Timing with { Interval = interval, Newest = newest } };
     }
 
     /// <summary>
