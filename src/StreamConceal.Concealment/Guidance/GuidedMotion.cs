@@ -15,8 +15,8 @@ internal sealed class GuidedMotion(Guide guide) : IMotionGuide
     private const int Wide = 12;
     private const int Narrow = 6;
 
-    /// <summary>Straying from the guess by one of those samples must lower the error by this share.</summary>
-    private const float Straying = 1;
+    /// <summary>Straying from the guess by one of those samples costs this many times the error.</summary>
+    private const float Straying = 3;
 
     /// <summary>A guess whose error is within this many times the noise is left alone.</summary>
     private const float Enough = 4;

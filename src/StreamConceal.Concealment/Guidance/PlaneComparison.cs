@@ -43,7 +43,7 @@ internal sealed class PlaneComparison(int plane)
     private const float LeastExcluded = 100;
 
     /// <summary>The squared error that is expected of the second stream where it is wholly tainted.</summary>
-    private const float TaintedNoise = 500;
+    private const float TaintedNoise = 2500;
 
     private readonly Resampler shrinker = new();
 
