@@ -8,7 +8,8 @@ arch=${STREAMCONCEAL_ARCH:-$(uname -m)}
 cross=
 if [ "$arch" != "$(uname -m)" ]; then cross=-$arch; fi
 sysroot=$cache/sysroot$cross
-export root cache arch cross sysroot
+# Not those three: FFmpeg's configure and MSBuild would take them for their own.
+export root cache
 # Idle MSBuild nodes would outlive the script.
 export DOTNET_NOLOGO=1 MSBUILDDISABLENODEREUSE=1 MSBUILDTERMINALLOGGER=off
 

@@ -10,7 +10,8 @@ stage=$work/stage
 built=$root/artifacts/streamconceal$cross
 target=(--use-current-runtime)
 if [ -n "$cross" ]; then
-  target=(-r linux-arm64 -p:CppCompilerAndLinker=aarch64-linux-gnu-gcc -p:ObjCopyName=aarch64-linux-gnu-objcopy)
+  target=(-r linux-arm64 -p:CppCompilerAndLinker=aarch64-linux-gnu-gcc -p:ObjCopyName=aarch64-linux-gnu-objcopy
+    -p:SysRoot="$sysroot")
 fi
 
 # compile NAME INSTRUCTION_SET: each set keeps its own intermediate files, apart from the others' and the tests'.

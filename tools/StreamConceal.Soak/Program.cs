@@ -1,5 +1,6 @@
 using System.Globalization;
 using StreamConceal.Soak;
+using StreamConceal.Transport.Bitstream;
 
 double? length = args.Length == 3 && double.TryParse(args[2], CultureInfo.InvariantCulture, out double given) && given > 0
     ? given
@@ -11,5 +12,7 @@ if (args is not [string program, "fast" or "live", ..] || args.Length != (length
 }
 
 using SoakRun run = new(program);
-bool passed = args[1] == "fast" ? run.Fast(TimeSpan.FromHours(length ?? 24)) : run.Live(TimeSpan.FromMinutes(length ?? 20));
+bool passed = args[1] == "fast"
+    ? Enum.GetValues<VideoCodec>().Select(codec => run.Fast(TimeSpan.FromHours(length ?? 24), codec)).ToArray().All(held => held)
+    : run.Live(TimeSpan.FromMinutes(length ?? 20));
 return passed ? 0 : 1;

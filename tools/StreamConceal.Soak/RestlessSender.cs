@@ -47,13 +47,11 @@ internal sealed class RestlessSender
     /// <summary>From the first frame to the last, silences included.</summary>
     public TimeSpan Span { get; private set; }
 
-    /// <summary>The <paramref name="substream"/> gets the same pictures, small and in H.264, with losses of its own.</summary>
-    public ImpairmentCounters Send(TimeSpan duration, IDatagramSink output, IDatagramSink substream = null)
+    /// <summary>The <paramref name="substream"/> gets the same pictures, at half the size and in H.264, with losses of its own.</summary>
+    public ImpairmentCounters Send(TimeSpan duration, IDatagramSink output, IDatagramSink substream)
     {
-        List<(byte[] Data, long Timestamp)>[] small = substream is null ? null : [.. footage.Select(Shrink)];
-        RtpPacketizer second =
-            small is null ? null
-                : new(new RtpSenderSettings(), new Impairer(ImpairmentSettings.Parse("loss=1%,seed=2"), substream));
+        List<(byte[] Data, long Timestamp)>[] small = [.. footage.Select(Shrink)];
+        RtpPacketizer second = new(new RtpSenderSettings(), new Impairer(ImpairmentSettings.Parse("loss=1%,seed=2"), substream));
         Impairer network = new(ImpairmentSettings.Parse(Network), output);
         long total = (long)(duration.TotalSeconds * TestClip.FrameRate);
         long slot = 0;
@@ -64,7 +62,7 @@ internal sealed class RestlessSender
             {
                 Span = MediaTime.ToTimeSpan((slot + index) * TicksPerFrame);
                 packetizer.Send(data, (slot * TicksPerFrame) + timestamp, Span, TestFeed.FrameInterval / 2);
-                second?.Send(small[SizeChanges % clips.Length][index].Data, (slot + index) * TicksPerFrame, Span, TimeSpan.Zero);
+                second.Send(small[SizeChanges % clips.Length][index].Data, (slot + index) * TicksPerFrame, Span, TimeSpan.Zero);
                 Frames++;
             }
 
@@ -87,7 +85,7 @@ internal sealed class RestlessSender
     {
         using TempFolder folder = new();
         Programs.Ffmpeg(
-            "-i", clip.Mp4, "-s", "160x128", "-x264-params", "bframes=0:keyint=25:repeat-headers=1", folder["small.mp4"]);
+            "-i", clip.Mp4, "-s", $"{clip.Width / 4 * 2}x{clip.Height / 4 * 2}", "-x264-params", "bframes=0:keyint=25:repeat-headers=1", folder["small.mp4"]);
         return TestFeed.AccessUnitsOf(folder["small.mp4"]);
     }
 

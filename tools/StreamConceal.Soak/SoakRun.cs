@@ -22,22 +22,24 @@ internal sealed class SoakRun(string program) : IDisposable
 
     private string Recording => folder["repaired.mkv"];
 
-    /// <summary>Repairs a capture of very small pictures at full speed.</summary>
-    public bool Fast(TimeSpan duration)
+    /// <summary>Repairs captures of very small pictures and their substream at full speed.</summary>
+    public bool Fast(TimeSpan duration, VideoCodec codec)
     {
-        RestlessSender sender = new(VideoCodec.H264, (48, 32), (64, 48));
-        using (FileStream capture = new(folder["feed.pcap"], FileMode.Create, FileAccess.Write, FileShare.Read, 1 << 16))
+        RestlessSender sender = new(codec, (64, 64), (96, 80));
+        using (FileStream main = new(folder["feed.pcap"], FileMode.Create, FileAccess.Write, FileShare.Read, 1 << 16))
+        using (FileStream second = new(folder["sub.pcap"], FileMode.Create, FileAccess.Write, FileShare.Read, 1 << 16))
         {
-            Describe(sender, sender.Send(duration, new CaptureWriter(capture)));
+            Describe(sender, sender.Send(duration, new CaptureWriter(main), new CaptureWriter(second)));
         }
 
-        using ChildProcess repair = ChildProcess.Start(program, "repair", folder["feed.pcap"], "-o", Recording);
+        using ChildProcess repair =
+            ChildProcess.Start(program, "repair", folder["feed.pcap"], "--substream", folder["sub.pcap"], "-y", "-o", Recording);
         ResourceWatch watch = new(repair.Id);
         Judge(repair.WaitForExit(duration), watch, sender);
         return passed;
     }
 
-    /// <summary>Repairs a feed that arrives in real time with a substream, sends it on, and serves it to readers.</summary>
+    /// <summary>Repairs a feed that arrives in real time, sends it on, and serves it to readers.</summary>
     public bool Live(TimeSpan duration)
     {
         RestlessSender sender = new(VideoCodec.H265, (352, 288), (320, 240));

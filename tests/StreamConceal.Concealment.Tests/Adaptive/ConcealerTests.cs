@@ -14,6 +14,25 @@ public sealed class ConcealerTests : IDisposable
     public void Dispose() => concealer.Dispose();
 
     [Fact]
+    public void Scattered_vectors_of_a_flat_remnant_do_not_move_the_rest_of_the_picture()
+    {
+        Picture still = Scenery.At(0, default), result = Picture.Allocate(Scenery.Width, Scenery.Height);
+        still.Luma.Samples.Span[(80 * still.Luma.Stride)..].Fill(128);
+        DamageMap all = Scenery.Map((_, _) => true), upper = Scenery.Map((_, row) => row < 3);
+        MotionField later = Scenery.Uniform(MotionField.Unknown, all);
+        Random random = new(1);
+        foreach (ref Vector2 vector in later.Vectors[^(2 * later.Columns)..])
+        {
+            vector = new Vector2(random.Next(60), random.Next(8));
+        }
+
+        using Concealer own = new();
+        own.Conceal(result, all, new ConcealmentContext { Previous = new(still), LaterMotion = new MotionHint(later, 1) });
+
+        Assert.InRange(Scenery.RmsError(still, result, upper), 0, 2);
+    }
+
+    [Fact]
     public void Isolated_blocks_need_only_the_previous_picture()
     {
         Picture truth = Scenery.At(1, Pan), picture = Scenery.Damaged(truth, Isolated);

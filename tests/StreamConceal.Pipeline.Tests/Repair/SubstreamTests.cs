@@ -1,6 +1,7 @@
 using StreamConceal.Pipeline.Repair.Substream;
 using StreamConceal.Pipeline.Tests.Session;
 using StreamConceal.Testing;
+using StreamConceal.Transport.Sending;
 
 namespace StreamConceal.Pipeline.Tests.Repair;
 
@@ -58,6 +59,30 @@ public sealed class SubstreamTests : IDisposable
         Assert.InRange(Damaged(guided, Pan) - Damaged(Repair(Pan, "drop-frames=12-50", null).Video, Pan), 5, 100);
     }
 
+    [Theory]
+    [InlineData(208, 128)]
+    [InlineData(400, 240)]
+    public void A_change_of_size_may_come_with_holes(int width, int height)
+    {
+        TestClip other = Pan with { Width = width, Height = height, Frames = 15 };
+        DatagramRecording feed = new();
+        RtpPacketizer sender = new(new RtpSenderSettings(), feed);
+        foreach ((int index, (byte[] data, _)) in Pan.AccessUnits().Take(50).Concat(other.AccessUnits()).Index())
+        {
+            int before = feed.Datagrams.Count;
+            sender.Send(data, 3000 * index, index * TestFeed.FrameInterval, TestFeed.FrameInterval / 2);
+            if (index is 50 or 51)
+            {
+                feed.Datagrams.RemoveAt(index == 50 ? feed.Datagrams.Count - 2 : before);
+            }
+        }
+
+        TestStream stream = TestStream.Run(
+            new() { Input = feed.SaveAs(folder["in.pcap"]), Substream = Substream(Pan, "null"), Outputs = { "null" } });
+
+        Assert.Equal(65, stream.Statistics.Frames.Count);
+    }
+
     [Fact]
     public void Two_paths_of_one_server_that_start_at_different_times_are_aligned_live()
     {
@@ -67,7 +92,7 @@ public sealed class SubstreamTests : IDisposable
         using ChildProcess camera = Programs.StartFfmpeg(
             "-re", "-i", folder["long.ts"], "-c", "copy", "-f", "rtsp", "-rtsp_transport", "tcp", server.Url("main"),
             "-ss", 1, "-s", "160x96", "-g", 20, "-c:v", "libx264", "-preset", "ultrafast", "-tune", "zerolatency", "-f", "rtsp",
-                "-rtsp_transport", "tcp", server.Url("sub"));
+            "-rtsp_transport", "tcp", server.Url("sub"));
         server.WaitForLog("is publishing to path 'main'");
 
         using TestStream stream = new(new()
@@ -92,8 +117,7 @@ public sealed class SubstreamTests : IDisposable
     {
         Programs.Ffmpeg(
             "-i", clip.Mp4, "-vf", $"{filter},scale=160:96", "-fps_mode", "passthrough", "-c:v", encoder, "-preset", "ultrafast",
-                "-crf", 18,
-            "-tune", "zerolatency", "-x265-params", "log-level=error", folder["sub.ts"]);
+            "-crf", 18, "-tune", "zerolatency", "-x265-params", "log-level=error", folder["sub.ts"]);
         return folder["sub.ts"];
     }
 

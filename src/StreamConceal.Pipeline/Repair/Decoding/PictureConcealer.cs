@@ -65,7 +65,7 @@ internal sealed class PictureConcealer(RepairSettings settings, SubstreamGuide? 
                 IsInterlaced = decoded.Is(PictureTraits.Mbaff),
                 LaterMotion = laterMotion ?? context.LaterMotion,
                 Drift = drift.IsNeeded ? picture.Drift : null,
-                Guide = picture.Frame.IsYuv420 ? substream?.MotionFor(picture.Timestamp, timing) : null,
+                Guide = substream?.MotionFor(picture.Frame, picture.Timestamp, timing),
             });
             picture.Motion.WriteBack(decoded, motion, context.Previous?.Distance ?? 1);
             picture.NoteConcealed();

@@ -110,7 +110,7 @@ internal sealed class FrameRenderer(IFrameSink sink, RepairSettings settings, Su
         ConcealmentContext context = around.SamplesAndMotion(timestamp, timing);
         if (own.IsYuv420)
         {
-            interpolator.Conceal(own.Picture, whole, context with { Guide = substream?.MotionFor(timestamp, timing) });
+            interpolator.Conceal(own.Picture, whole, context with { Guide = substream?.MotionFor(own, timestamp, timing) });
             return;
         }
 

@@ -64,9 +64,10 @@ internal sealed class SubstreamGuide : IDisposable
         IsTrusted && source.Take(until, mayWait: false) is { } frame && Add(frame) ? frame.Timestamp - aligner.Offset : null;
 
     /// <summary>What measures the motion in the holes of a frame; null if the second stream cannot.</summary>
-    public IMotionGuide? MotionFor(long timestamp, in FrameTiming timing)
+    public IMotionGuide? MotionFor(VideoFrame main, long timestamp, in FrameTiming timing)
     {
-        if (!IsTrusted || frames.Count == 0)
+        // The first frame of another size may come with holes, before Follow has seen that size.
+        if (!IsTrusted || frames.Count == 0 || !main.IsYuv420 || mainSize != (main.Visible().Width, main.Visible().Height))
         {
             return null;
         }
