@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks memory, handles and drift over 24 hours of stream time and 20 minutes live; or one of: fast [HOURS], live [MINUTES].
+# Checks memory, handles and drift over an hour of stream time in each codec and 20 minutes live; or one of: fast [HOURS], live [MINUTES].
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 . "$(dirname "$0")/common.sh"

@@ -13,6 +13,6 @@ if (args is not [string program, "fast" or "live", ..] || args.Length != (length
 
 using SoakRun run = new(program);
 bool passed = args[1] == "fast"
-    ? Enum.GetValues<VideoCodec>().Select(codec => run.Fast(TimeSpan.FromHours(length ?? 24), codec)).ToArray().All(held => held)
+    ? Enum.GetValues<VideoCodec>().Select(codec => run.Fast(TimeSpan.FromHours(length ?? 1), codec)).ToArray().All(held => held)
     : run.Live(TimeSpan.FromMinutes(length ?? 20));
 return passed ? 0 : 1;

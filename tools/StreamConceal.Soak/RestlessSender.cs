@@ -55,7 +55,7 @@ internal sealed class RestlessSender
         Impairer network = new(ImpairmentSettings.Parse(Network), output);
         long total = (long)(duration.TotalSeconds * TestClip.FrameRate);
         long slot = 0;
-        RtpPacketizer packetizer = Start(network, slot);
+        RtpPacketizer packetizer = Start(new SparedStart(output, network), slot);
         while (slot < total)
         {
             foreach ((int index, (byte[] data, long timestamp)) in clips[SizeChanges % clips.Length].Index())
@@ -100,4 +100,11 @@ internal sealed class RestlessSender
             TimestampOffset = (uint)(-(slot + 90) * TicksPerFrame),
         },
         network);
+
+    /// <summary>The first frame goes round the network, since the recording's time counts from the first frame shown.</summary>
+    private sealed class SparedStart(IDatagramSink direct, IDatagramSink network) : DatagramStep(network)
+    {
+        public override void OnDatagram(in Datagram datagram) =>
+            (datagram.Time < TestFeed.FrameInterval ? direct : Next).OnDatagram(datagram);
+    }
 }

@@ -25,7 +25,7 @@ internal sealed class SoakRun(string program) : IDisposable
     /// <summary>Repairs captures of very small pictures and their substream at full speed.</summary>
     public bool Fast(TimeSpan duration, VideoCodec codec)
     {
-        RestlessSender sender = new(codec, (64, 64), (96, 80));
+        RestlessSender sender = new(codec, (96, 64), (112, 80));
         using (FileStream main = new(folder["feed.pcap"], FileMode.Create, FileAccess.Write, FileShare.Read, 1 << 16))
         using (FileStream second = new(folder["sub.pcap"], FileMode.Create, FileAccess.Write, FileShare.Read, 1 << 16))
         {

@@ -175,6 +175,7 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
             if (standsApart && oldest.Ordinal == arrivals && sequence - Next >= DoubtfulDistance)
             {
                 doubtful = waiting.Dequeue();
+                ReleaseReady();
             }
             else if (standsApart && sequence - LowestSince(oldest.Ordinal) >= StrayDistance)
             {
