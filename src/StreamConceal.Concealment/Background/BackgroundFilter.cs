@@ -43,21 +43,21 @@ internal sealed class BackgroundFilter(BackgroundModel background, Network netwo
     private readonly BlendMask[] masks = [.. Enumerable.Range(0, Batch).Select(_ => new BlendMask())];
     private readonly CellSamples[] views = new CellSamples[Batch];
     private readonly float[][] activations = network.NewActivations(Batch);
-    private bool skipsNext;
+    private (bool WasSkipped, bool IsAnchor) latest = (true, true);
 
     /// <inheritdoc cref="ActivityMap.Interrupt"/>
     public void Interrupt()
     {
         activity.Interrupt();
-        skipsNext = false;
+        latest.WasSkipped = true;
     }
 
     /// <summary>Corrects the picture in place, and revises its drift.</summary>
     public void Apply(in BackgroundInput input)
     {
-        // A correction is inherited, so every other picture is enough, at half the cost.
-        skipsNext = !skipsNext;
-        if (!skipsNext || background.Samples is not { } remembered || !remembered.HasSizeOf(input.Current.Picture))
+        // A correction is inherited, so every other picture is enough. But B-frames must not take the anchors' turns.
+        latest = (!latest.WasSkipped && (latest.IsAnchor || !input.IsAnchor), input.IsAnchor);
+        if (latest.WasSkipped || background.Samples is not { } remembered || !remembered.HasSizeOf(input.Current.Picture))
         {
             return;
         }
