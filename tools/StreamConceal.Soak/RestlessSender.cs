@@ -1,4 +1,5 @@
 using StreamConceal.Impairment;
+using StreamConceal.Impairment.Fec;
 using StreamConceal.Impairment.Settings;
 using StreamConceal.Pipeline;
 using StreamConceal.Testing;
@@ -9,13 +10,13 @@ using StreamConceal.Transport.Sending;
 namespace StreamConceal.Soak;
 
 /// <summary>
-/// A sender behind a bad network. It changes its picture size and its way of coding all through the run. For the first
-/// 60% it keeps its counters, which in 24 hours is long enough for the timestamp to go full circle; then it restarts often.
+/// A sender with FEC, behind a bad network. It changes its picture size and its way of coding all through the run. For the
+/// first 60% it keeps its counters, which in 24 hours is long enough for the timestamp to go full circle; then it restarts often.
 /// </summary>
 internal sealed class RestlessSender
 {
     public const string Network =
-        "fec=ulp:8,loss=2%,burst=2,late=1%,outage=2s/170s,delay=10ms,jitter=5ms,duplicate=0.2%,corrupt=0.02%,seed=1";
+        "loss=2%,burst=2,late=1%,outage=2s/170s,delay=10ms,jitter=5ms,duplicate=0.2%,corrupt=0.02%,seed=1";
 
     private const int Changes = 200;
     private const int ChangesBetweenRestarts = 2;
@@ -55,7 +56,8 @@ internal sealed class RestlessSender
         Impairer network = new(ImpairmentSettings.Parse(Network), output);
         long total = (long)(duration.TotalSeconds * TestClip.FrameRate);
         long slot = 0;
-        RtpPacketizer packetizer = Start(new SparedStart(output, network), slot);
+        IDatagramSink inlet = FecScheme.Parse("ulp:8").Protect(new SparedStart(output, network));
+        RtpPacketizer packetizer = Start(inlet, slot);
         while (slot < total)
         {
             foreach ((int index, (byte[] data, long timestamp)) in clips[SizeChanges % clips.Length].Index())
@@ -73,7 +75,7 @@ internal sealed class RestlessSender
             {
                 slot += FramesOfSilence;
                 Restarts++;
-                packetizer = Start(network, slot);
+                packetizer = Start(inlet, slot);
             }
         }
 
