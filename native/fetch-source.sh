@@ -13,14 +13,12 @@ debian_mirror() {
   apt-get indextargets --format '$(LABEL) $(REPO_URI)' 2>/dev/null | awk '$1 == "Debian" && !seen++ { print $2 }'
 }
 
-# A private source list and state folder leave the system's apt untouched; apt checks the signature.
+# apt checks the signature.
 fetch_from_debian() {
   local mirror=$1 state
   state=$(mktemp -d)
-  mkdir -p "$state/lists/partial" "$state/cache/archives/partial"
   echo "deb-src [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror trixie main" >"$state/sources.list"
-  local apt=(apt-get -qq -o "Dir::Etc::sourcelist=$state/sources.list" -o Dir::Etc::sourceparts=-
-    -o "Dir::State::lists=$state/lists" -o "Dir::Cache=$state/cache" -o "APT::Sandbox::User=$(id -un)")
+  local apt=(private_apt "$state" -o "Dir::Etc::sourcelist=$state/sources.list" -o Dir::Etc::sourceparts=-)
   say "Fetching the ffmpeg source package of Debian trixie"
   (cd "$state" && "${apt[@]}" update && "${apt[@]}" source --download-only ffmpeg) >&2 &&
     mv "$state"/ffmpeg_7.1*.orig.tar.xz "$downloads/"

@@ -55,6 +55,12 @@ need_packages() {
     apt-get install -y -qq --no-install-recommends -o DPkg::Lock::Timeout=600 "${missing[@]}" >/dev/null
 }
 
+# private_apt FOLDER ARG...: apt-get with its lists and downloads in that folder, so that it needs no root and changes nothing.
+private_apt() {
+  mkdir -p "$1/lists/partial" "$1/cache/archives/partial"
+  apt-get -qq -o "Dir::State::lists=$1/lists" -o "Dir::Cache=$1/cache" -o "APT::Sandbox::User=$(id -un)" -o Debug::NoLocking=1 "${@:2}"
+}
+
 need_ffmpeg_build_packages() {
   local libraries=(libc6-dev libx264-dev libx265-dev libsrt-openssl-dev libssl-dev libva-dev zlib1g-dev)
   need_packages gcc make nasm patch patchelf pkg-config xz-utils "${libraries[@]}"
@@ -69,10 +75,9 @@ need_sysroot() {
   say "Unpacking Debian's ARM libraries into $sysroot"
   local work=$sysroot.part package
   rm -rf "$work"
-  mkdir -p "$work"/{lists/partial,cache/archives/partial,root}
+  mkdir -p "$work/root"
   : >"$work/status"
-  local apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o "Dir::State::lists=$work/lists"
-    -o "Dir::State::status=$work/status" -o "Dir::Cache=$work/cache" -o "APT::Sandbox::User=$(id -un)" -o Debug::NoLocking=1)
+  local apt=(private_apt "$work" -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o "Dir::State::status=$work/status")
   "${apt[@]}" update
   "${apt[@]}" install -y --download-only --no-install-recommends "$@" >/dev/null
   for package in "$work"/cache/archives/*.deb; do dpkg-deb -x "$package" "$work/root"; done

@@ -12,7 +12,14 @@ if (args is not [string program, "fast" or "live", ..] || args.Length != (length
 }
 
 using SoakRun run = new(program);
-bool passed = args[1] == "fast"
-    ? Enum.GetValues<VideoCodec>().Select(codec => run.Fast(TimeSpan.FromHours(length ?? 1), codec)).ToArray().All(held => held)
-    : run.Live(TimeSpan.FromMinutes(length ?? 20));
-return passed ? 0 : 1;
+if (args[1] == "fast")
+{
+    run.Fast(TimeSpan.FromHours(length ?? 1), VideoCodec.H264);
+    run.Fast(TimeSpan.FromHours(length ?? 1), VideoCodec.H265);
+}
+else
+{
+    run.Live(TimeSpan.FromMinutes(length ?? 20));
+}
+
+return run.HasPassed ? 0 : 1;

@@ -48,7 +48,7 @@ internal sealed class RestlessSender
     /// <summary>From the first frame to the last, silences included.</summary>
     public TimeSpan Span { get; private set; }
 
-    /// <summary>The <paramref name="substream"/> gets the same pictures, at half the size and in H.264, with losses of its own.</summary>
+    /// <summary>The substream has the same pictures, at half the size and in H.264, with losses of its own.</summary>
     public ImpairmentCounters Send(TimeSpan duration, IDatagramSink output, IDatagramSink substream)
     {
         List<(byte[] Data, long Timestamp)>[] small = [.. footage.Select(Shrink)];
@@ -87,7 +87,8 @@ internal sealed class RestlessSender
     {
         using TempFolder folder = new();
         Programs.Ffmpeg(
-            "-i", clip.Mp4, "-s", $"{clip.Width / 4 * 2}x{clip.Height / 4 * 2}", "-x264-params", "bframes=0:keyint=25:repeat-headers=1", folder["small.mp4"]);
+            "-i", clip.Mp4, "-s", $"{clip.Width / 4 * 2}x{clip.Height / 4 * 2}",
+            "-x264-params", "bframes=0:keyint=25:repeat-headers=1", folder["small.mp4"]);
         return TestFeed.AccessUnitsOf(folder["small.mp4"]);
     }
 

@@ -18,12 +18,13 @@ internal sealed class SoakRun(string program) : IDisposable
     private const double MaxDriftInSeconds = 0.5;
 
     private readonly TempFolder folder = new();
-    private bool passed = true;
+
+    public bool HasPassed { get; private set; } = true;
 
     private string Recording => folder["repaired.mkv"];
 
     /// <summary>Repairs captures of very small pictures and their substream at full speed.</summary>
-    public bool Fast(TimeSpan duration, VideoCodec codec)
+    public void Fast(TimeSpan duration, VideoCodec codec)
     {
         RestlessSender sender = new(codec, (96, 64), (112, 80));
         using (FileStream main = new(folder["feed.pcap"], FileMode.Create, FileAccess.Write, FileShare.Read, 1 << 16))
@@ -36,11 +37,10 @@ internal sealed class SoakRun(string program) : IDisposable
             ChildProcess.Start(program, "repair", folder["feed.pcap"], "--substream", folder["sub.pcap"], "-y", "-o", Recording);
         ResourceWatch watch = new(repair.Id);
         Judge(repair.WaitForExit(duration), watch, sender);
-        return passed;
     }
 
     /// <summary>Repairs a feed that arrives in real time, sends it on, and serves it to readers.</summary>
-    public bool Live(TimeSpan duration)
+    public void Live(TimeSpan duration)
     {
         RestlessSender sender = new(VideoCodec.H265, (352, 288), (320, 240));
         string served = $"rtsp://127.0.0.1:{FreePort.Tcp()}/soak";
@@ -70,7 +70,6 @@ internal sealed class SoakRun(string program) : IDisposable
             visits > 0 && pleased >= visits - 1, $"{pleased} of {visits} readers got pictures; the last may have come too late");
         JudgeRecovery();
         Check(Math.Abs(lag.GrowthInSeconds) < MaxDriftInSeconds, $"the live output's lag grew by {lag.GrowthInSeconds:F3} s");
-        return passed;
     }
 
     public void Dispose() => folder.Dispose();
@@ -148,6 +147,6 @@ internal sealed class SoakRun(string program) : IDisposable
     private void Check(bool holds, string finding)
     {
         Console.WriteLine($"{(holds ? "ok    " : "FAILED")} {finding}");
-        passed &= holds;
+        HasPassed &= holds;
     }
 }

@@ -174,12 +174,11 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
             bool standsApart = sequence - Next >= StrayDistance && ring.IsAlone(sequence, StrayDistance);
             if (standsApart && oldest.Ordinal == arrivals && sequence - Next >= DoubtfulDistance)
             {
-                doubtful = waiting.Dequeue();
-                ReleaseReady();
+                doubtful = TakeOldest();
             }
             else if (standsApart && sequence - LowestSince(oldest.Ordinal) >= StrayDistance)
             {
-                SetAside(waiting.Dequeue());
+                SetAside(TakeOldest());
             }
             else
             {
@@ -249,6 +248,19 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
             ring.Remember(sequence);
         }
 
+        DropReleased();
+    }
+
+    private Waiting TakeOldest()
+    {
+        Waiting oldest = waiting.Dequeue();
+        DropReleased();
+        return oldest;
+    }
+
+    /// <summary>A released packet at the front would set a deadline that nothing can meet.</summary>
+    private void DropReleased()
+    {
         while (waiting.TryPeek(out var oldest) && oldest.Sequence < Next)
         {
             waiting.Dequeue();

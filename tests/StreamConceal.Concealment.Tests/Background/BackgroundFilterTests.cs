@@ -24,7 +24,6 @@ public class BackgroundFilterTests : IBackgroundTrainingHook
     }
 
     [Theory]
-    [InlineData(0)]
     [InlineData(4)]
     [InlineData(16)]
     public void All_passes_together_move_a_figure_only_as_far_as_its_damage_allows(float error)
@@ -34,6 +33,12 @@ public class BackgroundFilterTests : IBackgroundTrainingHook
         Assert.Equal(
             BackgroundFilter.MaxCorrection * MathF.Sqrt(error), Scenery.RmsError(WithFigure(), filtered, Figure), tolerance: 0.5);
     }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void A_figure_that_is_as_good_as_undamaged_is_not_moved(float error) =>
+        Assert.Equal(0, Scenery.RmsError(WithFigure(), Apply(DriftOfFigure(error), frames: 40), Figure));
 
     [Fact]
     public void Nothing_is_filtered_where_no_background_was_seen()

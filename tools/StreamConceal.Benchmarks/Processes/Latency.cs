@@ -1,7 +1,5 @@
 using System.Diagnostics;
 using System.Globalization;
-using System.Net;
-using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using StreamConceal.Codecs;
 using StreamConceal.Evaluation.Feeds;
@@ -23,8 +21,7 @@ internal static partial class Latency
     {
         using TempFolder folder = new();
         Feed feed = new Feed(720) { Frames = LeadIn + Timed + LeadOut }.Lossy;
-        Delays ours = Run(bench, feed, port => new(
-            bench.Repair($"rtp://127.0.0.1:{port}", "-o", "-"), output => WatchedProcess.Y4mFrames(output, feed)));
+        Delays ours = RunOurs(bench, feed);
         double budget = Math.Round((Feed.Interval + InputSettings.DefaultLatency).TotalMilliseconds, 1);
         yield return Figure.AtMost(
             "720p30 live, 2% loss: last packet to frame out, 99th percentile", ours.Percentile99, budget, " ms", ours.Detail);
@@ -41,18 +38,17 @@ internal static partial class Latency
     public static IEnumerable<Figure> WithLatePackets(Bench bench)
     {
         Feed feed = new Feed(720) { Frames = LeadIn + Timed + LeadOut }.Late;
-        (double without, double rewinding) = (Percentile99("0"), Percentile99("1s"));
+        double without = RunOurs(bench, feed, "--repair-window", 0).Percentile99, rewinding = RunOurs(bench, feed).Percentile99;
         yield return Figure.AtMost(
             "720p30 live, 2% late: rise of the delay's 99th percentile over `--repair-window 0`",
             rewinding - without,
             Math.Round(Feed.Interval.TotalMilliseconds, 1),
             " ms",
             $"{rewinding:F0} ms − {without:F0} ms");
-
-        double Percentile99(string window) => Run(bench, feed, port => new(
-            bench.Repair($"rtp://127.0.0.1:{port}", "-o", "-", "--repair-window", window),
-            output => WatchedProcess.Y4mFrames(output, feed))).Percentile99;
     }
+
+    private static Delays RunOurs(Bench bench, Feed feed, params object[] options) => Run(bench, feed, port => new(
+        bench.Repair($"rtp://127.0.0.1:{port}", ["-o", "-", .. options]), output => WatchedProcess.Y4mFrames(output, feed)));
 
     private static Delays Run(Bench bench, Feed feed, Func<int, WatchedProcess> start)
     {
@@ -61,32 +57,15 @@ internal static partial class Latency
         int port = FreePort.Udp();
         using WatchedProcess receiver = start(port);
         receiver.WaitUntil(() => FreePort.IsUdpBound(port), "its port is open");
-        long origin = Send(packets, port);
+        using LiveSender sender = new(port);
+        sender.Send(packets.Datagrams);
         receiver.WaitUntil(() => receiver.FrameTimes.Keys.Any(index => index >= LeadIn + Timed), "the last timed frame");
         return new Delays(
         [
             .. receiver.FrameTimes.Where(frame => frame.Key is >= LeadIn and < LeadIn + Timed)
-                .Select(frame => (Stopwatch.GetElapsedTime(origin, frame.Value) - due[frame.Key]).TotalMilliseconds).Order(),
+                .Select(frame => (Stopwatch.GetElapsedTime(sender.Origin, frame.Value) - due[frame.Key]).TotalMilliseconds)
+                .Order(),
         ]);
-    }
-
-    /// <summary>No packet leaves early, so a sender that oversleeps only adds to the delays.</summary>
-    private static long Send(DatagramRecording feed, int port)
-    {
-        using Socket socket = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
-        IPEndPoint target = new(IPAddress.Loopback, port);
-        long origin = Stopwatch.GetTimestamp();
-        foreach (RecordedDatagram datagram in feed.Datagrams)
-        {
-            while (Stopwatch.GetElapsedTime(origin) < datagram.Time)
-            {
-                Thread.Sleep(1);
-            }
-
-            socket.SendTo(datagram.Payload, target);
-        }
-
-        return origin;
     }
 
     /// <summary>The peers only name each frame, where ours also pushes it through a pipe.</summary>

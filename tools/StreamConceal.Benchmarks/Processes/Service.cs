@@ -56,50 +56,43 @@ internal static partial class Service
         using TempFolder folder = new();
         DatagramRecording packets = bench.FixedFootage.Received(feed);
         (int[] ports, int rtsp) = ([.. Enumerable.Range(0, cameras).Select(_ => FreePort.Udp())], FreePort.Tcp());
-        File.WriteAllText(folder["service.json"], JsonSerializer.Serialize(new
-        {
-            Http = new { Url = "http://127.0.0.1:0" },
-            Rtsp = new { Url = $"rtsp://127.0.0.1:{rtsp}" },
-            Streams = ports.ToDictionary(port => $"c{port}", port => new
-            {
-                Input = $"rtp://127.0.0.1:{port}",
-                Passthrough = true,
-                Outputs = isRecorded ? [folder[$"{port}.ts"]] : Array.Empty<string>(),
-            }),
-        }));
+        File.WriteAllText(folder["service.json"], Configuration(ports, rtsp, isRecorded ? folder : null));
         using ChildProcess service = ChildProcess.Start(bench.Product, "serve", "-c", folder["service.json"]);
         Array.ForEach(ports, service.WaitForUdpPort);
-        int[] workers =
-        [
-            .. Directory.GetDirectories($"/proc/{service.Id}/task")
-                .SelectMany(task => File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries))
-                .Select(id => int.Parse(id, CultureInfo.InvariantCulture)),
-        ];
+        int[] workers = ChildrenOf(service.Id);
         double idle = workers.Average(Megabytes);
         Task<long>[] reading = [.. Enumerable.Range(0, readers).Select(_ => ReadAsync(rtsp, $"c{ports[0]}"))];
 
-        (double Service, double Workers)? before = null;
-        using Socket socket = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
-        long origin = Stopwatch.GetTimestamp();
-        foreach (RecordedDatagram datagram in packets.Datagrams)
-        {
-            while (Stopwatch.GetElapsedTime(origin) < datagram.Time)
-            {
-                Thread.Sleep(1);
-            }
+        using LiveSender sender = new(ports);
+        sender.Send(packets.Datagrams.TakeWhile(datagram => datagram.Time < LeadIn));
+        (double ofService, double ofWorkers) = (CpuSeconds(service.Id), workers.Sum(CpuSeconds));
+        sender.Send(packets.Datagrams.SkipWhile(datagram => datagram.Time < LeadIn));
+        double seconds = (Stopwatch.GetElapsedTime(sender.Origin) - LeadIn).TotalSeconds;
+        Load load = new((CpuSeconds(service.Id) - ofService) / seconds, (workers.Sum(CpuSeconds) - ofWorkers) / seconds, idle);
 
-            before ??= datagram.Time < LeadIn ? null : (CpuSeconds(service.Id), workers.Sum(CpuSeconds));
-            Array.ForEach(ports, port => socket.SendTo(datagram.Payload, new IPEndPoint(IPAddress.Loopback, port)));
-        }
-
-        double seconds = (Stopwatch.GetElapsedTime(origin) - LeadIn).TotalSeconds;
-        Load load = new(
-            (CpuSeconds(service.Id) - before!.Value.Service) / seconds,
-            (workers.Sum(CpuSeconds) - before.Value.Workers) / seconds, idle);
         service.Terminate().EnsureSuccess();
         long most = packets.Datagrams.Sum(datagram => (long)datagram.Payload.Length) * 3 / 4;
         return reading.All(reader => reader.Result > most) ? load : throw new InvalidOperationException("A reader fell short.");
     }
+
+    private static string Configuration(int[] ports, int rtsp, TempFolder recordings) => JsonSerializer.Serialize(new
+    {
+        Http = new { Url = "http://127.0.0.1:0" },
+        Rtsp = new { Url = $"rtsp://127.0.0.1:{rtsp}" },
+        Streams = ports.ToDictionary(port => $"c{port}", port => new
+        {
+            Input = $"rtp://127.0.0.1:{port}",
+            Passthrough = true,
+            Outputs = recordings?[$"{port}.ts"],
+        }),
+    });
+
+    private static int[] ChildrenOf(int id) =>
+    [
+        .. Directory.GetDirectories($"/proc/{id}/task")
+            .SelectMany(task => File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            .Select(child => int.Parse(child, CultureInfo.InvariantCulture)),
+    ];
 
     /// <summary>Plays a stream to its end, and counts the bytes.</summary>
     private static async Task<long> ReadAsync(int port, string name)

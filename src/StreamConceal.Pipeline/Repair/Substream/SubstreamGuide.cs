@@ -66,8 +66,7 @@ internal sealed class SubstreamGuide : IDisposable
     /// <summary>What measures the motion in the holes of a frame; null if the second stream cannot.</summary>
     public IMotionGuide? MotionFor(VideoFrame main, long timestamp, in FrameTiming timing)
     {
-        // The first frame of another size may come with holes, before Follow has seen that size.
-        if (!IsTrusted || frames.Count == 0 || !main.IsYuv420 || mainSize != (main.Visible().Width, main.Visible().Height))
+        if (Admit(main) is null || !IsTrusted || frames.Count == 0)
         {
             return null;
         }
@@ -94,22 +93,44 @@ internal sealed class SubstreamGuide : IDisposable
     /// </param>
     public bool Follow(VideoFrame frame, DamageMap? lost, in FrameFacts facts, in FrameTiming timing, bool isRepeated = false)
     {
-        if (!frame.IsYuv420 || frame.Visible() is not { Width: >= Guide.LeastSize, Height: >= Guide.LeastSize } visible)
+        if (Admit(frame) is not { } visible)
         {
             Report(SubstreamState.Unsuited);
             return false;
         }
 
         GuideFrame main = new(visible, facts.TaintLevels, DamageMap.BlocksIn(frame.Width));
-        if (mainSize != (main.Picture.Width, main.Picture.Height))
+        long slack = isRepeated && frames.Count > 0 ? frames[^1].Duration : timing.Interval / 2;
+        Align(main, facts, slack, isDrawn: lost is null);
+        bool hasChanged = Correct(main, lost, facts, slack);
+        Judge(facts.Timestamp);
+        return hasChanged;
+    }
+
+    public void Dispose() => frames.ForEach(source.Return);
+
+    /// <summary>The visible part of a main frame, if it is of a kind that can be guided. A new size ends the alignment.</summary>
+    private Picture? Admit(VideoFrame frame)
+    {
+        if (!frame.IsYuv420 || frame.Visible() is not { Width: >= Guide.LeastSize, Height: >= Guide.LeastSize } visible)
         {
-            mainSize = (main.Picture.Width, main.Picture.Height);
+            return null;
+        }
+
+        if (mainSize != (visible.Width, visible.Height))
+        {
+            mainSize = (visible.Width, visible.Height);
             aligner.Forget();
         }
 
-        long slack = isRepeated && frames.Count > 0 ? frames[^1].Duration : timing.Interval / 2;
+        return visible;
+    }
+
+    /// <summary>Shows the aligner a frame now and then: a whole one, or after a long wait one with few holes.</summary>
+    private void Align(in GuideFrame main, in FrameFacts facts, long slack, bool isDrawn)
+    {
         int interval = aligner.IsSettling ? 3 : LookEvery;
-        sinceSample = lost is null ? 0 : sinceSample;
+        sinceSample = isDrawn ? 0 : sinceSample;
         if (++sinceSample >= interval && 4 * facts.MacroblocksConcealed <= (sinceSample > 2 * interval ? facts.Macroblocks : 0))
         {
             sinceSample = 0;
@@ -118,22 +139,22 @@ internal sealed class SubstreamGuide : IDisposable
                 guide.Reset(aligner.View);
             }
         }
-
-        bool corrects = IsTrusted && !main.Taint.IsEmpty, hasChanged = false;
-        int every = !corrects ? LookEvery : lost is null || facts.MacroblocksConcealed > 0 ? 1 : DriftEvery;
-        bool isWanted = ++sinceLook >= every || guide.Agrees is null;
-        if ((corrects && isWanted ? Find(facts.Timestamp, slack) : aligner.At(facts.Timestamp, slack)) is { } partner)
-        {
-            lastMet = facts.Timestamp;
-            sinceLook = isWanted ? 0 : sinceLook;
-            hasChanged = isWanted && guide.Follow(main, lost, partner.Samples);
-        }
-
-        Judge(facts.Timestamp);
-        return hasChanged;
     }
 
-    public void Dispose() => frames.ForEach(source.Return);
+    private bool Correct(in GuideFrame main, DamageMap? lost, in FrameFacts facts, long slack)
+    {
+        bool corrects = IsTrusted && !main.Taint.IsEmpty;
+        int every = !corrects ? LookEvery : lost is null || facts.MacroblocksConcealed > 0 ? 1 : DriftEvery;
+        bool isWanted = ++sinceLook >= every || guide.Agrees is null;
+        if ((corrects && isWanted ? Find(facts.Timestamp, slack) : aligner.At(facts.Timestamp, slack)) is not { } partner)
+        {
+            return false;
+        }
+
+        lastMet = facts.Timestamp;
+        sinceLook = isWanted ? 0 : sinceLook;
+        return isWanted && guide.Follow(main, lost, partner.Samples);
+    }
 
     /// <summary>Waits for a frame that should be on its way, but no longer than the latency allows.</summary>
     private SubstreamFrame? Find(long timestamp, long slack)
