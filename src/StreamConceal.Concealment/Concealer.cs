@@ -46,6 +46,9 @@ public sealed class Concealer : IDisposable
     /// <summary>False leaves out the spatial refinement, to measure what it adds.</summary>
     internal bool Refines { get; init; } = true;
 
+    /// <summary>That of <see cref="CellPlan"/>: more is quicker, and a little less smooth.</summary>
+    private float Tolerance => Preset switch { ConcealmentPreset.Best => 0.5f, ConcealmentPreset.Fast => 2, _ => 1 };
+
     /// <summary>Fills the lost macroblocks of <paramref name="picture"/> from the picture just before it.</summary>
     /// <exception cref="ArgumentException">The map or the previous picture does not fit the picture.</exception>
     public void Conceal(Picture picture, DamageMap damage, Picture previous) =>
@@ -67,7 +70,7 @@ public sealed class Concealer : IDisposable
         if (scene.HasReference)
         {
             motion.Estimate(context, damage, isThorough);
-            painter.Paint(damage);
+            painter.Paint(damage, Tolerance);
         }
 
         tone.Correct(motion.Vectors);

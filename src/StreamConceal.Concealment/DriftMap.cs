@@ -50,8 +50,21 @@ internal sealed class DriftMap
             ReadOnlySpan<Vector2> vectors = motion.Row(y);
             ReadOnlySpan<bool> lost = damage.Row(y / 2);
             Span<Drift> row = errors.Row(y);
+
+            // Under a fixed camera most blocks stand still, and keep what was there.
+            bool isCopied = before is { IsClean: false } && after is null;
+            if (isCopied)
+            {
+                before!.errors.Row(y).CopyTo(row);
+            }
+
             for (int x = 0; x < row.Length; x++)
             {
+                if (isCopied && vectors[x] == default)
+                {
+                    continue;
+                }
+
                 if (!vectors[x].IsKnown())
                 {
                     // An intra block is predicted from its left and upper neighbours.

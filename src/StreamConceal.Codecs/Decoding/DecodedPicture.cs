@@ -40,12 +40,15 @@ internal sealed unsafe class DecodedPicture : IDisposable
     /// <summary>A bit for each reference index whose picture the decoder made up, or replaced by another.</summary>
     public uint MissingReferences(int list) => picture->MissingReferences[list];
 
-    /// <summary>A bit for each reference index that some block is predicted from; in H.265, that some block may be.</summary>
-    public uint UsedReferences(int list) => Is(PictureTraits.H265) ? uint.MaxValue
-        : Is(PictureTraits.Field) ? Motion(list).UsedReferences(firstRow: Is(PictureTraits.BottomField) ? 1 : 0, isField: true)
-        : Motion(list).UsedReferences(firstRow: 0, isField: false);
+    /// <summary>Whether some block is predicted from a reference index whose bit is set; in H.265, whether one may be.</summary>
+    public bool UsesAny(int list, uint indices) => Is(PictureTraits.H265)
+        || Motion(list).UsesAny(
+            indices, firstRow: Is(PictureTraits.Field) && Is(PictureTraits.BottomField) ? 1 : 0, Is(PictureTraits.Field));
 
-    public MotionTables Motion(int list) => Is(PictureTraits.H265) ? new(list, MotionOf((H265HookPicture*)picture)) : new(
+    /// <summary>Only for an H.265 picture.</summary>
+    public H265MotionTable H265Motion => MotionOf((H265HookPicture*)picture);
+
+    public MotionTables Motion(int list) => Is(PictureTraits.H265) ? new(list, H265Motion) : new(
         list,
         Columns,
         new Span<uint>(picture->MacroblockTypes, (Columns + 1) * Rows),

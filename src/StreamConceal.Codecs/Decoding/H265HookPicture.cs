@@ -25,6 +25,14 @@ internal struct H265Motion
     /// <summary>A bit for each list that it uses.</summary>
     public byte Lists;
 
-    /// <summary>The decoder's own stopgap in a hole.</summary>
-    public bool IsGuessed;
+    /// <summary>One of the constants, or a name for the guess that it is predicted from, however indirectly.</summary>
+    public byte Lineage;
+
+    // AV_HEVC_LINEAGE_*. The last two are in a hole: a vector of ours, and the decoder's own.
+    public const byte Exact = 0;
+    public const byte Concealed = 254;
+    public const byte Stopgap = 255;
+
+    /// <summary>The lineage of a received vector, and <see cref="Exact"/> for any other block.</summary>
+    public readonly byte ReceivedLineage => Lists != 0 && Lineage < Concealed ? Lineage : Exact;
 }

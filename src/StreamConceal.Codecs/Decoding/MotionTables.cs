@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace StreamConceal.Codecs.Decoding;
 
@@ -12,6 +14,7 @@ internal readonly ref struct MotionTables(
     // Bits of mb_type, from libavcodec/mpegutils.h.
     private const uint Whole16x16 = 1 << 3;
     private const uint Interlaced = 1 << 7;
+    private const uint Direct = 1 << 8;
     private const uint List0 = 3 << 12;
     private const uint List1 = 3 << 14;
 
@@ -53,10 +56,27 @@ internal readonly ref struct MotionTables(
         return index >> 1;
     }
 
-    /// <summary>A bit for each reference index in use. The rows of a field alternate with those of the other field.</summary>
-    public uint UsedReferences(int firstRow, bool isField)
+    /// <summary>
+    /// Reads the two rows of blocks in a row of macroblocks. Each vector is scaled by the factor of its reference index, or by
+    /// the last factor if it has none.
+    /// </summary>
+    public void ReadRow(int row, ReadOnlySpan<float> scales, Span<Vector2> upper, Span<Vector2> lower)
     {
-        uint used = 0;
+        for (int x = 0; x < upper.Length; x += 2)
+        {
+            Vector2 first = upper[x] = Scaled(x, 2 * row, scales);
+            bool isWhole = h265.IsEmpty && (types[MacroblockAt(x, 2 * row)] & (Whole16x16 | Direct)) == Whole16x16;
+            upper[x + 1] = isWhole ? first : Scaled(x + 1, 2 * row, scales);
+            lower[x] = isWhole ? first : Scaled(x, (2 * row) + 1, scales);
+            lower[x + 1] = isWhole ? first : Scaled(x + 1, (2 * row) + 1, scales);
+        }
+    }
+
+    /// <summary>
+    /// Whether some block uses a reference index whose bit is set. The rows of a field alternate with those of the other field.
+    /// </summary>
+    public bool UsesAny(uint indices, int firstRow, bool isField)
+    {
         for (int start = firstRow * (columns + 1); start < types.Length; start += (isField ? 2 : 1) * (columns + 1))
         {
             for (int macroblock = start; macroblock < start + columns; macroblock++)
@@ -64,12 +84,15 @@ internal readonly ref struct MotionTables(
                 int shift = !isField && (types[macroblock] & Interlaced) != 0 ? 1 : 0;
                 foreach (sbyte index in (types[macroblock] & usesList) == 0 ? [] : referenceIndices.Slice(4 * macroblock, 4))
                 {
-                    used |= index < 0 ? 0 : 1u << (index >> shift);
+                    if (index >= 0 && (indices & (1u << (index >> shift))) != 0)
+                    {
+                        return true;
+                    }
                 }
             }
         }
 
-        return used;
+        return false;
     }
 
     /// <summary>
@@ -94,6 +117,13 @@ internal readonly ref struct MotionTables(
     }
 
     private static int QuadrantAt(int macroblock, int x, int y) => (4 * macroblock) + (x & 1) + (2 * (y & 1));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector2 Scaled(int x, int y, ReadOnlySpan<float> scales)
+    {
+        float scale = scales[(int)Math.Min((uint)Read(x, y, out QuarterVector vector), (uint)scales.Length - 1)];
+        return Vector128.ConvertToSingle(Vector128.Create(vector.X, vector.Y, 0, 0)).AsVector2() * scale;
+    }
 
     private int MacroblockAt(int x, int y) => (x >> 1) + ((y >> 1) * (columns + 1));
 

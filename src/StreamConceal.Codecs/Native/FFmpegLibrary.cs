@@ -10,7 +10,7 @@ internal static unsafe class FFmpegLibrary
     public const string FolderVariable = "STREAMCONCEAL_FFMPEG";
 
     /// <summary>AV_H264_HOOK_VERSION in native/patches.</summary>
-    private const int HookVersion = 3;
+    private const int HookVersion = 4;
 
     private const string Remedy = $"run ./build.sh, or set {FolderVariable} to the folder that native/build.sh made";
 

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using StreamConceal.Concealment.Kernels;
 
 namespace StreamConceal.Concealment.Adaptive;
@@ -60,9 +62,19 @@ internal readonly ref struct Block
 
     public void Add(int offset)
     {
+        Vector128<byte> up = Vector128.Create(byte.CreateSaturating(offset));
+        Vector128<byte> down = Vector128.Create(byte.CreateSaturating(-offset));
         for (int y = 0; y < Height && offset != 0; y++)
         {
-            foreach (ref byte sample in this[y])
+            Span<byte> line = this[y];
+            for (; line.Length >= sizeof(ulong); line = line[sizeof(ulong)..])
+            {
+                Vector128<byte> eight = Vector128.CreateScalar(MemoryMarshal.Read<ulong>(line)).AsByte();
+                eight = Vector128.SubtractSaturate(Vector128.AddSaturate(eight, up), down);
+                MemoryMarshal.Write(line, eight.AsUInt64().ToScalar());
+            }
+
+            foreach (ref byte sample in line)
             {
                 sample = (byte)Math.Min(Math.Max(sample + offset, 0), byte.MaxValue);
             }

@@ -116,7 +116,12 @@ internal sealed class BackgroundModel
             return confidence with { Votes = confidence.Votes - 1 };
         }
 
-        seen.CopyTo(remembered, x, y);
+        // Most blocks were skipped by the encoder.
+        if (!agrees || differences[x, 0].Y > 0)
+        {
+            seen.CopyTo(remembered, x, y);
+        }
+
         return new Confidence(agrees ? Math.Min(confidence.Votes + 1, Confidence.MostVotes) : 0, Age: 0);
     }
 }

@@ -14,6 +14,11 @@ internal static class VectorGrids
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsKnown(this Vector2 vector) => Math.Abs(vector.X) + Math.Abs(vector.Y) < Fastest;
 
+    /// <summary>For two vectors side by side: a mask that is set in both lanes of each known one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector4 AreKnown(this Vector4 pair) =>
+        Vector4.LessThan(Vector4.Abs(pair) + Vector4.Shuffle(Vector4.Abs(pair), 1, 0, 3, 2), new Vector4(Fastest));
+
     /// <summary>
     /// The Geman-McClure weight of each component of a miss: 1 for none, and a quarter where its square is
     /// <paramref name="outlier"/>.

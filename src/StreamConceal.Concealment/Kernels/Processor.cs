@@ -28,6 +28,18 @@ internal static class Processor
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static unsafe void PrefetchRightOf(byte* sample) => Prefetch(sample + 96);
 
+    /// <summary>Asks for one column of some lines, which may lie outside the samples.</summary>
+    public static unsafe void Prefetch(ReadOnlySpan<byte> samples, int at, int stride, int lines)
+    {
+        fixed (byte* start = samples)
+        {
+            for (int line = 0; line < lines; line++, at += stride)
+            {
+                Prefetch(start + at);
+            }
+        }
+    }
+
     /// <summary>The address may lie beyond the plane, since a prefetch never faults.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static unsafe void Prefetch(byte* sample)

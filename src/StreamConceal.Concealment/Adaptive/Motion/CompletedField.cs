@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Concealment.Adaptive.Motion;
@@ -9,7 +10,7 @@ namespace StreamConceal.Concealment.Adaptive.Motion;
 /// </summary>
 internal sealed class CompletedField
 {
-    /// <summary>A block with this weight in the <see cref="TextureMap"/> keeps half of its own vector.</summary>
+    /// <summary>A macroblock with this weight in the <see cref="TextureMap"/> keeps half of its own vectors.</summary>
     private const float HalfKept = 0.1f;
 
     /// <summary>A macroblock needs this much weight to do without its surroundings.</summary>
@@ -37,15 +38,13 @@ internal sealed class CompletedField
     public bool Complete(MotionField field, TextureMap texture, int distance)
     {
         Vectors.Resize(field.Columns, field.Rows);
-        kept.Resize(field.Columns, field.Rows);
         macroblocks.Resize(field.Columns / 2, field.Rows / 2);
         Known.Resize(macroblocks.Columns, macroblocks.Rows);
-        macroblocks.Cells.Clear();
-        Known.Cells.Clear();
+        kept.Resize(macroblocks.Columns, macroblocks.Rows);
         Vector2 steps = new(0, 1);
-        for (int y = 0; y < Vectors.Rows; y++)
+        for (int row = 0; row < macroblocks.Rows; row++)
         {
-            steps += Weigh(field.Row(y), y, texture, distance);
+            steps += Weigh(field, row, texture, distance);
         }
 
         Weighted prior = AtRest * (steps.X / steps.Y) * (steps.X / steps.Y) * new Weighted(Vector2.Zero);
@@ -58,43 +57,49 @@ internal sealed class CompletedField
         fill.Fill(macroblocks);
         for (int y = 0; y < Vectors.Rows; y++)
         {
-            Span<Vector2> vectors = Vectors.Row(y);
-            ReadOnlySpan<float> shares = kept.Row(y);
-            ReadOnlySpan<Weighted> around = macroblocks.Row(y / 2);
-            for (int x = 0; x < vectors.Length; x++)
+            ReadOnlySpan<Vector4> given = Pairs(field.Row(y));
+            Span<Vector4> vectors = Pairs(Vectors.Row(y));
+            ReadOnlySpan<float> shares = kept.Row(y / 2);
+            ReadOnlySpan<Weighted> fills = macroblocks.Row(y / 2);
+            for (int column = 0; column < vectors.Length; column++)
             {
-                vectors[x] = Vector2.Lerp(around[x / 2].Vector, vectors[x], shares[x]);
+                Vector4 around = Vector4.Shuffle(fills[column].Vector.AsVector4Unsafe(), 0, 1, 0, 1);
+                Vector4 mixed = Vector4.Lerp(around, given[column], shares[column]);
+                vectors[column] = Vector4.ConditionalSelect(given[column].AreKnown(), mixed, around);
             }
         }
 
         return Known.Cells.ContainsAnyExcept(0);
     }
 
-    /// <summary>
-    /// Takes in a row of blocks, and adds each to its macroblock. Returns the weighted sum of the steps from each vector to
-    /// the next, and of the weights.
-    /// </summary>
-    private Vector2 Weigh(ReadOnlySpan<Vector2> given, int y, TextureMap texture, int distance)
-    {
-        Span<Vector2> vectors = Vectors.Row(y);
-        Span<Weighted> sums = macroblocks.Row(y / 2);
-        Span<float> shares = kept.Row(y), known = Known.Row(y / 2);
-        Vector2 steps = default, last = MotionField.Unknown;
-        for (int x = 0; x < given.Length; x++)
-        {
-            if (!given[x].IsKnown())
-            {
-                (vectors[x], shares[x]) = (default, 0);
-                continue;
-            }
+    /// <summary>The two vectors that a macroblock has in a row of blocks.</summary>
+    private static Span<Vector4> Pairs(Span<Vector2> row) => MemoryMarshal.Cast<Vector2, Vector4>(row);
 
-            Vector2 both = texture.At(x, y, given[x] * distance);
-            float weight = both.X + both.Y;
-            (vectors[x], shares[x]) = (given[x], weight / (weight + HalfKept));
-            sums[x / 2] += weight * new Weighted(given[x]);
-            known[x / 2] += 0.25f;
-            Vector2 step = last.IsKnown() ? Vector2.Abs(given[x] - last) : default;
-            (steps, last) = (steps + (weight * new Vector2(step.X + step.Y, 1)), given[x]);
+    /// <summary>
+    /// Takes in a row of macroblocks. Returns the weighted sum of the steps from each one's mean vector to the next, and of the
+    /// weights.
+    /// </summary>
+    private Vector2 Weigh(MotionField field, int row, TextureMap texture, int distance)
+    {
+        ReadOnlySpan<Vector4> upper = Pairs(field.Row(2 * row)), lower = Pairs(field.Row((2 * row) + 1));
+        Span<Weighted> sums = macroblocks.Row(row);
+        Span<float> shares = kept.Row(row), known = Known.Row(row);
+        Vector2 steps = default, last = MotionField.Unknown;
+        for (int column = 0; column < sums.Length; column++)
+        {
+            Vector4 above = upper[column].AreKnown(), below = lower[column].AreKnown();
+            Vector4 total = (upper[column] & above) + (lower[column] & below);
+            Vector4 counts = (Vector4.One & above) + (Vector4.One & below);
+            float count = counts.X + counts.Z;
+            (sums[column], shares[column], known[column]) = (default, 0, count / 4);
+            if (count > 0)
+            {
+                Vector2 mean = (total + Vector4.Shuffle(total, 2, 3, 2, 3)).AsVector2() / count;
+                float weight = texture.OfMacroblock(column, row, mean * distance);
+                (sums[column], shares[column]) = (count * weight * new Weighted(mean), weight / (weight + HalfKept));
+                Vector2 step = last.IsKnown() ? Vector2.Abs(mean - last) : default;
+                (steps, last) = (steps + (count * weight * new Vector2((step.X + step.Y) / 2, 1)), mean);
+            }
         }
 
         return steps;

@@ -21,19 +21,24 @@ internal sealed class Disocclusion
     public void Cover(Scene scene, Grid<Vector2> earlier, Grid<Vector2> vectors)
     {
         found.CopyFrom(vectors);
-        float distance = scene.Distance;
+        float distance = scene.Distance, least = Apart * Apart / (distance * distance);
         for (int y = 0; y < vectors.Rows; y++)
         {
-            bool hasLoss = scene.HasLossIn(y / 2, y / 2);
-            for (int x = 0; x < vectors.Columns && hasLoss; x++)
+            if (!scene.HasLossIn(y / 2, y / 2))
             {
-                Vector2 own = found[x, y], ofSource = earlier.Moved(x, y, own * distance);
-                float miss = Vector2.Distance(own, ofSource);
-                if (miss * distance > Apart && scene.IsLost(x / 2, y / 2))
+                continue;
+            }
+
+            ReadOnlySpan<Vector2> row = found.Row(y);
+            for (int x = 0; x < row.Length; x++)
+            {
+                Vector2 own = row[x], ofSource = earlier.Moved(x, y, own * distance);
+                float miss = Vector2.DistanceSquared(own, ofSource);
+                if (miss > least && scene.IsLost(x / 2, y / 2))
                 {
                     // The block that the source has moved to, if it went on as before.
                     Vector2 rival = found.Moved(x, y, (own - ofSource) * distance);
-                    vectors[x, y] = Vector2.Distance(rival, ofSource) < miss ? rival : own;
+                    vectors[x, y] = Vector2.DistanceSquared(rival, ofSource) < miss ? rival : own;
                 }
             }
         }

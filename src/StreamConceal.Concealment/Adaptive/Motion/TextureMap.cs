@@ -46,4 +46,13 @@ internal sealed class TextureMap
         Vector2 gradient = gradients.Moved(x, y, displacement);
         return (gradient + new Vector2(Flat + (Spill * (gradient.X + gradient.Y)))) * (1 / Distinct);
     }
+
+    /// <summary>The weight of both components together, as a mean over the blocks of a macroblock.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float OfMacroblock(int column, int row, Vector2 displacement)
+    {
+        (int x, int y, _) = gradients.Locate(2 * column, 2 * row, displacement + new Vector2(Size / 2));
+        Vector2 sum = gradients[x, y] + gradients[x + 1, y] + gradients[x, y + 1] + gradients[x + 1, y + 1];
+        return (((sum.X + sum.Y) * (1 + (2 * Spill)) / 4) + (2 * Flat)) * (1 / Distinct);
+    }
 }

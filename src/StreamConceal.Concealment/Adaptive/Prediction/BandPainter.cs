@@ -15,23 +15,37 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
     /// <summary>Of macroblocks. Patches on the edge of a band are predicted twice, and a taller one outgrows the cache.</summary>
     public const int Rows = 4;
 
+    /// <summary>Chroma is smooth, so a wrong vector shows less in it.</summary>
+    private const float ChromaTolerance = 2;
+
     private const int Cell = MotionField.BlockSize;
     private const int Overlap = Cell / 2;
 
     /// <summary>Room for the patches of the cells that lie just outside the plane.</summary>
     private const int Border = Patch.Size;
 
-    private static readonly short[] Window = CreateWindow();
-
+    private readonly CellPlan lumaPlan = new(vectors, uncertainties);
+    private readonly CellPlan chromaPlan = new(vectors, uncertainties);
     private readonly Grid<short> lumaSums = new();
     private readonly Grid<short> chromaSums = new();
     private readonly byte[] finished = new byte[Patch.Size * Patch.Size];
     private Patch patch;
     private Patch fromNext;
 
-    public void Paint(int plane, int firstRow)
+    public void Paint(int firstRow, float tolerance)
     {
-        int cellShift = plane == 0 ? 1 : 0, size = Cell << cellShift, endRow = Math.Min(firstRow + Rows, scene.Rows);
+        int endRow = Math.Min(firstRow + Rows, scene.Rows);
+        lumaPlan.Prepare(scene, isLuma: true, firstRow, endRow, tolerance);
+        chromaPlan.Prepare(scene, isLuma: false, firstRow, endRow, ChromaTolerance * tolerance);
+        for (int plane = 0; plane < 3; plane++)
+        {
+            Paint(plane, firstRow, endRow);
+        }
+    }
+
+    private void Paint(int plane, int firstRow, int endRow)
+    {
+        int cellShift = plane == 0 ? 1 : 0, size = Cell << cellShift;
         Grid<short> sums = SumsOf(plane);
         sums.Resize((((scene.Columns << cellShift) + 1) * Cell) + (2 * Border), Rows * size);
         for (int row = firstRow; row < endRow; row++)
@@ -60,23 +74,6 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
         }
     }
 
-    /// <summary>Overlapping ramps that add up to 16 along each axis, so to <see cref="BlendingKernel.WholeWeight"/>.</summary>
-    private static short[] CreateWindow()
-    {
-        ReadOnlySpan<short> ramp = [2, 4, 5, 7, 9, 11, 12, 14, 14, 12, 11, 9, 7, 5, 4, 2];
-        short[] window = new short[Patch.Size * Patch.Size];
-        for (int i = 0; i < window.Length; i++)
-        {
-            window[i] = (short)(ramp[i % Patch.Size] * ramp[i / Patch.Size]);
-        }
-
-        return window;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector2 AtCell(Grid<Vector2> grid, int plane, int x, int y) =>
-        plane == 0 ? grid.Nearest(x, y) : grid.MeanOfMacroblock(x, y) * 0.5f;
-
     private static Span<short> LinesOf(Grid<short> sums, int row, int size) =>
         sums.Cells.Slice(row % Rows * size * sums.Columns, size * sums.Columns);
 
@@ -86,8 +83,8 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
     private void AddCells(int plane, int y, int firstLine, int endLine, int cellShift)
     {
         int size = Cell << cellShift, upper = firstLine / size, lower = (endLine - 1) / size;
-        int bandTop = upper / Rows * Rows * size;
-        Grid<short> sums = SumsOf(plane);
+        int bandTop = upper / Rows * Rows * size, patchTop = (y * Cell) - Overlap;
+        (Grid<short> sums, CellPlan plan) = (SumsOf(plane), plane == 0 ? lumaPlan : chromaPlan);
 
         // Between two pictures, the nearer one counts more.
         int ahead = scene.Previous is null ? 0 : scene.Next?.Distance ?? 0;
@@ -96,14 +93,16 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
         PlaneSampler next = ahead > 0 ? new(scene.Next!.Value.Picture[plane], scene.IsInterlaced) : reference;
         for (int x = -1; x <= scene.Columns << cellShift; x++)
         {
-            (int first, int last) = RowsWithHole(x, cellShift, upper, lower);
-            if (first > last)
+            ReadOnlySpan<short> window = plan.WindowOf(x, y, out int firstWeighed, out int endWeighed);
+            (int first, int last) = firstWeighed == endWeighed ? (1, 0) : RowsWithHole(x, cellShift, upper, lower);
+            int top = Math.Max(Math.Max(firstLine, first * size), patchTop + firstWeighed);
+            int rows = Math.Min(Math.Min(endLine, (last + 1) * size), patchTop + endWeighed) - top;
+            if (rows <= 0)
             {
                 continue;
             }
 
-            int top = Math.Max(firstLine, first * size), rows = Math.Min(endLine, (last + 1) * size) - top;
-            Vector2 vector = AtCell(vectors, plane, x, y), uncertainty = AtCell(uncertainties, plane, x, y);
+            (Vector2 vector, Vector2 uncertainty) = plan.MotionOf(x, y);
             int left = (x * Cell) - Overlap;
             reference.Read(left, top, vector * scene.Distance, uncertainty, rows, ref patch);
             if (ahead > 0)
@@ -112,7 +111,7 @@ internal sealed class BandPainter(Scene scene, Grid<Vector2> vectors, Grid<Vecto
                 BlendingKernel.Mix(Processor.Widest, ref patch, fromNext, shareOfNext, rows);
             }
 
-            ReadOnlySpan<short> window = Window.AsSpan((top - (y * Cell) + Overlap) * Patch.Size, rows * Patch.Size);
+            window = window.Slice((top - patchTop) * Patch.Size, rows * Patch.Size);
             Span<short> target = sums.Cells[(((top - bandTop) * sums.Columns) + Border + left)..];
             BlendingKernel.Accumulate(Processor.Widest, patch, window, target, sums.Columns);
         }

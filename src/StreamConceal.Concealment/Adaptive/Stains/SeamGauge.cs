@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using StreamConceal.Concealment.Kernels;
 
 namespace StreamConceal.Concealment.Adaptive.Stains;
 
@@ -36,6 +37,9 @@ internal readonly ref struct SeamGauge(Picture picture, Picture previous)
         return new Seam(step, Vector3.One / (noise + new Vector3(Least + variance)));
     }
 
+    /// <summary>Suspects are scattered, so most of a measurement is the wait for their lines.</summary>
+    public void Prefetch(int column, int row) => now.Prefetch(column, row);
+
     private readonly ref struct Edges(Picture picture)
     {
         private const int Size = DamageMap.BlockSize;
@@ -57,6 +61,16 @@ internal readonly ref struct SeamGauge(Picture picture, Picture previous)
             Vector3 step = new Vector3(lumaSum, cbSum, crSum) * (perLine / 2);
             return (step, (new Vector3(lumaSquares, cbSquares, crSquares) * (perLine / 4)) - (step * step));
         }
+
+        public void Prefetch(int column, int row)
+        {
+            Prefetch(luma, strides.Luma, Size, column, row);
+            Prefetch(cb, strides.Cb, Size / 2, column, row);
+            Prefetch(cr, strides.Cr, Size / 2, column, row);
+        }
+
+        private static void Prefetch(ReadOnlySpan<byte> samples, int stride, int size, int column, int row) =>
+            Processor.Prefetch(samples, (((size * row) - 2) * stride) + (size * (column + 1)), stride, size + 4);
 
         /// <summary>Over some of the lines that cross the edge: twice the steps, and four times the squares.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

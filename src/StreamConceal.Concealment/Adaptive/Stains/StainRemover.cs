@@ -40,6 +40,8 @@ internal sealed class StainRemover
         for (int block = 0; taint.Suspects[block..].IndexOf(true) is >= 0 and int skipped; block++)
         {
             (int row, int column) = Math.DivRem(block += skipped, columns);
+            (int nextRow, int nextColumn) = Math.DivRem(block + 1 + taint.Suspects[(block + 1)..].IndexOf(true), columns);
+            gauge.Prefetch(nextColumn, nextRow);
             suspects.Cells[count++] = Examine(gauge, taint, column, row);
         }
 

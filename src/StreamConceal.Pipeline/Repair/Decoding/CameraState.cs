@@ -22,7 +22,7 @@ internal struct CameraState()
     public readonly bool IsSettled => fixedFor == FramesToSettle;
 
     /// <summary>This outlasts something large that passes close by.</summary>
-    public readonly bool WasFixedLately => movingFor < FramesToForget;
+    public readonly bool WasFixedLately => IsFixed || movingFor < FramesToForget;
 
     public void Observe(DecodedPicture picture)
     {
@@ -32,7 +32,7 @@ internal struct CameraState()
             fixedFor = StandsStill(picture, IsFixed ? ToRemainFixed : ToBecomeFixed) ? Math.Min(FramesToSettle, fixedFor + 1) : 0;
         }
 
-        movingFor = IsFixed ? 0 : Math.Min(FramesToForget, movingFor + 1);
+        movingFor = IsSettled ? 0 : Math.Min(FramesToForget, movingFor + 1);
     }
 
     /// <summary>Whether more than these tenths of a sample of the received macroblocks stand exactly still.</summary>

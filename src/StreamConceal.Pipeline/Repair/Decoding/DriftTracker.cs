@@ -7,8 +7,8 @@ using StreamConceal.Concealment.Background;
 namespace StreamConceal.Pipeline.Repair.Decoding;
 
 /// <summary>
-/// Follows concealment errors into the pictures that are predicted from them, and corrects what it can there: the stains of
-/// intra blocks, and the background of a fixed camera.
+/// Follows concealment errors into the pictures that are predicted from them, and corrects what it can there: H.265's predicted
+/// vectors, the stains of intra blocks, and the background of a fixed camera.
 /// </summary>
 internal sealed class DriftTracker(RepairSettings settings)
 {
@@ -24,6 +24,7 @@ internal sealed class DriftTracker(RepairSettings settings)
     private readonly bool isAlwaysNeeded = settings is { LookAhead: > 1, Preset: ConcealmentPreset.Best };
     private readonly BackgroundModel background = new();
     private readonly StainRemover stains = new();
+    private LineageCorrector? lineages;
     private CameraState camera = new();
     private BackgroundFilter? backgroundFilter;
     private int alertLeft = AlertAtStart;
@@ -47,6 +48,11 @@ internal sealed class DriftTracker(RepairSettings settings)
         if (!picture.Motion.IsKnown)
         {
             return;
+        }
+
+        if (decoded.Is(PictureTraits.UnsureMotion) && !picture.Motion.HasLaterReference)
+        {
+            (lineages ??= new()).Correct(picture);
         }
 
         if (isTainted)

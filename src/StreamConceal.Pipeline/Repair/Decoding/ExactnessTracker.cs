@@ -74,7 +74,7 @@ internal sealed class ExactnessTracker(ReferenceList known)
             }
 
             // Direct prediction reads the motion of the first picture of list 1, whatever samples it then uses.
-            if (suspects != 0 && (suspects & (picture.UsedReferences(list) | (uint)list)) != 0)
+            if (suspects != 0 && ((suspects & (uint)list) != 0 || picture.UsesAny(list, suspects)))
             {
                 return true;
             }

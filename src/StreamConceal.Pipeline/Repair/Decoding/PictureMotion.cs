@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using StreamConceal.Codecs.Decoding;
 using StreamConceal.Concealment;
 using StreamConceal.Concealment.Grids;
@@ -30,6 +29,11 @@ internal sealed class PictureMotion
 
     /// <summary>Whether there is any motion: an intact intra picture has none.</summary>
     public bool IsKnown { get; private set; }
+
+    public bool HasLaterReference => distances[MaxReferences] < 0;
+
+    /// <summary>Frames back to the first reference.</summary>
+    public int Distance => distances[0];
 
     /// <summary>The middle of the time that the vectors span, in frames from the picture.</summary>
     private float MeasuredAt => -(Math.Max(1, distances[0]) + (isBidirectional ? Math.Min(0, distances[MaxReferences]) : 0)) / 2f;
@@ -85,6 +89,13 @@ internal sealed class PictureMotion
     public MotionHint? AsHint(DecodedPicture picture, DamageMap layout, int time) =>
         IsKnown ? new MotionHint(Read(picture, layout), time, time + MeasuredAt) : null;
 
+    /// <summary>Takes the error of each lineage off the decoder's H.265 vectors.</summary>
+    public void Subtract(DecodedPicture picture, ReadOnlySpan<Vector2> errors)
+    {
+        picture.H265Motion.Subtract(errors, distances.AsSpan(0, MaxReferences), distances.AsSpan(MaxReferences));
+        isRead = false;
+    }
+
     /// <summary>Tells the decoder the motion that the concealer has chosen, as if from a reference this far back.</summary>
     public void WriteBack(DecodedPicture picture, MotionField chosen, int distance)
     {
@@ -117,14 +128,9 @@ internal sealed class PictureMotion
             scales[index] = index < MaxReferences && distances[index] != 0 ? Quarter / distances[index] : float.NaN;
         }
 
-        for (int y = 0; y < target.Rows; y++)
+        for (int row = 0; row < target.Rows / 2; row++)
         {
-            Span<Vector2> vectors = target.Row(y);
-            for (int x = 0; x < vectors.Length; x++)
-            {
-                float scale = scales[(int)Math.Min((uint)first.Read(x, y, out QuarterVector vector), MaxReferences)];
-                vectors[x] = Vector128.ConvertToSingle(Vector128.Create(vector.X, vector.Y, 0, 0)).AsVector2() * scale;
-            }
+            first.ReadRow(row, scales, target.Row(2 * row), target.Row((2 * row) + 1));
         }
     }
 
