@@ -7,7 +7,7 @@ images:
   # Point this at the registry that you pushed the image to.
   - name: streamconceal
     newName: streamconceal
-    newTag: 0.1.0
+    newTag: 0.2.0
 configMapGenerator:
   - name: streamconceal
     files:
