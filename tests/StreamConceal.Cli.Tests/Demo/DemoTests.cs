@@ -35,6 +35,17 @@ public sealed class DemoTests : IDisposable
             double.Parse(Regex.Match(printed, $@"{row} +([\d.]+) dB").Groups[1].Value, CultureInfo.InvariantCulture);
     }
 
+    [Theory]
+    [InlineData("--substream", "With substream")]
+    [InlineData("--codec=h265", "StreamConceal")]
+    public void Each_variant_gets_as_far_as_its_picture(string flag, string row)
+    {
+        ProcessResult result = Programs.Cli("demo", new TestClip { Frames = 30 }.Mp4, "-o", folder.Path, "--impair", "10%", flag);
+
+        Assert.Matches($@"{row} +[\d.]+ dB", result.EnsureSuccess().OutputText);
+        Assert.Contains("codec_name=png", Programs.Ffprobe("-show_streams", folder["side-by-side.png"]));
+    }
+
     [Fact]
     public void Earlier_results_are_not_replaced_unasked()
     {
