@@ -7,6 +7,7 @@ namespace StreamConceal.Concealment.Tests.Adaptive;
 public class LineageTests
 {
     private static readonly Vector2 Pan = new(3.25f, -1.5f);
+    private static readonly Picture Wall = Scenery.At(0, default);
     private static readonly DamageMap Nothing = Scenery.Map((_, _) => false);
     private static readonly DamageMap Middle = Scenery.Map((column, row) => column is >= 3 and < 9 && row is >= 2 and < 6);
 
@@ -18,7 +19,7 @@ public class LineageTests
         Grid<byte> lineages = Name(layout, (x, y) => y < 30 ? 0 : y < 60 ? 1 : 2);
         MotionField motion = Moved(layout, lineages, wrong);
 
-        Vector2[] found = new LineageErrors().Estimate(motion, lineages).ToArray();
+        Vector2[] found = Estimate(motion, lineages, Scenery.At(0, default, width: 1280, height: 720));
 
         Assert.All(wrong.Index(), error => Assert.InRange(Vector2.Distance(error.Item, found[error.Index]), 0, 0.25));
     }
@@ -28,7 +29,7 @@ public class LineageTests
     {
         Grid<byte> lineages = Name(Nothing, (x, y) => x is >= 8 and < 10 && y is >= 6 and < 8 ? 1 : 0);
 
-        Assert.Equal(default, new LineageErrors().Estimate(Moved(Nothing, lineages, [default, new(4, 0)]), lineages)[1]);
+        Assert.Equal(default, Estimate(Moved(Nothing, lineages, [default, new(4, 0)]), lineages, Wall)[1]);
     }
 
     [Fact]
@@ -36,7 +37,17 @@ public class LineageTests
     {
         Grid<byte> lineages = Name(Nothing, (_, y) => y < 8 ? 0 : 1);
 
-        Assert.Equal(default, new LineageErrors().Estimate(Moved(Nothing, lineages, [MotionField.Unknown, Pan]), lineages)[1]);
+        Assert.Equal(default, Estimate(Moved(Nothing, lineages, [MotionField.Unknown, Pan]), lineages, Wall)[1]);
+    }
+
+    [Fact]
+    public void A_step_counts_only_where_the_picture_has_texture()
+    {
+        Grid<byte> lineages = Name(Nothing, (_, y) => y < 8 ? 0 : 1);
+        MotionField motion = Moved(Nothing, lineages, [default, new(2, 2)]);
+
+        Assert.InRange(Estimate(motion, lineages, Wall)[1].Y, 1.5, 2);
+        Assert.Equal(default, Estimate(motion, lineages, Picture.Allocate(Scenery.Width, Scenery.Height))[1]);
     }
 
     [Theory]
@@ -66,6 +77,9 @@ public class LineageTests
 
         Assert.Equal(0, Scenery.RmsError(Scenery.At(0, default), picture, Scenery.Map((_, row) => row == 4)));
     }
+
+    private static Vector2[] Estimate(MotionField motion, Grid<byte> lineages, Picture picture) =>
+        new LineageErrors().Estimate(motion, lineages, picture.Luma).ToArray();
 
     private static Grid<byte> Name(DamageMap layout, Func<int, int, int> lineageAt)
     {

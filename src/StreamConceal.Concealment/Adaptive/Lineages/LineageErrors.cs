@@ -1,4 +1,5 @@
 using System.Numerics;
+using StreamConceal.Concealment.Adaptive.Motion;
 using StreamConceal.Concealment.Grids;
 
 namespace StreamConceal.Concealment.Adaptive.Lineages;
@@ -20,22 +21,27 @@ internal sealed class LineageErrors
     /// <summary>In samples: a smaller miss counts by its square.</summary>
     private const float Quantum = 0.25f;
 
+    /// <summary>A gradient, in levels. Where the picture is flat, the encoder's vectors have steps of their own.</summary>
+    private const float HalfTrusted = 2;
+
     // Objects have edges too. So many steps speak against any error, and more for each block across the lineage, and for each
     // that stands exactly still, which a wrong vector seldom does.
-    private const float Doubt = 10;
-    private const float DoubtByWidth = 0.2f;
-    private const float DoubtByStillBlock = 0.05f;
+    private const float Doubt = 7;
+    private const float DoubtByWidth = 0.15f;
+    private const float DoubtByStillBlock = 0.03f;
 
     private readonly Vector2[] errors = new Vector2[Count];
     private readonly Vector2[] sums = new Vector2[Count];
     private readonly Vector2[] weights = new Vector2[Count];
     private readonly (int All, int Still)[] areas = new (int, int)[Count];
     private readonly Grid<Border> borders = new();
+    private readonly TextureMap texture = new();
     private int borderCount;
 
     /// <summary>Gives the error of each lineage, in the unit of the vectors.</summary>
-    public ReadOnlySpan<Vector2> Estimate(MotionField motion, Grid<byte> lineages)
+    public ReadOnlySpan<Vector2> Estimate(MotionField motion, Grid<byte> lineages, Plane luma)
     {
+        texture.Measure(luma, lineages.Columns, lineages.Rows);
         FindBorders(motion.Vectors, lineages);
         Array.Clear(errors);
         for (int round = 0; round < Rounds && borderCount > 0; round++)
@@ -81,7 +87,9 @@ internal sealed class LineageErrors
             && (vectors[inside] - vectors[at]).Length() + (vectors[outside] - vectors[other]).Length() is var roughness
             && float.IsFinite(roughness))
         {
-            borders.Cells[borderCount++] = new(names[at], names[other], vectors[at] - vectors[other], 1 / (1 + roughness));
+            Vector2 gradient = Vector2.Min(texture.Gradients[at], texture.Gradients[other]), energy = gradient * gradient;
+            Vector2 trust = energy / (energy + new Vector2(HalfTrusted * HalfTrusted)) / (1 + roughness);
+            borders.Cells[borderCount++] = new(names[at], names[other], vectors[at] - vectors[other], trust);
         }
     }
 
@@ -94,9 +102,9 @@ internal sealed class LineageErrors
             weights[lineage] = new Vector2(doubt) / (Vector2.Abs(errors[lineage]) + quantum);
         }
 
-        foreach ((byte one, byte other, Vector2 step, float trust) in borders.Cells[..borderCount])
+        foreach ((byte one, byte other, Vector2 step, Vector2 trust) in borders.Cells[..borderCount])
         {
-            Vector2 weight = new Vector2(trust) / (Vector2.Abs(step - errors[one] + errors[other]) + quantum);
+            Vector2 weight = trust / (Vector2.Abs(step - errors[one] + errors[other]) + quantum);
             sums[one] += weight * (errors[other] + step);
             sums[other] += weight * (errors[one] - step);
             weights[one] += weight;
@@ -109,5 +117,5 @@ internal sealed class LineageErrors
         }
     }
 
-    private readonly record struct Border(byte One, byte Other, Vector2 Step, float Trust);
+    private readonly record struct Border(byte One, byte Other, Vector2 Step, Vector2 Trust);
 }

@@ -39,6 +39,9 @@ internal sealed class TextureMap
         }
     }
 
+    /// <summary>Across and down, in levels, for each block.</summary>
+    public ReadOnlySpan<Vector2> Gradients => gradients.Cells;
+
     /// <summary>The weight of each component, for a block that lies <paramref name="displacement"/> samples off.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector2 At(int x, int y, Vector2 displacement)

@@ -24,8 +24,8 @@ internal sealed class LineageCorrector
             return;
         }
 
-        ReadOnlySpan<Vector2> errors = estimator.Estimate(picture.ReadMotion(), lineages);
-        shifter.Shift(picture.Frame.Picture, picture.Damage, lineages, errors, picture.Motion.Distance);
+        ReadOnlySpan<Vector2> errors = estimator.Estimate(picture.ReadMotion(), lineages, picture.Picture.Luma);
+        shifter.Shift(picture.Picture, picture.Damage, lineages, errors, picture.Motion.Distance);
         picture.Motion.Subtract(picture.Decoded, errors);
     }
 }
