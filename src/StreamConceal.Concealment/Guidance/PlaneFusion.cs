@@ -1,5 +1,6 @@
 using System.Numerics;
 using StreamConceal.Concealment.Grids;
+using StreamConceal.Concealment.Kernels;
 
 namespace StreamConceal.Concealment.Guidance;
 
@@ -23,7 +24,7 @@ internal sealed class PlaneFusion(int plane)
     private readonly Grid<float> added = new();
     private readonly Grid<float> faded = new();
     private readonly Grid<bool> active = new();
-    private readonly Grid<float> lines = new();
+    private readonly Grid<float> parts = new();
 
     /// <summary>Returns whether it changed anything. The comparison's main picture is corrected too.</summary>
     public bool Correct(in GuideFrame main, PlaneComparison comparison, View view)
@@ -35,7 +36,7 @@ internal sealed class PlaneFusion(int plane)
 
         Plane target = main.Picture[plane];
         enlarger.Prepare((added.Columns, added.Rows), (target.Width, target.Height), view.Inverse());
-        lines.Resize(target.Width, 2);
+        parts.Resize(target.Width * DamageMap.BlockSize, 2);
         int size = plane == 0 ? DamageMap.BlockSize : DamageMap.BlockSize / 2, columns = (target.Width + size - 1) / size;
         Vector2 step = new Vector2(
             added.Columns / view.Width / target.Width, added.Rows / view.Height / target.Height) * size / GuideCell.Size;
@@ -140,21 +141,24 @@ internal sealed class PlaneFusion(int plane)
     private void Apply(Plane target, Range columns, int top, int rows)
     {
         int left = columns.Start.Value, count = columns.End.Value - left;
-        for (int y = top; y < Math.Min(top + rows, target.Height) && count > 0; y++)
+        if (count <= 0)
         {
-            Span<float> additions = lines.Row(0)[..count], fades = lines.Row(1)[..count];
-            enlarger.ResampleLine<float>(added.Cells, added.Columns, y, left, additions);
-            if (plane == 0)
-            {
-                enlarger.ResampleLine<float>(faded.Cells, faded.Columns, y, left, fades);
-            }
+            return;
+        }
 
-            Span<byte> samples = target.Row(y)[columns];
-            for (int x = 0; x < samples.Length; x++)
-            {
-                samples[x] = (byte)Math.Clamp(
-                    float.ConvertToIntegerNative<int>((samples[x] * (1 - fades[x])) + additions[x] + 0.5f), 0, byte.MaxValue);
-            }
+        // Chroma's fades stay at zero.
+        rows = Math.Min(rows, target.Height - top);
+        Span<float> additions = parts.Row(0)[..(rows * count)], fades = parts.Row(1)[..(rows * count)];
+        enlarger.Enlarge(added, left, top, additions, count);
+        if (plane == 0)
+        {
+            enlarger.Enlarge(faded, left, top, fades, count);
+        }
+
+        for (int y = 0; y < rows; y++)
+        {
+            ResamplingKernel.FadeAndAdd(
+                Processor.Widest, target.Row(top + y)[columns], fades[(y * count)..], additions[(y * count)..]);
         }
     }
 }

@@ -12,6 +12,7 @@ internal sealed class Resampler
     private readonly Axis across = new();
     private readonly Axis down = new();
     private readonly Grid<float> line = new();
+    private float[] widened = [];
 
     /// <summary>A source has at least four samples each way.</summary>
     public void Prepare((int Width, int Height) source, (int Width, int Height) target, View view)
@@ -28,17 +29,29 @@ internal sealed class Resampler
     public void Resample(Grid<float> source, View view, Grid<float> target) =>
         Resample<float>(source.Cells, (source.Columns, source.Rows), source.Columns, view, target);
 
-    /// <summary>After <see cref="Prepare"/>, gives a part of one line of the target.</summary>
-    public void ResampleLine<T>(ReadOnlySpan<T> source, int stride, int y, int left, Span<float> target)
-        where T : unmanaged, System.Numerics.INumberBase<T>
+    /// <summary>
+    /// After <see cref="Prepare"/>, gives the part of the target that starts here. It goes across first, which is
+    /// less work where the source is the smaller.
+    /// </summary>
+    public void Enlarge(Grid<float> source, int left, int top, Span<float> part, int columns)
     {
-        ReadOnlySpan<int> starts = across.Starts.Cells.Slice(left, target.Length);
-        (int first, int count) = (starts[0], across.Taps.Columns);
-        ResamplingKernel.Down(
-            Processor.Widest, source[((down.Starts.Cells[y] * stride) + first)..], stride, down.Taps.Row(y),
-            line.Cells[first..(starts[^1] + count)]);
-        ResamplingKernel.Across(
-            Processor.Widest, line.Cells, starts, across.Taps.Cells.Slice(left * count, target.Length * count), target);
+        ReadOnlySpan<int> tops = down.Starts.Cells.Slice(top, part.Length / columns);
+        ReadOnlySpan<float> taps = across.Taps.Cells.Slice(left * across.Taps.Columns, columns * across.Taps.Columns);
+        int first = tops[0], count = tops[^1] + down.Taps.Columns - first;
+        widened = widened.Length >= count * across.Starts.Columns ? widened : new float[count * across.Starts.Columns];
+        for (int y = 0; y < count; y++)
+        {
+            ResamplingKernel.Across(
+                Processor.Widest, source.Row(first + y), across.Starts.Cells.Slice(left, columns), taps,
+                widened.AsSpan(y * columns, columns));
+        }
+
+        for (int y = 0; y < tops.Length; y++)
+        {
+            ResamplingKernel.Down<float>(
+                Processor.Widest, widened.AsSpan((tops[y] - first) * columns), columns, down.Taps.Row(top + y),
+                part.Slice(y * columns, columns));
+        }
     }
 
     private void Resample<T>(ReadOnlySpan<T> source, (int, int) size, int stride, View view, Grid<float> target)
@@ -47,7 +60,9 @@ internal sealed class Resampler
         Prepare(size, (target.Columns, target.Rows), view);
         for (int y = 0; y < target.Rows; y++)
         {
-            ResampleLine(source, stride, y, left: 0, target.Row(y));
+            ResamplingKernel.Down(
+                Processor.Widest, source[(down.Starts.Cells[y] * stride)..], stride, down.Taps.Row(y), line.Cells);
+            ResamplingKernel.Across(Processor.Widest, line.Cells, across.Starts.Cells, across.Taps.Cells, target.Row(y));
         }
     }
 

@@ -91,10 +91,49 @@ internal static unsafe class ResamplingKernel
         }
     }
 
+    /// <summary>Takes a share off each sample, and adds to what is left.</summary>
+    public static void FadeAndAdd(VectorWidth width, Span<byte> samples, ReadOnlySpan<float> fades, ReadOnlySpan<float> additions)
+    {
+        int x = 0;
+        fixed (byte* line = samples)
+        {
+            for (; width >= VectorWidth.Bits128 && x + 8 <= samples.Length; x += 8)
+            {
+                Vector128<short> levels = Vector128.NarrowWithSaturation(
+                    Four(line + x, fades[x..], additions[x..]), Four(line + x + 4, fades[(x + 4)..], additions[(x + 4)..]));
+                Vector128<ushort> inRange = Vector128.Clamp(levels, default, Vector128.Create((short)byte.MaxValue)).AsUInt16();
+                Unsafe.WriteUnaligned(line + x, Vector128.Narrow(inRange, inRange).AsUInt64().ToScalar());
+            }
+        }
+
+        for (; x < samples.Length; x++)
+        {
+            samples[x] = byte.CreateSaturating((samples[x] * (1 - fades[x])) + additions[x] + 0.5f);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector128<int> Four(byte* at, ReadOnlySpan<float> fades, ReadOnlySpan<float> additions) =>
+            Vector128.ConvertToInt32Native((LoadFour(at) * (Vector128<float>.One - Vector128.Create(fades)))
+                + Vector128.Create(additions) + Vector128.Create(0.5f));
+    }
+
     /// <summary>Over the upper left square of two patches of 8-bit levels.</summary>
     public static int SquaredDifference(VectorWidth width, in Patch first, in Patch second, int size)
     {
         ReadOnlySpan<short> ours = first, theirs = second;
+        if (width >= VectorWidth.Bits256 && Avx2.IsSupported)
+        {
+            Vector256<short> inside = Vector256.LessThan(Vector256<short>.Indices, Vector256.Create((short)size));
+            Vector256<int> squares = default;
+            for (int at = 0; at < size * Patch.Size; at += Patch.Size)
+            {
+                Vector256<short> differences = (Vector256.Create(ours[at..]) - Vector256.Create(theirs[at..])) & inside;
+                squares += Avx2.MultiplyAddAdjacent(differences, differences);
+            }
+
+            return Vector256.Sum(squares);
+        }
+
         Vector128<uint> sums = default;
         int sum = 0;
         for (int x = 0; x < size; x += width >= VectorWidth.Bits128 ? 8 : 1)

@@ -27,7 +27,9 @@ public sealed class ResamplingKernelTests
             ResamplingKernel.Down<byte>(width, lines, 43, taps.AsSpan(..8), results.AsSpan(..39));
             ResamplingKernel.Down<float>(width, floats, 43, taps.AsSpan(..8), results.AsSpan(39..78));
             ResamplingKernel.Across(width, floats, [0, 5, 30], taps, results.AsSpan(78..));
-            return [.. results, ResamplingKernel.SquaredDifference(width, first, second, 6),
+            byte[] faded = lines[..21];
+            ResamplingKernel.FadeAndAdd(width, faded, taps, [.. floats[30..51].Select(level => (2 * level) - 255)]);
+            return [.. results, .. faded, ResamplingKernel.SquaredDifference(width, first, second, 6),
                 ResamplingKernel.SquaredDifference(width, first, second, 12)];
         }
     }
