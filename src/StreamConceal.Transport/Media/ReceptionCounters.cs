@@ -54,11 +54,10 @@ internal sealed class ReceptionCounters
 
     public double LossShare => (double)PacketsLost / Math.Max(1, PacketsSent);
 
-    /// <summary>Counts a packet that came in time, unless it came the usual way.</summary>
+    /// <summary>Counts a packet that was sent again, or came by the second path, in time.</summary>
     public void CountRecovery(PacketOrigin origin)
     {
         PacketsRecoveredByRetransmission += origin == PacketOrigin.Retransmission ? 1 : 0;
-        PacketsRecoveredByFec += origin == PacketOrigin.Fec ? 1 : 0;
         PacketsRecoveredBySecondPath += origin == PacketOrigin.SecondPath ? 1 : 0;
     }
 }

@@ -20,6 +20,7 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
 
     private readonly PacketRing ring = new();
     private readonly StrayPackets strays = new(counters);
+    private readonly RebuiltPackets rebuilt = new(counters);
     private readonly PacketJournal? journal = output as PacketJournal;
 
     /// <summary>The waiting packets in order of arrival; entries of released ones leave when they reach the front.</summary>
@@ -106,6 +107,7 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
     public void AdvanceTo(TimeSpan now)
     {
         ReleaseOverdue(now);
+        rebuilt.AdvanceTo(now);
         journal?.AdvanceTo(now);
     }
 
@@ -114,14 +116,16 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         ReleaseOverdue(TimeSpan.MaxValue);
         Resolve(isStray: false);
         strays.Complete();
+        rebuilt.AdvanceTo(TimeSpan.MaxValue);
         output.Complete();
     }
 
     private void Admit(long sequence, in RtpPacket packet, TimeSpan arrival, PacketOrigin origin)
     {
+        rebuilt.AdvanceTo(arrival);
         if (ring.HasSeen(sequence))
         {
-            counters.PacketsDuplicated += origin == PacketOrigin.Direct ? 1 : 0;
+            counters.PacketsDuplicated += origin == PacketOrigin.Direct && !rebuilt.Remove(sequence) ? 1 : 0;
             return;
         }
 
@@ -133,6 +137,11 @@ internal sealed class ReorderBuffer(IDepacketizer output, TimeSpan latency, Rece
         }
 
         counters.CountRecovery(origin);
+        if (origin == PacketOrigin.Fec)
+        {
+            rebuilt.Add(sequence, arrival + Latency);
+        }
+
         Highest = Math.Max(Highest, sequence);
         ReleaseUpTo(ring.Bytes > InputLimits.ReorderBytes ? sequence : sequence - PacketRing.Capacity + 1);
         if (sequence == Next && !awaitsEarlier)

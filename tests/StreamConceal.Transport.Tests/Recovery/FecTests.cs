@@ -50,6 +50,15 @@ public sealed class FecTests : IDisposable
         iter: 60,
         threads: 1);
 
+    [Fact]
+    public void A_packet_that_its_fec_overtakes_is_neither_recovered_nor_a_duplicate()
+    {
+        Reception received = Reception.Of(Clean.ToFeed().Through("fec=4x4,delay=20ms,jitter=20ms"), Patient);
+
+        received.AssertWhole(Sent);
+        Assert.Equal((0, 0), (received.Counters.PacketsRecoveredByFec, received.Counters.PacketsDuplicated));
+    }
+
     [Theory]
     [InlineData("5x5")]
     [InlineData("ulp:3")]
