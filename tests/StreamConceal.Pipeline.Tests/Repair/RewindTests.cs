@@ -64,6 +64,41 @@ public sealed class RewindTests
 
     [Theory]
     [MemberData(nameof(Senders))]
+    public void The_first_late_packet_may_belong_to_any_of_several_open_gaps(Sender sender, bool isH265)
+    {
+        TestClip clip = ClipOf(sender, isH265) with { KeyInterval = 100 };
+        RepairRun clean = new(clip.ToRtp());
+        for (int seed = 1; seed <= 6; seed++)
+        {
+            DatagramRecording feed = clip.ToRtp().Through($"late=12%:400ms-700ms,seed={seed}", from: 0.15, until: 0.35);
+            RepairRun run = new(feed);
+            TimeSpan allIn = CompletionTimes(clip, feed)[clip.Frames / 2];
+            int first = run.ShownAt.FindIndex(time => time > allIn);
+
+            Assert.Equal(clean.Timestamps, run.Timestamps);
+            TestStream.AssertSame(clean.Frames[first..], run.Frames[first..]);
+        }
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_late_packet_behind_a_lost_one_leaves_only_the_damage_of_that(bool isH265)
+    {
+        TestClip clip = ClipOf(Sender.Camera, isH265) with { KeyInterval = 100 };
+        DatagramRecording feed = clip.ToRtp().Through("drop-frames=10");
+        RepairRun onTime = new(feed);
+        int late = feed.Datagrams.FindIndex(datagram => datagram.Time >= 18 * TestFeed.FrameInterval);
+        feed.Datagrams[late] = feed.Datagrams[late] with { Time = 26 * TestFeed.FrameInterval };
+
+        RepairRun run = new(new DatagramRecording { Datagrams = [.. feed.Datagrams.OrderBy(datagram => datagram.Time)] });
+
+        Assert.Equal((1, 0), run.Rewinds);
+        TestStream.AssertSame(onTime.Frames[30..], run.Frames[30..]);
+    }
+
+    [Theory]
+    [MemberData(nameof(Senders))]
     public void Without_late_packets_the_window_changes_nothing(Sender sender, bool isH265)
     {
         DatagramRecording feed = Delayed(ClipOf(sender, isH265), "loss=5%,burst=2");

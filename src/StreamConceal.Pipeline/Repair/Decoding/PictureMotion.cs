@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using StreamConceal.Codecs.Decoding;
@@ -61,13 +62,12 @@ internal sealed class PictureMotion
 
     public void Forget() => (IsKnown, isBidirectional, isRead) = (false, false, false);
 
+    [MemberNotNull(nameof(field))]
+    public void Reserve(DamageMap layout) => field = field?.Fits(layout) == true ? field : new MotionField(layout);
+
     public MotionField Read(DecodedPicture picture, DamageMap layout)
     {
-        if (field is null || !field.Fits(layout))
-        {
-            field = new MotionField(layout);
-        }
-
+        Reserve(layout);
         if (!isRead && isBidirectional)
         {
             ReadBothWays(picture, field);

@@ -78,6 +78,10 @@ internal sealed class StoredPicture : PictureRecord, IDisposable
         if (Damage.Columns != Decoded.Columns || Damage.Rows != Decoded.Rows)
         {
             Damage = new DamageMap(Decoded.Columns, Decoded.Rows);
+
+            // Or a pooled picture would allocate whenever it first meets a loss.
+            Motion.Reserve(Damage);
+            Drift.Reserve(Damage);
         }
 
         Order = Decoded.Order;

@@ -1,4 +1,3 @@
-using System.Buffers;
 using StreamConceal.Transport.Bitstream;
 using StreamConceal.Transport.Media;
 
@@ -15,8 +14,6 @@ internal sealed class SkippedUnits(RepairLog log)
     private const int MaxUnits = 1000;
     private const int MaxBytes = 32 << 20;
 
-    private readonly ArrayBufferWriter<byte> bytes = new();
-    private readonly List<(int Start, int Length, AccessUnitInfo Info)> units = [];
     private (long Units, long Bytes) sinceKeyframe;
     private VideoCodec codec;
     private bool isTooLong;
@@ -25,9 +22,7 @@ internal sealed class SkippedUnits(RepairLog log)
     /// <summary>Whether nothing is known to be missing, from a keyframe up to the latest unit.</summary>
     public bool IsIntact { get; set; }
 
-    public int Count => units.Count;
-
-    public AccessUnit this[int index] => new(bytes.WrittenSpan.Slice(units[index].Start, units[index].Length), units[index].Info);
+    public UnitList Units { get; } = new();
 
     /// <summary>
     /// Whether the latest unit need not be decoded yet: it is intact, and no late packet can send the decoder back.
@@ -64,17 +59,5 @@ internal sealed class SkippedUnits(RepairLog log)
         }
 
         return renews;
-    }
-
-    public void Add(in AccessUnit unit)
-    {
-        units.Add((bytes.WrittenCount, unit.Data.Length, unit.Info));
-        bytes.Write(unit.Data);
-    }
-
-    public void Clear()
-    {
-        bytes.ResetWrittenCount();
-        units.Clear();
     }
 }

@@ -90,15 +90,15 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
 
         bool wasIntact = skipped?.IsIntact == true;
         DecideOnSamples(unit);
-        if (unit.Info.MayBeRevised && !TrySave(checkpoints.Add(unit.Info.Index), wasIntact))
+        if (!checkpoints.TryShare(unit) && unit.Info.MayBeRevised)
         {
-            checkpoints.DropFrom(unit.Info.Index);
+            SaveBefore(unit, wasIntact);
         }
 
         sequencer.Push(unit);
         if (loop.SkipsSamples)
         {
-            skipped!.Add(unit);
+            skipped!.Units.Add(unit);
         }
 
         if (loop.MissesSamples)
@@ -211,6 +211,7 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
 
     private void PlayAll()
     {
+        checkpoints.EndSharing();
         loop.Finish();
         for (int depth = sequencer.Depth; depth >= 0; depth--)
         {
@@ -249,6 +250,11 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
             DecodeSkipped();
         }
 
+        if (skipped?.IsIntact == true)
+        {
+            checkpoints.EndSharing();
+        }
+
         if (renews)
         {
             loop.Forget();
@@ -258,7 +264,7 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
         {
             beforeSkipped.Kept.Loop.Clear();
             (beforeSkipped, loop.SkipsSamples) = ((beforeSkipped.Spare, beforeSkipped.Kept), true);
-            skipped!.Clear();
+            skipped!.Units.Clear();
         }
     }
 
@@ -271,10 +277,27 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
 
         Restore(beforeSkipped.Kept);
         beforeSkipped.Kept.Loop.Clear();
-        for (int index = 0; index < skipped!.Count; index++)
+        Replay(skipped!.Units);
+    }
+
+    private void Replay(UnitList units)
+    {
+        for (int index = 0; index < units.Count; index++)
         {
-            sequencer.Push(skipped[index]);
+            sequencer.Push(units[index]);
             Play(sequencer.Depth, moreUnitsFollow: true);
+        }
+    }
+
+    private void SaveBefore(in AccessUnit unit, bool isIntact)
+    {
+        if (TrySave(checkpoints.Add(unit.Info.Index), isIntact))
+        {
+            checkpoints.TryShare(unit);
+        }
+        else
+        {
+            checkpoints.DropFrom(unit.Info.Index);
         }
     }
 
@@ -300,7 +323,9 @@ internal sealed class StreamRepairer : IMediaSink, ISequenceSink, IDisposable
         if (checkpoint is not null)
         {
             Restore(checkpoint);
-            skipped?.IsIntact = checkpoint.IsIntact;
+            checkpoint.Since.DropFrom(index);
+            skipped?.IsIntact = checkpoint.IsIntact && checkpoint.Since.Count == 0;
+            Replay(checkpoint.Since);
         }
 
         // A revision may add units, so later checkpoints no longer fit their numbers.
