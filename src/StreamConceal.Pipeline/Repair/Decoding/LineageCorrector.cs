@@ -1,5 +1,4 @@
 using System.Numerics;
-using StreamConceal.Concealment;
 using StreamConceal.Concealment.Adaptive.Lineages;
 using StreamConceal.Concealment.Grids;
 

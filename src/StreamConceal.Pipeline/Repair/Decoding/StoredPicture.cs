@@ -81,7 +81,6 @@ internal sealed class StoredPicture : PictureRecord, IDisposable
 
             // Or a pooled picture would allocate whenever it first meets a loss.
             Motion.Reserve(Damage);
-            Drift.Reserve(Damage);
         }
 
         Order = Decoded.Order;
