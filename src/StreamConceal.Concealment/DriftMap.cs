@@ -29,6 +29,8 @@ internal sealed class DriftMap
 
     public void Clear() => IsClean = true;
 
+    public void Reserve(DamageMap layout) => errors.Resize(2 * layout.Columns, 2 * layout.Rows);
+
     public void CopyFrom(DriftMap other)
     {
         IsClean = other.IsClean;

@@ -81,6 +81,7 @@ internal sealed class StoredPicture : PictureRecord, IDisposable
 
             // Or a pooled picture would allocate whenever it first meets a loss.
             Motion.Reserve(Damage);
+            Drift.Reserve(Damage);
         }
 
         Order = Decoded.Order;
