@@ -76,8 +76,8 @@ internal sealed class CompletedField
     private static Span<Vector4> Pairs(Span<Vector2> row) => MemoryMarshal.Cast<Vector2, Vector4>(row);
 
     /// <summary>
-    /// Takes in a row of macroblocks. Returns the weighted sum of the steps from each one's mean vector to the next, and of the
-    /// weights.
+    /// Takes in a row of macroblocks. Returns the weighted sum of the steps from each of their upper vectors to the next, and of
+    /// the weights.
     /// </summary>
     private Vector2 Weigh(MotionField field, int row, TextureMap texture, int distance)
     {
@@ -97,8 +97,11 @@ internal sealed class CompletedField
                 Vector2 mean = (total + Vector4.Shuffle(total, 2, 3, 2, 3)).AsVector2() / count;
                 float weight = texture.OfMacroblock(column, row, mean * distance);
                 (sums[column], shares[column]) = (count * weight * new Weighted(mean), weight / (weight + HalfKept));
-                Vector2 step = last.IsKnown() ? Vector2.Abs(mean - last) : default;
-                (steps, last) = (steps + (count * weight * new Vector2((step.X + step.Y) / 2, 1)), mean);
+
+                // Means would hide how scattered the vectors are.
+                Vector4 pair = Vector4.ConditionalSelect(above, upper[column], new Vector4(mean, mean.X, mean.Y));
+                float step = Vector4.Sum(Vector4.Abs(pair - new Vector4(last.IsKnown() ? last : mean, pair.X, pair.Y))) / 2;
+                (steps, last) = (steps + (count * weight * new Vector2(step, 1)), new Vector2(pair.Z, pair.W));
             }
         }
 
