@@ -7,6 +7,7 @@ namespace StreamConceal.Transport.Media;
 internal sealed class AccessUnitOutput(IMediaSink sink)
 {
     private long newestPosition = -1;
+    private long afterLatest;
     private long announced;
 
     /// <summary>The index of the next unit.</summary>
@@ -40,8 +41,10 @@ internal sealed class AccessUnitOutput(IMediaSink sink)
             return;
         }
 
+        // A replay may yield no unit that the sink has had. The sink then never goes back, and the numbers must not either.
+        Index = position > newestPosition ? afterLatest : Index;
         info = info with { Index = Index, MayBeRevised = Index == LatestGap, RevisableFrom = OldestGap ?? Index + 1 };
-        Index++;
+        afterLatest = ++Index;
         if (position <= newestPosition)
         {
             sink.OnRevisedVideo(new AccessUnit(data, info));
