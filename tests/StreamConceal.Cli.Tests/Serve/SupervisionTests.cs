@@ -26,6 +26,7 @@ public sealed class SupervisionTests : IDisposable
         streams["victim"] = new { Input = Rtp(victimPort), Outputs = folder["victim.mp4"] };
         using RunningService service = new(new { Streams = streams });
         service.WaitUntilReady();
+        Array.ForEach(names, name => service.WaitForState(name, "waiting"));
 
         using ChildProcess sender = StartSender(victimPort);
         using ChildProcess receiver = Programs.StartFfmpeg(
